@@ -1,0 +1,3 @@
+from plugin_bridge.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Audio files and the back ends that reach sound cards."""

@@ -1,0 +1,43 @@
+"""PortAudio's stream callback, compiled, so that it never waits for the GIL."""
+
+from functools import cache
+from typing import Any
+
+from numba import types
+
+from plugin_bridge.audio.backend import call_cycle
+from plugin_bridge.dsp import native
+from plugin_bridge.dsp.kernel import c_function, record
+from plugin_bridge.dsp.native import INT32, WORD
+from plugin_bridge.limits import LARGEST_BUFFER
+
+CONTINUE = 0
+GAPS = 0b0111  # paInputUnderflow, paInputOverflow and paOutputUnderflow
+LINK = record(
+    *((name, "i8") for name in ("cycle", "state", "inputs", "channel", "outputs", "dropped")),
+    ("block", "f4", LARGEST_BUFFER),
+)
+_link_at = native.record_at(LINK)
+
+
+def _process(source: int, sink: int, count: int, _times: int, flags: int, address: int) -> int:
+    link, frames = _link_at(address), int(count)
+    link.dropped += (flags & GAPS) != 0
+    heard = native.samples_at(source, frames * link.inputs)
+    out = native.samples_at(sink, frames * link.outputs)
+    done = 0
+    while done < frames:
+        size = min(frames - done, LARGEST_BUFFER)
+        for n in range(size):
+            link.block[n] = heard[(done + n) * link.inputs + link.channel] if source else 0
+        call_cycle(link.cycle, (link.state, link.block.ctypes.data, size))
+        for n in range(size * link.outputs):
+            out[done * link.outputs + n] = link.block[n // link.outputs]
+        done += size
+    return CONTINUE
+
+
+@cache
+def stream_callback() -> Any:
+    # C's unsigned long has 32 bits on Windows. Reading 32 is right everywhere, as both are small.
+    return c_function(_process, INT32(WORD, WORD, types.uint32, WORD, types.uint32, WORD))

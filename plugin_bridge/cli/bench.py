@@ -1,0 +1,48 @@
+"""`bench`: how much of this computer the tracker takes."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
+from plugin_bridge.cli import options
+from plugin_bridge.cli.printing import print_json, print_table, say
+from plugin_bridge.limits import HIGHEST_RATE, LARGEST_BUFFER, LOWEST_RATE
+
+
+def bench(
+    block: Annotated[int, Option(min=1, max=LARGEST_BUFFER, help="Frames in a block.")] = 64,
+    rate: Annotated[
+        int, Option(min=LOWEST_RATE, max=HIGHEST_RATE, help="The sample rate.")
+    ] = 48_000,
+    seconds: Annotated[int, Option(min=2, max=600, help="Of audio, for each row.")] = 60,
+    jack: Annotated[
+        bool, Option("--jack", help="Also count JACK's cycles beside a busy Python thread.")
+    ] = False,
+    preset: options.PresetName = options.DEFAULT_PRESET,
+    assignments: options.Assignments = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Time the tracker on blocks and on a file, beside aubio if that is installed."""
+    from plugin_bridge.measure import contention, timing
+
+    settings = options.preset_from(preset, assignments)
+    timings = timing.benchmark(settings, block=block, rate=rate, seconds=seconds)
+    speeds = {t.tool: t.speed for t in timings if t.material == "whole range"}
+    ratio = speeds["plugin-bridge"] / speeds["aubio"] if "aubio" in speeds else None
+    share = contention.cycles_beside_busy_thread(settings) if jack else None
+    if as_json:
+        rows = [asdict(t) for t in timings]
+        print_json({"timings": rows, "speed_over_aubio": ratio, "jack_cycles_kept": share})
+        return
+    print_table(
+        ("tool", "material", "block", "median µs", "99.9% µs", "worst µs", "99.9% of block", "speed"),
+        [
+            (t.tool, t.material, t.block, *(f"{us:.0f}" for us in (t.median_us, t.p999_us, t.worst_us)),
+             f"{t.p999_share:.1f}%", f"{t.speed:.0f}×")
+            for t in timings
+        ],
+    )  # fmt: skip
+    say(f"Speed over aubio's: {ratio:.2f}" if ratio else "Install aubio to see it beside these.")
+    if share is not None:
+        say(f"JACK cycles run beside a busy Python thread: {100 * share:.1f}% of those run alone")

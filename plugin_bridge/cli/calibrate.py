@@ -1,0 +1,107 @@
+"""`calibrate`: fit a preset to an instrument and its player."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from plugin_bridge.cli import options
+from plugin_bridge.cli.printing import complain, print_json, say
+from plugin_bridge.errors import BridgeError
+
+if TYPE_CHECKING:
+    from plugin_bridge.dsp.kernel import Samples
+    from plugin_bridge.preset.choices import Choices
+
+STEPS = (
+    ("Damp the strings and stay silent.", 3),
+    ("Play single notes, as softly as you ever would.", 7),
+    ("Now play single notes as hard as you ever would.", 7),
+)
+
+
+def _listen(chosen: "Choices", overrides: dict[str, object]) -> tuple["Samples", float]:
+    import numpy as np
+
+    from plugin_bridge.cli import screen
+    from plugin_bridge.engine.session import Session
+
+    session, blocks = Session(chosen.only_listening(), overrides, complain, sends_midi=False), []
+    with screen.showing(session) as display:
+        connection, statuses, end_s = session.connection, session.play(), 0
+        assert connection
+        for instruction, seconds in STEPS:
+            complain(f"{instruction} ({seconds} s)")
+            end_s += seconds
+            while connection.audio.position < end_s * connection.engine.sample_rate:
+                status = next(statuses, None)
+                if status is None:
+                    raise typer.Abort
+                if session.connection is not connection:
+                    raise BridgeError("The input was lost part of the way. Calibrate again.")
+                blocks.append(connection.audio.read()[:, 0])
+                if display:
+                    display.update(screen.level_line(status.reading), refresh=True)
+    return np.concatenate(blocks), connection.engine.sample_rate
+
+
+def calibrate(
+    file: Annotated[
+        Path | None, Argument(help="A recording of silence, soft and hard notes.")
+    ] = None,
+    output: Annotated[
+        str | None,
+        Option(
+            "--output", "-o", metavar="NAME|FILE", help="The preset to write: my-bass for bass."
+        ),
+    ] = None,
+    force: options.Force = False,
+    preset: options.MaybePreset = None,
+    assignments: options.Assignments = None,
+    audio: options.Audio = None,
+    source: options.Input = None,
+    channel: options.Channel = None,
+    driver: options.Driver = None,
+    rate: options.Rate = None,
+    buffer: options.Buffer = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Measure noise, soft and hard playing, and write a preset with gain, gate and velocity."""
+    from plugin_bridge.engine import calibration
+    from plugin_bridge.files import check_apart
+    from plugin_bridge.preset import choices, writing
+
+    chosen = choices.with_saved(
+        preset=preset,
+        audio=audio,
+        input=str(file) if file else source,
+        channel=channel,
+        driver=driver,
+        rate=rate,
+        buffer=buffer,
+    )
+    base, overrides = (
+        options.preset_from(chosen.preset, assignments),
+        options.overrides(assignments),
+    )
+    stem = Path(chosen.preset).stem
+    path = writing.destination(output or f"my-{stem.removeprefix('my-')}", replace=force)
+    if recording := file or chosen.input_file:
+        check_apart([recording], [path])
+        samples, sample_rate = calibration.read(recording, base, chosen.channel)
+    else:
+        samples, sample_rate = _listen(chosen, overrides)
+    found = calibration.calibrate(samples, sample_rate, base)
+    writing.derive(chosen.preset, path, f"{stem}, calibrated", overrides | found.changes)
+    if as_json:
+        print_json(asdict(found) | {"path": path})
+        return
+    say(
+        f"Noise {found.noise_db:.0f} dB, soft {found.soft_db:.0f} dB, hard {found.hard_db:.0f} dB, "
+        f"from {found.notes} notes."
+    )
+    for line in (*(f"{key} = {value}" for key, value in found.changes.items()), *found.warnings):
+        say(line)
+    say(f"Wrote {path}. Play it with --preset {output or path.stem}")

@@ -1,0 +1,49 @@
+"""`demo`: the product on a synthesised performance."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from plugin_bridge.cli import options
+from plugin_bridge.cli.printing import figures_line, print_json, print_table, say
+from plugin_bridge.notes import name_of
+
+
+def demo(
+    output: Annotated[Path, Option("--output", "-o", help="The folder to write in.")] = Path(
+        "demo"
+    ),
+    preset: options.MaybePreset = None,
+    assignments: options.Assignments = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Convert a synthesised bass line and guitar phrase. Needs no instrument or device."""
+    from plugin_bridge.measure.demonstration import demonstrate
+    from plugin_bridge.strings.phrases import PHRASES
+    from plugin_bridge.tracking.clock import hertz_of
+
+    report = {}
+    for name in PHRASES:
+        score, job = demonstrate(name, options.preset_from(preset or name, assignments), output)
+        files = [job.source, *job.outputs]
+        report[name] = {**score.figures(), "files": files}
+        if as_json:
+            continue
+        rows = [
+            (label.onset_s, name_of(label.midi), name_of(note.midi), note.velocity, f"{wait:.1f}",
+             f"{wait / 1000 * hertz_of(label.midi):.2f}")
+            for (label, note), wait in zip(score.pairs, score.waits_ms, strict=True)
+        ]  # fmt: skip
+        rows += [
+            (label.onset_s, name_of(label.midi), "missed", 0, "", "") for label in score.missed
+        ]
+        rows += [(n.sent_s, "nothing", name_of(n.midi), n.velocity, "", "") for n in score.ghosts]
+        say(f"{name.capitalize()}, on a simulated string")
+        heading = ("at s", "played", "sent", "velocity", "wait ms", "periods")
+        print_table(heading, [(f"{at_s:.2f}", *rest) for at_s, *rest in sorted(rows)])
+        say(figures_line(score.figures()))
+        say(f"Wrote {', '.join(map(str, files))}")
+        say()
+    if as_json:
+        print_json(report)

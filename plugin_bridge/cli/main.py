@@ -1,0 +1,67 @@
+"""The `plugin-bridge` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from plugin_bridge.cli import (
+    bench,
+    calibrate,
+    demo,
+    devices,
+    evaluate,
+    live,
+    presets,
+    transcribe,
+    tune,
+)
+from plugin_bridge.cli.printing import complain, say
+from plugin_bridge.errors import BridgeError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (
+    demo.demo,
+    transcribe.transcribe,
+    live.live,
+    tune.tune,
+    calibrate.calibrate,
+    devices.devices,
+    evaluate.evaluate,
+    bench.bench,
+):
+    app.command()(command)
+app.add_typer(presets.app, name="presets")
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        say(f"plugin-bridge {version('plugin-bridge')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Turn a guitar or a bass into MIDI, live or from files."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="plugin-bridge")
+    except BridgeError as error:
+        complain(f"Error: {error}")
+        sys.exit(1)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        complain(f"Error: {where}{error.strerror or error}. Check the path and its permissions.")
+        sys.exit(1)

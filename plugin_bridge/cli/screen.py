@@ -1,0 +1,101 @@
+"""The live display: redrawn in place on a terminal, and plain lines when piped."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console, Group
+from rich.live import Live
+from rich.text import Text
+
+from plugin_bridge.cli import signals
+from plugin_bridge.cli.printing import plain, say
+from plugin_bridge.notes import name_of
+
+if TYPE_CHECKING:
+    from plugin_bridge.engine.meter import Reading
+    from plugin_bridge.engine.session import Session, Status
+
+BAR = 41
+METER_FLOOR_DB, HOT_DB = -60, -3
+IN_TUNE_CENTS = 2
+STATUS_EVERY_S = 5.0
+CLIP_WARNING = "CLIPPING: turn the input down"
+
+
+def level_line(reading: "Reading") -> Text:
+    lit = round(BAR * min(1.0, max(0.0, 1 - reading.level_db / METER_FLOOR_DB)))
+    colour = "red" if reading.is_clipping else "yellow" if reading.level_db > HOT_DB else "green"
+    warning = (f"  {CLIP_WARNING}" if reading.is_clipping else "", "bold red")
+    bar = (("█" * lit, colour), ("·" * (BAR - lit), "dim"))
+    return Text.assemble("level  ", *bar, f" {reading.level_db:4.0f} dB", warning)
+
+
+def pitch_line(reading: "Reading") -> Text:
+    name = "" if reading.note is None else name_of(reading.note)
+    scale = Text("·" * (BAR // 2) + "|" + "·" * (BAR // 2), "dim")
+    if reading.cents is None:
+        return Text.assemble((f"{name:<7}", "bold"), scale)
+    at = round((reading.cents / 100 + 0.5) * (BAR - 1))
+    needle = ("█", "green" if abs(reading.cents) <= IN_TUNE_CENTS else "yellow")
+    cents = f" {reading.cents:+5.1f} cents"
+    return Text.assemble((f"{name:<7}", "bold"), scale[:at], needle, scale[at + 1 :], cents)
+
+
+def _health(status: "Status") -> str:
+    return (
+        f"buffer {status.buffer_ms:.1f} ms  load {100 * status.load:.0f}%  "
+        f"dropped {status.dropped_blocks}"
+    )
+
+
+def playing_view(status: "Status") -> Group:
+    last, bypass = status.reading.last, "  BYPASSED" if status.is_bypassed else ""
+    sent = (
+        f"{name_of(last.key)}  velocity {last.velocity}  wait {last.wait_ms:.1f} ms" if last else ""
+    )
+    return Group(
+        level_line(status.reading),
+        pitch_line(status.reading),
+        Text(f"sent   {sent}"),
+        Text(f"{plain(status.preset)}{bypass}  {_health(status)}  Ctrl-C stops", "dim"),
+    )
+
+
+class PlainLog:
+    def __init__(self) -> None:
+        self._was_clipping, self._status_due, self._peak_db = False, 0.0, -99.0
+
+    def write(self, status: "Status") -> None:
+        reading = status.reading
+        for n in reading.new_notes:
+            say(
+                f"{n.at_s:8.3f} s  {name_of(n.key):<4} velocity {n.velocity:3}  wait {n.wait_ms:.1f} ms"
+            )
+        if reading.is_clipping and not self._was_clipping:
+            say(CLIP_WARNING)
+        self._was_clipping, self._peak_db = (
+            reading.is_clipping,
+            max(self._peak_db, reading.level_db),
+        )
+        if time.monotonic() >= self._status_due:
+            held = reading.note is not None and reading.cents is not None
+            pitch = f"{name_of(reading.note or 0)} {reading.cents:+.1f} cents  " if held else ""
+            say(f"level {self._peak_db:.0f} dB  {pitch}{_health(status)}")
+            self._status_due, self._peak_db = time.monotonic() + STATUS_EVERY_S, -99.0
+
+
+@contextmanager
+def showing(session: "Session", *, redraws: bool = True) -> Iterator[Live | None]:
+    """Runs `session` until a signal. Gives a display to update, or None when piped."""
+    console = Console()
+    with signals.on_stop(signals.interrupt), session, signals.on_stop(session.stop):
+        try:
+            if redraws and console.is_terminal:
+                with Live(console=console, auto_refresh=False, transient=True) as live:
+                    yield live
+            else:
+                yield None
+        finally:
+            session.close()  # here, where a second Ctrl-C cannot cut it short

@@ -1,0 +1,58 @@
+"""`tune`: a tuner."""
+
+from plugin_bridge.cli import options
+from plugin_bridge.cli.printing import complain, print_json, say
+from plugin_bridge.notes import name_of
+
+# Any string may be far from where the preset has it, so the tuner listens to them all.
+EVERY_STRING = {"instrument.tuning": ["A0", "E4"], "instrument.frets": 24, "tracking.sureness": 0.8}
+SETTLED_S = 0.45
+LINE_EVERY_S = 0.25
+
+
+def tune(
+    preset: options.MaybePreset = None,
+    assignments: options.Assignments = None,
+    audio: options.Audio = None,
+    source: options.Input = None,
+    channel: options.Channel = None,
+    driver: options.Driver = None,
+    rate: options.Rate = None,
+    buffer: options.Buffer = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Show each note and how many cents it is off."""
+    from rich.console import Group
+
+    from plugin_bridge.cli import screen
+    from plugin_bridge.engine.session import Session
+    from plugin_bridge.preset.choices import with_saved
+
+    chosen = with_saved(
+        preset=preset,
+        audio=audio,
+        input=source,
+        channel=channel,
+        driver=driver,
+        rate=rate,
+        buffer=buffer,
+    )
+    overrides = EVERY_STRING | options.overrides(assignments)
+    session = Session(chosen.only_listening(), overrides, complain, sends_midi=False)
+    with screen.showing(session, redraws=not as_json) as display:
+        due_s = SETTLED_S
+        for status in session.play():
+            reading = status.reading
+            if display:
+                lines = Group(screen.level_line(reading), screen.pitch_line(reading))
+                display.update(lines, refresh=True)
+            elif reading.note is None or reading.cents is None or reading.held_s < SETTLED_S:
+                due_s = SETTLED_S
+            elif reading.held_s >= due_s:
+                due_s, name = reading.held_s + LINE_EVERY_S, name_of(reading.note)
+                if as_json:
+                    print_json(
+                        {"note": name, "midi": reading.note, "cents": round(reading.cents, 2)}
+                    )
+                else:
+                    say(f"{name} {reading.cents:+.1f} cents")

@@ -1,0 +1,1 @@
+"""Filters, envelopes, rings and interpolation. Nothing here knows of notes."""

@@ -1,0 +1,68 @@
+"""Matrix products, for small networks and transforms. Output widths are multiples of 16."""
+
+from plugin_bridge.dsp import lanes
+from plugin_bridge.dsp.kernel import Samples, kernel
+from plugin_bridge.dsp.lanes import WIDE
+
+ROW_BLOCK = 6  # sums in flight: as many as AVX2's registers hold
+
+
+@kernel
+def add_product(out: Samples, vector: Samples, weights: Samples) -> None:
+    """out += vector @ weights."""
+    inputs, outputs = weights.shape
+    for column in range(outputs // WIDE):
+        total = lanes.load(out, column * WIDE)
+        for i in range(inputs):
+            weight = lanes.load(weights, i * outputs + column * WIDE)
+            total += lanes.load_one_repeated(vector, i) * weight
+        lanes.store(out, column * WIDE, total)
+
+
+@kernel
+def add_products(
+    out: Samples, source: Samples, weights: Samples, first: int, stop: int, shift: int
+) -> None:
+    """out[row] += source[row + shift] @ weights, from `first` to `stop` rounded up to a block."""
+    inputs, outputs = weights.shape
+    for block in range((stop - first + ROW_BLOCK - 1) // ROW_BLOCK):
+        row = first + block * ROW_BLOCK
+        for column in range(outputs // WIDE):
+            to = row * outputs + column * WIDE
+            s0, s1 = lanes.load(out, to), lanes.load(out, to + outputs)
+            s2, s3 = lanes.load(out, to + 2 * outputs), lanes.load(out, to + 3 * outputs)
+            s4, s5 = lanes.load(out, to + 4 * outputs), lanes.load(out, to + 5 * outputs)
+            for i in range(inputs):
+                weight = lanes.load(weights, i * outputs + column * WIDE)
+                at = (row + shift) * inputs + i
+                s0 += lanes.load_one_repeated(source, at) * weight
+                s1 += lanes.load_one_repeated(source, at + inputs) * weight
+                s2 += lanes.load_one_repeated(source, at + 2 * inputs) * weight
+                s3 += lanes.load_one_repeated(source, at + 3 * inputs) * weight
+                s4 += lanes.load_one_repeated(source, at + 4 * inputs) * weight
+                s5 += lanes.load_one_repeated(source, at + 5 * inputs) * weight
+            lanes.store(out, to, s0)
+            lanes.store(out, to + outputs, s1)
+            lanes.store(out, to + 2 * outputs, s2)
+            lanes.store(out, to + 3 * outputs, s3)
+            lanes.store(out, to + 4 * outputs, s4)
+            lanes.store(out, to + 5 * outputs, s5)
+
+
+@kernel
+def copy(out: Samples, source: Samples) -> None:
+    for column in range(len(out) // WIDE):
+        lanes.store(out, column * WIDE, lanes.load(source, column * WIDE))
+
+
+@kernel
+def fill_rows(out: Samples, row_values: Samples, first: int, stop: int) -> None:
+    for row in range(first, stop):
+        copy(out[row], row_values)
+
+
+@kernel
+def rectify(values: Samples, first: int, stop: int) -> None:
+    """Zero what is negative, between two flat indices."""
+    for at in range(first // WIDE, stop // WIDE):
+        lanes.store(values, at * WIDE, max(lanes.load(values, at * WIDE), lanes.fill(0)))

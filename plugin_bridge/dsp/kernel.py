@@ -1,0 +1,121 @@
+"""The project's one numba decorator, and the records that kernels keep their state in."""
+
+import hashlib
+import logging
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from numba import types
+from numba.core.registry import CPUDispatcher
+from numpy.typing import NDArray
+
+Record: TypeAlias = Any  # a NumPy structured scalar: r["field"] in Python, r.field in a kernel
+Samples: TypeAlias = NDArray[np.float32]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+CACHE_LINE = 64
+# Without numba's runtime (_nrt), a kernel that allocates does not compile.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+
+
+def _round_up(size: int, unit: int) -> int:
+    return -(-size // unit) * unit
+
+
+def record(*fields: tuple[Any, ...]) -> np.dtype[np.void]:
+    """A record type. Long fields start on a cache line, so that no vector load straddles two."""
+    formats = [np.dtype(field[1:] if len(field) > 2 else field[1]) for field in fields]
+    offsets, size, widest = [], 0, 8
+    for dtype in formats:
+        unit = CACHE_LINE if dtype.itemsize >= 2 * CACHE_LINE else dtype.alignment
+        offsets.append(_round_up(size, unit))
+        size, widest = offsets[-1] + dtype.itemsize, max(widest, unit)
+    layout: Any = {"names": [field[0] for field in fields], "formats": formats, "offsets": offsets}
+    return cast(np.dtype[np.void], np.dtype(layout | {"itemsize": _round_up(size, widest)}, True))
+
+
+def blank(dtype: np.dtype[np.void]) -> Record:
+    """One zeroed record."""
+    memory = np.zeros(dtype.itemsize + CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % CACHE_LINE
+    return memory[start : start + dtype.itemsize].view(dtype)[0]
+
+
+@cache
+def cache_folder() -> Path:
+    """Named for all kernel sources, because numba misses an edit to a kernel's callees."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source = path.read_bytes()
+        if b"dsp.kernel" in source or path.parent.name == "dsp" or path.name == "limits.py":
+            digest.update(source)
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("plugin-bridge")
+    return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
+
+
+@contextmanager
+def _own_cache() -> Iterator[None]:
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    try:
+        yield
+    finally:
+        config.CACHE_DIR = theirs
+
+
+@cache
+def _say_compiling() -> None:
+    logging.getLogger("plugin_bridge").warning(
+        "Compiling for this computer. This happens once, and can take up to a minute."
+    )
+
+
+class _Callee(CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """numba would otherwise compile anew for each constant that is passed."""
+        _say_compiling()
+        return super().get_call_template([types.unliteral(arg) for arg in args], kws)
+
+
+class _Entry(CPUDispatcher):
+    """For calls from Python. Other kernels get a twin with no wrapper, which compiles faster."""
+
+    @cached_property
+    def _callee(self) -> Any:
+        options = OPTIONS | {"nopython": True, "no_cpython_wrapper": True}
+        return _Callee(self.py_func, targetoptions=options | {"no_cfunc_wrapper": True})
+
+    @property
+    def _numba_type_(self) -> Any:
+        return types.Dispatcher(self._callee)
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use: no GIL, no allocation, cached on disk."""
+    options = OPTIONS | {"nopython": True, "nogil": True, "no_cfunc_wrapper": True}
+    entry = _Entry(function, targetoptions=options)
+    with _own_cache(), suppress(RuntimeError):  # with no writable folder, each start compiles
+        entry.enable_caching()
+    return cast(Function, entry)
+
+
+def prepare(function: Any, *signatures: tuple[Any, ...]) -> Any:
+    """Compile a kernel now, for these argument types alone: others raise TypeError."""
+    for signature in signatures:
+        function.compile(signature)
+    function.disable_compile()
+    return function
+
+
+def c_function(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile `function` now, under a kernel's rules, for C to call at its `.address`."""
+    with _own_cache(), suppress(RuntimeError):
+        return numba.cfunc(signature, cache=True, **OPTIONS)(function)
+    return numba.cfunc(signature, **OPTIONS)(function)

@@ -1,0 +1,1 @@
+"""The converter, and the offline and live runs that join the parts."""

@@ -1,0 +1,115 @@
+"""Finds the gain, the gate and the velocity range from silence, soft notes and hard notes."""
+
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from plugin_bridge.audio.reading import open_recording
+from plugin_bridge.dsp.kernel import Samples
+from plugin_bridge.engine.channel_choice import find_channel
+from plugin_bridge.engine.converter import Converter
+from plugin_bridge.engine.meter import CLIPPING
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.midi.notes import NoteCollector
+from plugin_bridge.preset.schema import Input, Midi, Preset
+
+LONGEST_S = 300
+FRAME_S = 0.025
+SILENCE_FRAMES = 16
+HARD_DB = -6.0  # where the gain puts hard playing
+GATE_OVER_NOISE_DB = 6.0
+GATE_UNDER_SOFT_DB = (6.0, 24.0)  # the least and the most
+NARROWEST_DB = 12.0  # so that even playing does not spread over every velocity
+FEWEST_NOTES = 4
+PEAK_S = 0.04
+
+
+@dataclass(frozen=True)
+class Calibration:
+    noise_db: float  # these three before any gain
+    soft_db: float
+    hard_db: float
+    notes: int
+    changes: dict[str, float]
+    warnings: list[str]
+
+
+def _db(amplitude: float) -> float:
+    return float(20 * np.log10(amplitude + 1e-7))
+
+
+def _noise_db(audio: Samples, sample_rate: float) -> float:
+    """The peak of the quietest stretch, passing over the digital silence that pads a file."""
+    frame = int(FRAME_S * sample_rate)
+    peaks = np.abs(audio[: len(audio) // frame * frame]).reshape(-1, frame).max(axis=1)
+    stretches = np.lib.stride_tricks.sliding_window_view(peaks, SILENCE_FRAMES).max(axis=1)
+    real = stretches[(stretches > 1e-6) & (stretches < 0.03 * peaks.max())]
+    return _db(np.percentile(real, 10) if len(real) > SILENCE_FRAMES else stretches.min())
+
+
+def _note_peaks_db(
+    audio: Samples, sample_rate: float, preset: Preset, noise_db: float
+) -> list[float]:
+    gain_db = float(np.clip(HARD_DB - _db(np.abs(audio).max()), -24, 48))
+    gate_db = float(np.clip(noise_db + gain_db + GATE_OVER_NOISE_DB, -70, -10))
+    tracking = preset.tracking.model_copy(update={"sensitivity": 0.5, "sureness": 0.8})
+    changes = {"input": Input(gain_db=gain_db, gate_db=gate_db), "midi": Midi(), "splits": ()}
+    converter = Converter(preset.model_copy(update=changes | {"tracking": tracking}), sample_rate)
+    collector = NoteCollector(sample_rate)
+    for stamped in converter.process_stamped(audio) + converter.flush_stamped():
+        collector.see(stamped)
+    starts = [
+        int(n.onset_s * sample_rate) for n in collector.notes if n.offset_s - n.onset_s > 0.08
+    ]
+    return [_db(np.abs(audio[at : at + int(PEAK_S * sample_rate)]).max()) for at in starts]
+
+
+def read(path: Path, preset: Preset, channel: int | None) -> tuple[Samples, float]:
+    """The first LONGEST_S of a file, and its sample rate."""
+    recording = open_recording(path)
+    seconds = recording.channel(
+        find_channel(recording, preset, channel), int(recording.sample_rate)
+    )
+    return np.concatenate(list(islice(seconds, LONGEST_S))), recording.sample_rate
+
+
+def calibrate(audio: Samples, sample_rate: float, preset: Preset) -> Calibration:
+    if len(audio) < sample_rate:
+        raise BridgeError(
+            "That is under a second of audio. Give silence, soft notes and hard notes."
+        )
+    audio = np.clip(np.nan_to_num(audio), -4, 4)
+    is_clipped = np.count_nonzero(np.abs(audio) >= CLIPPING) > 2
+    audio = audio - np.median(audio)
+    noise_db = _noise_db(audio, sample_rate)
+    peaks = _note_peaks_db(audio, sample_rate, preset, noise_db)
+    if len(peaks) < FEWEST_NOTES:
+        raise BridgeError(
+            f"Only {len(peaks)} notes were heard, and {FEWEST_NOTES} are needed. Check the input "
+            "and its channel, then stay silent for a moment and play single notes."
+        )
+    soft_db, hard_db = (float(level) for level in np.percentile(peaks, (10, 90)))
+    gain_db = float(np.clip(HARD_DB - hard_db, -24, 48))
+    least, most = GATE_UNDER_SOFT_DB
+    gate_db = min(max(noise_db + GATE_OVER_NOISE_DB, soft_db - most), soft_db - least)
+    warnings = {
+        "The input clipped. Turn the interface's gain down, and calibrate again.": is_clipped,
+        "Soft and hard notes were much alike, so the velocity range is a guess.": (
+            hard_db - soft_db < NARROWEST_DB / 2
+        ),
+        "Noise is close to the soft notes. Look for hum, or play a little harder.": (
+            gate_db < noise_db + GATE_OVER_NOISE_DB
+        ),
+    }
+    changes = {
+        "input.gain_db": gain_db,
+        "input.gate_db": np.clip(gate_db + gain_db, -90, -10),
+        "tracking.sensitivity": 0.5,
+        "velocity.soft_db": max(-90, min(soft_db, hard_db - NARROWEST_DB) + gain_db),
+        "velocity.hard_db": np.clip(hard_db + gain_db, -60, 12),
+    }
+    rounded = {key: round(float(value), 1) for key, value in changes.items()}
+    found = [text for text, applies in warnings.items() if applies]
+    return Calibration(noise_db, soft_db, hard_db, len(peaks), rounded, found)

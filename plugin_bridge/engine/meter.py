@@ -1,0 +1,82 @@
+"""What a player wants to see, worked out away from the audio thread."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from plugin_bridge.engine import tuner
+from plugin_bridge.engine.live_engine import LiveEngine
+from plugin_bridge.midi import wire
+from plugin_bridge.midi.sounding import Sounding
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.tracking.clock import A4_HZ, A4_NOTE, hertz_of
+
+CLIPPING = 0.99
+CLIP_SHOWN_S = 1.5
+SILENCE_DB = -99.0
+ATTACK_S = 0.08  # left out of the tuner's window, since a pluck starts sharp
+
+
+@dataclass(frozen=True)
+class Played:
+    at_s: float
+    key: int  # as sent
+    velocity: int
+    wait_ms: float
+
+
+@dataclass(frozen=True)
+class Reading:
+    level_db: float
+    is_clipping: bool
+    note: int | None  # on the string
+    cents: float | None
+    held_s: float
+    last: Played | None
+    new_notes: list[Played]
+
+
+class Meter:
+    def __init__(self, engine: LiveEngine) -> None:
+        self._engine, self._rate = engine, engine.sample_rate
+        self._audio, self._messages = engine.audio(), engine.messages()
+        self._recent = np.zeros(0, np.float32)
+        self._clipped_at = -math.inf
+        self._last: Played | None = None
+        self.sounding = Sounding()
+
+    def _new_notes(self) -> list[Played]:
+        notes = []
+        for sent, played, message in wire.stamped(self._messages.read().tolist()):
+            self.sounding.see(message)
+            if message.type == "note_on":
+                wait_ms = 1000 * (sent - played) / self._rate
+                notes.append(Played(played / self._rate, message.note, message.velocity, wait_ms))
+        return notes
+
+    def _pitch(self, note: int, held_s: float, a4_hz: float) -> float | None:
+        steady = self._recent[len(self._recent) - int(max(0, held_s - ATTACK_S) * self._rate) :]
+        window = steady if held_s - ATTACK_S < tuner.WINDOW_S else self._recent
+        hz = tuner.exact_hz(window, self._rate, hertz_of(note) * a4_hz / A4_HZ)
+        return A4_NOTE + 12 * math.log2(hz / a4_hz) if hz else None
+
+    def read(self, preset: Preset) -> Reading:
+        note, held_s = self._engine.held_note()
+        samples, new_notes = self._audio.read()[:, 0], self._new_notes()
+        now_s = self._audio.position / self._rate
+        self._recent = np.concatenate([self._recent, samples])[-int(tuner.WINDOW_S * self._rate) :]
+        self._last = new_notes[-1] if new_notes else self._last
+        peak = float(np.abs(samples).max(initial=0))
+        if peak >= CLIPPING:
+            self._clipped_at = now_s
+        pitch = None if note is None else self._pitch(note, held_s, preset.instrument.a4_hz)
+        return Reading(
+            level_db=max(SILENCE_DB, 20 * math.log10(peak + 1e-9)),
+            is_clipping=now_s - self._clipped_at < CLIP_SHOWN_S,
+            note=note if pitch is None else round(pitch),
+            cents=None if pitch is None else 100 * (pitch - round(pitch)),
+            held_s=held_s,
+            last=self._last,
+            new_notes=new_notes,
+        )

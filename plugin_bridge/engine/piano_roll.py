@@ -1,0 +1,50 @@
+"""A picture of a waveform over the notes found in it."""
+
+import threading
+import warnings
+from pathlib import Path
+
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from plugin_bridge.engine.outline import Outline
+from plugin_bridge.midi.notes import Note
+from plugin_bridge.notes import name_of
+
+_ONE_AT_A_TIME = threading.Lock()  # matplotlib is not thread-safe
+_VELOCITIES = ScalarMappable(Normalize(1, 127), colormaps["viridis"])
+
+
+def _draw_notes(axes: Axes, notes: list[Note]) -> None:
+    low = min((note.midi for note in notes), default=40) - 3
+    high = max((note.midi for note in notes), default=52) + 3
+    for key in range(low, high + 1):
+        if "#" in name_of(key):
+            axes.axhspan(key - 0.5, key + 0.5, color="0.94", linewidth=0, zorder=0)
+    corners = ((0, -0.45), (1, -0.45), (1, 0.45), (0, 0.45))
+    bars = [[((n.onset_s, n.offset_s)[x], n.midi + y) for x, y in corners] for n in notes]
+    colours = [_VELOCITIES.cmap(note.velocity / 127) for note in notes]
+    axes.add_collection(PolyCollection(bars, facecolors=colours, edgecolors="0.2", linewidths=0.4))
+    bends = [[(at_s, n.midi + bend) for at_s, bend in n.bends] for n in notes if n.bends]
+    axes.add_collection(LineCollection(bends, colors="crimson", linewidths=1))
+    axes.set(ylim=(low, high), xlabel="seconds")
+    axes.yaxis.set_major_locator(MaxNLocator(20, integer=True))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda key, _: name_of(int(key))))
+
+
+def draw(path: Path, title: str, outline: Outline, notes: list[Note]) -> None:
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a title in a script that the font lacks
+        figure = Figure(figsize=(14, 7), layout="constrained")
+        wave, roll = figure.subplots(2, 1, sharex=True, height_ratios=(1, 3))
+        wave.fill_between(outline.times_s, outline.lows, outline.highs, color="0.25", linewidth=0.3)
+        wave.set_title(title.encode(errors="replace").decode(), parse_math=False)
+        wave.set_xlim(0, max(outline.times_s[-1], 0.01))
+        _draw_notes(roll, notes)
+        figure.colorbar(_VELOCITIES, ax=roll, label="velocity", pad=0.01)
+        figure.savefig(path, dpi=110)

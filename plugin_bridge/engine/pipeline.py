@@ -1,0 +1,89 @@
+"""Samples to MIDI bytes: the one compiled function that files, live input and C all call."""
+
+from functools import cache
+from typing import Any
+
+from plugin_bridge.dsp import native
+from plugin_bridge.dsp.kernel import Record, blank, c_function, kernel, record
+from plugin_bridge.dsp.native import VOID, WORD
+from plugin_bridge.limits import check_sample_rate
+from plugin_bridge.midi import announce, encoder, routing
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.tracking import conditioning, events, mono, voice
+from plugin_bridge.tracking.clock import HOP
+
+# Each is a bit of the `requests` that a call may carry. They are met before its samples.
+RELEASE, ANNOUNCE, BYPASS, SUSTAIN = 1, 2, 4, 8
+
+SETTINGS = record(("tracker", mono.SETTINGS), ("routing", routing.ROUTING))
+STATE = record(
+    ("tracker", mono.TRACKER),
+    ("events", events.EVENTS),
+    ("encoder", encoder.ENCODER),
+    ("requests_in_force", "i8"),
+)
+state_at, settings_at = native.record_at(STATE), native.record_at(SETTINGS)
+SIGNATURE = (WORD, WORD, WORD, WORD, WORD)
+call = native.function_at(VOID, *SIGNATURE)
+
+
+def make_settings(preset: Preset, sample_rate: float) -> Record:
+    check_sample_rate(sample_rate)
+    settings = blank(SETTINGS)
+    mono.choose(settings["tracker"], preset, sample_rate)
+    routing.choose(settings["routing"], preset, sample_rate)
+    return settings
+
+
+def make_state(sample_rate: float) -> Record:
+    state = blank(STATE)
+    mono.configure(state["tracker"], sample_rate=sample_rate)
+    return state
+
+
+@kernel
+def _meet(state: Record, settings: Record, requests: int) -> None:
+    out = state.encoder
+    out.outbox.played = out.outbox.now
+    if requests & RELEASE:
+        voice.end(state.tracker.voice, state.events, 0)
+    if requests & (RELEASE | BYPASS):
+        encoder.release_all(out, settings.routing)
+    else:
+        encoder.sustain(out, settings.routing, bool(requests & SUSTAIN))
+    if requests & ANNOUNCE:
+        announce.forget(out.announced)
+        announce.update(out.announced, out.outbox, settings.routing)
+
+
+@kernel
+def _finish_hop(state: Record, settings: Record, requests: int) -> None:
+    out, ear = state.encoder, settings.tracker.listener
+    state.events.count = 0
+    mono.track_hop(state.tracker, state.events, settings.tracker)
+    has_heard = state.events.count > 0 or state.tracker.listener.attack.peak > ear.gate
+    if has_heard and not requests & BYPASS:
+        out.outbox.played = out.outbox.now
+        announce.update(out.announced, out.outbox, settings.routing)
+        encoder.encode(out, state.events, settings.routing, HOP * ear.input_step)
+
+
+def _convert(
+    state_address: int, settings_address: int, samples: int, count: int, requests: int
+) -> None:
+    state, settings = state_at(state_address), settings_at(settings_address)
+    if requests != state.requests_in_force:
+        state.requests_in_force = requests & (BYPASS | SUSTAIN)
+        _meet(state, settings, requests)
+    conditioner = state.tracker.listener.conditioner
+    for sample in native.samples_at(samples, count):
+        conditioning.accept(conditioner, sample * 1.0)
+        while conditioning.completes_hop(conditioner, settings.tracker.listener):
+            _finish_hop(state, settings, requests)
+        state.encoder.outbox.now += 1
+
+
+@cache
+def compiled() -> Any:
+    """`convert(state, settings, samples, count, requests)`, for `call` at its `.address`."""
+    return c_function(_convert, VOID(*SIGNATURE))

@@ -1,0 +1,187 @@
+"""Live playing from start to finish, through devices that come and go."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+import mido
+
+from plugin_bridge import names
+from plugin_bridge.audio import choosing
+from plugin_bridge.audio.reading import open_recording
+from plugin_bridge.engine import live_engine
+from plugin_bridge.engine.channel_choice import find_channel
+from plugin_bridge.engine.connection import Connection, Extras
+from plugin_bridge.engine.meter import Reading
+from plugin_bridge.engine.steering import Steering
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.midi.ports import Ports
+from plugin_bridge.midi.systems import VIRTUAL
+from plugin_bridge.preset.choices import Choices
+
+TICK_S = 0.004  # a pedal is obeyed within this
+TICKS_TO_A_READING = 16
+READINGS_TO_A_CHECK = 3
+RETRY_S = 0.5
+SWITCH_INTERVAL_S = 0.0005  # Python's default would let the display hold MIDI up for 5 ms
+PORT_DRAIN_S = 0.05
+
+
+@dataclass(frozen=True)
+class Status:
+    reading: Reading
+    preset: str
+    is_bypassed: bool
+    buffer_ms: float
+    load: float
+    dropped_blocks: int
+
+
+class Session:
+    """A context manager. However it is left, every note is released."""
+
+    def __init__(
+        self,
+        choices: Choices,
+        overrides: Mapping[str, object],
+        say: Callable[[str], None],
+        *,
+        record_in: Path | None = None,
+        loops: bool = False,
+        sends_midi: bool = True,
+    ) -> None:
+        self._say, self._sends_midi, self._should_stop = say, sends_midi, False
+        self.steering = Steering(choices.preset, overrides, say)
+        self._choices, self._extras = choices, Extras(loops=loops, record_in=record_in)
+        if choices.input_file:
+            recording = open_recording(choices.input_file)
+            channel = find_channel(recording, self.steering.preset, choices.channel)
+            self._extras = replace(self._extras, recording=recording, channel=channel)
+        self.connection: Connection | None = None
+
+    def __enter__(self) -> Self:
+        choices, recording = self._choices, self._extras.recording
+        if recording and not choices.rate and not choices.wants_output:
+            choices = choices.model_copy(update={"rate": round(recording.sample_rate)})
+        with ExitStack() as undo:
+            undo.callback(sys.setswitchinterval, sys.getswitchinterval())
+            sys.setswitchinterval(SWITCH_INTERVAL_S)
+            self.backend, reason = choosing.open_backend(choices, listens=recording is None)
+            undo.callback(self.backend.close)
+            live_engine.compiled()
+            self._describe_audio(reason)
+            self._ports = self._open_ports()
+            undo.callback(self._close_ports)
+            undo.callback(self._disconnect)
+            self._connect([])
+            self._undo = undo.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._undo.close()
+
+    def stop(self) -> None:
+        """Ends `play`. Safe in a signal handler or on another thread."""
+        self._should_stop = True
+
+    def _describe_audio(self, reason: str) -> None:
+        backend, choices, recording = self.backend, self._choices, self._extras.recording
+        self._say(
+            f"Audio: {backend.name} ({reason}). Input {recording.path if recording else backend.device}, "
+            f"{backend.sample_rate:g} Hz, buffer {backend.buffer}, {1000 * backend.latency_s:.1f} ms."
+        )
+        got = {"rate": backend.sample_rate, "buffer": backend.buffer}
+        for key, value in got.items():
+            if getattr(choices, key) not in (None, value):
+                self._say(f"--{key} was not taken: {backend.name} has set it to {value:g}.")
+
+    def _open_ports(self) -> Ports:
+        backend, choices = self.backend, self._choices
+        if not self._sends_midi:
+            return Ports([], [], [])
+        sinks, sources = (backend.midi_ports(is_output=side) for side in (True, False))
+        outputs = [name for name in choices.midi_out if not names.matches(name, sinks)]
+        inputs = [name for name in choices.midi_in if not names.matches(name, sources)]
+        is_default = not choices.midi_out and not backend.has_midi_port
+        try:
+            ports = Ports([VIRTUAL] if is_default else outputs, inputs, sinks + sources)
+        except BridgeError as error:
+            if not is_default or inputs or not (self._extras.recording or self._extras.record_in):
+                raise
+            self._say(f"{error} No MIDI is sent.")  # rehearsing and recording still make sense
+            return Ports([], [], [])
+        labels = ["JACK port midi_out"] * backend.has_midi_port + ports.labels
+        self._say(f"Ready: {', '.join(labels)}.")
+        return ports
+
+    def _close_ports(self) -> None:
+        self._ports.release()
+        time.sleep(PORT_DRAIN_S if self._ports.has_outputs else 0)
+        self._ports.close()
+
+    def _connect(self, owed: list[mido.Message]) -> None:
+        parts = (self.backend, self._ports, self.steering, self._extras)
+        self.connection = Connection(*parts, self._say, owed)
+
+    def _disconnect(self) -> None:
+        connection, self.connection = self.connection, None
+        if connection:
+            connection.close()
+
+    def _reconnect(self, lost: Connection) -> None:
+        lost.meter.read(self.steering.preset)
+        owed = lost.meter.sounding.releases()
+        self._say(f"Audio has stopped on {self.backend.name}. Notes are released. Waiting for it.")
+        self._disconnect()
+        while not self._should_stop:
+            time.sleep(RETRY_S)
+            try:
+                self.backend.open()
+                self._connect(owed)
+            except BridgeError:
+                self.backend.close()
+            else:
+                self._say(f"Audio is back, at {self.backend.sample_rate:g} Hz.")
+                return
+
+    def _serve(self, connection: Connection, checks: bool) -> Status:
+        backend, steering, engine = self.backend, self.steering, connection.engine
+        for _ in range(TICKS_TO_A_READING):
+            for message in backend.incoming() + self._ports.receive():
+                steering.obey(engine, message)
+            time.sleep(TICK_S)
+        connection.move_files_on()
+        has_new_listener = backend.tend(self._say)
+        if checks:
+            steering.check_edits(engine)
+            has_new_listener |= self._ports.check(self._say)
+        if has_new_listener:
+            engine.announce()
+        return Status(
+            connection.meter.read(steering.preset),
+            steering.preset_name,
+            steering.is_bypassed,
+            1000 * backend.latency_s,
+            backend.load(),
+            backend.dropped_blocks(),
+        )
+
+    def play(self) -> Iterator[Status]:
+        """About 15 times a second, until `stop` is called or the file is over."""
+        readings = 0
+        while self.connection and not self._should_stop:
+            if not self.connection.is_alive():
+                self._reconnect(self.connection)
+                continue
+            is_over = self.connection.playback is not None and self.connection.playback.is_over
+            readings += 1
+            yield self._serve(self.connection, readings % READINGS_TO_A_CHECK == 0)
+            if is_over:
+                return

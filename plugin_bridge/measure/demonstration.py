@@ -1,0 +1,28 @@
+"""Plays a phrase on the waveguide string, converts it, and scores the result."""
+
+from contextlib import closing
+from pathlib import Path
+
+from plugin_bridge.audio.writing import WavWriter
+from plugin_bridge.engine.converter import Converter
+from plugin_bridge.engine.offline import Job, transcribe
+from plugin_bridge.files import replacing
+from plugin_bridge.measure.labels import Label
+from plugin_bridge.measure.scoring import Score, play, score
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.strings.performance import perform
+from plugin_bridge.strings.phrases import PHRASES
+
+SAMPLE_RATE = 48_000
+
+
+def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
+    strokes = PHRASES[name]()
+    audio = perform(strokes, SAMPLE_RATE)
+    job = Job(*(folder / f"{name}{suffix}" for suffix in (".wav", ".mid", "-notes.csv", ".png")))
+    with replacing(job.source) as draft, closing(WavWriter(draft, SAMPLE_RATE)) as wav:
+        wav.write(audio)
+    transcribe(job, preset)
+    shift = preset.midi.transpose
+    labels = [Label(start, end, note + shift) for s in strokes for start, end, note in s.notes]
+    return score(labels, play(Converter(preset, SAMPLE_RATE), [audio])), job

@@ -1,0 +1,69 @@
+"""Scores a folder of labelled recordings, and plots the wait for each note."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from plugin_bridge.audio.reading import open_recording, recordings_in
+from plugin_bridge.engine.batch import PICTURES
+from plugin_bridge.engine.channel_choice import find_channel
+from plugin_bridge.engine.converter import Converter
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.files import replacing
+from plugin_bridge.measure.labels import labels_beside, read_labels
+from plugin_bridge.measure.scoring import Score, play, score
+from plugin_bridge.notes import name_of
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.tracking.clock import hertz_of
+
+
+def labelled_recordings(place: Path) -> tuple[dict[Path, Path], list[Path]]:
+    """Recordings with their labels, and those that have none."""
+    if not place.exists():
+        raise BridgeError(f"{place}: does not exist. Check the path.")
+    found = {
+        path: labels_beside(path) for path in (recordings_in(place) if place.is_dir() else [place])
+    }
+    labelled = {path: labels for path, labels in found.items() if labels}
+    if not labelled:
+        raise BridgeError(
+            f"{place}: no recording has labels. Put take.csv or take.mid beside each take.wav."
+        )
+    return labelled, [path for path in found if path not in labelled]
+
+
+def preset_named_in(path: Path, names: Iterable[str]) -> str | None:
+    """From the end of the file's name: take-bass-5.flac asks for bass-5."""
+    endings = [name for name in names if f"-{path.stem.lower()}".endswith(f"-{name}")]
+    return max(endings, key=len, default=None)
+
+
+def evaluate(path: Path, labels: Path, preset: Preset, channel: int | None = None) -> Score:
+    played, recording = read_labels(labels), open_recording(path)
+    blocks = recording.channel(find_channel(recording, preset, channel))
+    return score(played, play(Converter(preset, recording.sample_rate), blocks))
+
+
+def plot_waits(path: Path, result: Score) -> None:
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+    if path.suffix.lower() not in PICTURES:
+        raise BridgeError(f"{path}: a plot's name must end in one of {', '.join(PICTURES)}.")
+    notes, waits = np.array([label.midi for label, _ in result.pairs]), np.array(result.waits_ms)
+    figure = Figure(figsize=(11, 6), layout="constrained")
+    axes, present = figure.subplots(), np.unique(notes)
+    axes.scatter(notes, waits, s=14, alpha=0.3, linewidths=0, label="a right note")
+    axes.plot(present, [np.median(waits[notes == n]) for n in present], "k.-", label="median")
+    for periods, style in ((1, ":"), (2, "--")):
+        limit = [1000 * periods / hertz_of(note) for note in present]
+        axes.plot(present, limit, style, color="0.4", label=f"{periods} × period")
+    missed = [label.midi for label in result.missed]
+    axes.scatter(missed, [78] * len(missed), marker="x", color="crimson", label="missed")
+    axes.set(ylabel="attack to note-on, ms", ylim=(min(0, waits.min(initial=0)), 81))
+    axes.xaxis.set_major_locator(MaxNLocator(18, integer=True))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda key, _: name_of(int(key))))
+    axes.legend(loc="center right")
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=110)

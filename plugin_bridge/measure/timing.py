@@ -1,0 +1,84 @@
+"""How long a block takes, and how fast a file goes, beside aubio when that is installed."""
+
+import gc
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from plugin_bridge.dsp.kernel import Samples
+from plugin_bridge.engine.converter import Converter
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.strings.performance import Stroke, perform
+
+NOTE_S = 0.25
+HISS = 1e-4
+AUBIO_HOP, AUBIO_WINDOW = 256, 512  # its own defaults for notes
+
+
+@dataclass(frozen=True)
+class Timing:
+    tool: str
+    material: str
+    block: int
+    median_us: float
+    p999_us: float
+    worst_us: float
+    p999_share: float  # of the time that the block lasts, in %
+    speed: float  # times real time
+
+
+def material(lowest: int, highest: int, seconds: float, sample_rate: int) -> Samples:
+    """Four notes a second, each ringing into the next."""
+    rng = np.random.default_rng(0)
+    notes = rng.integers(lowest, highest + 1, 16)
+    strokes = [Stroke(n * NOTE_S, NOTE_S, int(note)) for n, note in enumerate(notes)]
+    audio = np.resize(perform(strokes, sample_rate, rest_s=0), int(seconds * sample_rate))
+    return (audio + rng.normal(0, HISS, len(audio))).astype(np.float32)
+
+
+def _time(process: Callable[[Samples], object], audio: Samples, block: int, rate: int) -> Timing:
+    blocks = list(audio[: len(audio) // block * block].reshape(-1, block))
+    spans = np.empty(len(blocks))
+    gc.collect()
+    for n, samples in enumerate(blocks):
+        began = time.perf_counter()
+        process(samples)
+        spans[n] = time.perf_counter() - began
+    median, p999, worst = (1e6 * float(span) for span in np.percentile(spans, (50, 99.9, 100)))
+    speed = len(blocks) * block / rate / float(spans.sum())
+    return Timing("", "", block, median, p999, worst, p999 * rate / block / 1e4, speed)
+
+
+def _aubio(rate: int) -> Callable[[Samples], object] | None:
+    try:
+        import aubio
+    except ImportError:
+        return None
+    notes: Callable[[Samples], object] = aubio.notes("default", AUBIO_WINDOW, AUBIO_HOP, rate)
+    return notes
+
+
+def benchmark(preset: Preset, *, block: int, rate: int, seconds: float) -> list[Timing]:
+    low, high = preset.instrument.lowest, preset.instrument.highest
+    ranges = {
+        "lowest notes": (low, min(low + 4, high)),
+        "highest notes": (max(low, high - 4), high),
+    }
+    timings = []
+    for name, notes in ranges.items():
+        timing = _time(
+            Converter(preset, rate).process, material(*notes, seconds, rate), block, rate
+        )
+        timings.append(replace(timing, tool="plugin-bridge", material=name))
+    audio = material(low, high, seconds, rate)
+    runs = [
+        ("plugin-bridge", "a file", Converter(preset, rate).process, min(rate // 2, len(audio))),
+        ("plugin-bridge", "whole range", Converter(preset, rate).process, AUBIO_HOP),
+        ("aubio", "whole range", _aubio(rate), AUBIO_HOP),
+    ]
+    for tool, name, process, size in runs:
+        if process:
+            timings.append(replace(_time(process, audio, size, rate), tool=tool, material=name))
+    return timings

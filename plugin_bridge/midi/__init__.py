@@ -1,0 +1,1 @@
+"""Events to MIDI: channels, bends, MPE, files and ports."""

@@ -1,0 +1,46 @@
+"""Pairs note-ons with their note-offs."""
+
+from dataclasses import dataclass, field
+
+from plugin_bridge.midi.wire import UNBENT, Stamped
+
+
+@dataclass
+class Note:
+    onset_s: float
+    offset_s: float
+    midi: int
+    velocity: int
+    channel: int  # from 1
+    sent_s: float  # when the note-on went out
+    released_s: float  # and the note-off
+    bends: list[tuple[float, float]] = field(default_factory=list)  # seconds, semitones
+
+    @property
+    def wait_s(self) -> float:
+        return self.sent_s - self.onset_s
+
+
+class NoteCollector:
+    """A note that never ends keeps an infinite end. With a `bend_range`, bends are kept too."""
+
+    def __init__(self, sample_rate: float, bend_range: int = 0) -> None:
+        self._rate, self._bend_range = sample_rate, bend_range
+        self._held: dict[tuple[int, int], Note] = {}
+        self.notes: list[Note] = []
+
+    def see(self, stamped: Stamped) -> None:
+        message, played_s = stamped.message, stamped.played / self._rate
+        sent_s, never = (stamped.sent + 1) / self._rate, float("inf")
+        if message.type == "note_on":
+            channel = message.channel + 1
+            note = Note(played_s, never, message.note, message.velocity, channel, sent_s, never)
+            self._held[message.channel, message.note] = note
+            self.notes.append(note)
+        elif message.type == "note_off":
+            note = self._held.pop((message.channel, message.note))
+            note.offset_s, note.released_s = played_s, sent_s
+        elif message.type == "pitchwheel" and self._bend_range:
+            for (channel, _), note in self._held.items():
+                if channel == message.channel:
+                    note.bends.append((played_s, message.pitch / UNBENT * self._bend_range))

@@ -1,0 +1,127 @@
+"""Open MIDI ports that outlive being unplugged."""
+
+import threading
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
+
+import mido
+
+from plugin_bridge import names
+from plugin_bridge.chatter import silenced
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.midi import systems
+from plugin_bridge.midi.sounding import Sounding
+from plugin_bridge.midi.systems import VIRTUAL, System
+
+Say = Callable[[str], None]
+
+
+class _Port:
+    def __init__(self, system: System, wanted: str, is_output: bool, also_known: list[str]) -> None:
+        self._system, self.is_output = system, is_output
+        found = [VIRTUAL] if wanted.lower() == VIRTUAL else system.find(wanted, is_output=is_output)
+        kind = "output" if is_output else "input"
+        if len(found) > 1:
+            raise BridgeError(f'"{wanted}" fits {names.listed(found)}. Give more of the name.')
+        if not found:
+            known = names.listed([*also_known, *system.ports(is_output=is_output)])
+            raise BridgeError(f'No MIDI {kind} is named "{wanted}". Those present: {known}.')
+        self.name, self._lock, self._sounding = found[0], threading.Lock(), Sounding()
+        self._open: Any = system.open(self.name, is_output=is_output)
+        self.label = f'MIDI {kind} "{systems.OWN_NAME if self.name == VIRTUAL else self.name}"'
+
+    def send(self, message: mido.Message) -> None:
+        with self._lock:
+            if self._open:
+                try:
+                    self._open.send(message)
+                    self._sounding.see(message)
+                except (OSError, RuntimeError, SystemError):
+                    pass  # unplugged a moment ago, which `check` will find
+
+    def release(self) -> None:
+        with self._lock:
+            releases = self._sounding.releases()
+        for message in releases:
+            self.send(message)
+
+    def receive(self) -> list[mido.Message]:
+        return list(self._open.iter_pending()) if self._open else []
+
+    def close(self) -> None:
+        with self._lock:
+            port, self._open = self._open, None
+        if port:
+            with silenced(), suppress(OSError, RuntimeError, SystemError):
+                port.close()
+
+    def check(self, say: Say) -> bool:
+        """True if the port has just come back."""
+        if self.name == VIRTUAL:
+            return False
+        with silenced():
+            present = self._system.find(self.name, is_output=self.is_output)
+        if self._open and self.name not in present:
+            say(f"{self.label} has gone. Waiting for it.")
+            self.close()
+        if self._open or len(present) != 1:
+            return False
+        try:
+            port = self._system.open(present[0], is_output=self.is_output)
+        except BridgeError:
+            return False
+        with self._lock:
+            self.name, self._open = present[0], port
+        self.release()  # a synth with its own power still holds what it last heard
+        say(f"{self.label} is back.")
+        return True
+
+
+class Ports:
+    """`send` may be called from one other thread."""
+
+    def __init__(
+        self, outputs: Iterable[str], inputs: Iterable[str], also_known: list[str]
+    ) -> None:
+        wanted = [(name, True) for name in outputs] + [(name, False) for name in inputs]
+        self._ports: list[_Port] = []
+        system = systems.find_system() if wanted else None
+        if wanted and system is None:
+            raise BridgeError(systems.no_system_advice())
+        try:
+            for name, is_output in wanted if system else []:
+                assert system
+                self._ports.append(_Port(system, name, is_output, also_known))
+        except BridgeError:
+            self.close()
+            raise
+
+    @property
+    def labels(self) -> list[str]:
+        return [port.label for port in self._ports]
+
+    @property
+    def has_outputs(self) -> bool:
+        return any(port.is_output for port in self._ports)
+
+    def send(self, message: mido.Message) -> None:
+        for port in self._ports:
+            if port.is_output:
+                port.send(message)
+
+    def receive(self) -> list[mido.Message]:
+        return [m for port in self._ports if not port.is_output for m in port.receive()]
+
+    def release(self) -> None:
+        for port in self._ports:
+            port.release()
+
+    def check(self, say: Say) -> bool:
+        """True if any port has just come back."""
+        returned = [port.check(say) for port in self._ports]
+        return any(returned)
+
+    def close(self) -> None:
+        for port in self._ports:
+            port.close()

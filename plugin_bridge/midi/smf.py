@@ -1,0 +1,66 @@
+"""Writes a Standard MIDI File as the messages come. It is whole and ended after every write.
+
+mido writes only a finished file from memory, which suits neither an hour of bends nor a kill.
+"""
+
+import struct
+from collections.abc import Iterable
+from pathlib import Path
+
+import mido
+from mido.midifiles.meta import encode_variable_int
+
+from plugin_bridge.midi.sounding import Sounding
+from plugin_bridge.midi.wire import Stamped
+
+TICKS_PER_BEAT = 960
+DEFAULT_BPM = 120.0
+_HEADER = b"MThd" + struct.pack(">IHHH", 6, 0, 1, TICKS_PER_BEAT) + b"MTrk"
+
+
+def _event(ticks: int, message: mido.Message) -> bytes:
+    return bytes([*encode_variable_int(ticks), *message.bytes()])
+
+
+class MidiFileWriter:
+    def __init__(self, path: Path, sample_rate: float, name: str, bpm: float = DEFAULT_BPM) -> None:
+        tempo = mido.bpm2tempo(bpm)
+        self._ticks_per_sample = 1e6 / tempo * TICKS_PER_BEAT / sample_rate
+        self._file = path.open("wb")
+        self._tick, self._sounding = 0, Sounding()
+        # mido stores text as Latin-1, and today's DAWs read UTF-8.
+        name = name.encode(errors="replace").decode("latin-1")
+        head = (
+            mido.MetaMessage("track_name", name=name),
+            mido.MetaMessage("set_tempo", tempo=tempo),
+        )
+        self._end = self._file.write(_HEADER + bytes(4) + b"".join(_event(0, m) for m in head))
+        self.write([], 0)
+
+    def _events(self, messages: Iterable[Stamped], tick: int, held: Sounding) -> tuple[bytes, int]:
+        data = bytearray()
+        for stamped in messages:
+            ticks = max(0, round(stamped.played * self._ticks_per_sample) - tick)
+            data += _event(ticks, stamped.message)
+            tick += ticks
+            held.see(stamped.message)
+        return bytes(data), tick
+
+    def write(self, settled: Iterable[Stamped], now: int, drafts: Iterable[Stamped] = ()) -> None:
+        """The next write replaces `drafts`, and the ending of what still sounds at sample `now`."""
+        body, self._tick = self._events(settled, self._tick, self._sounding)
+        held = self._sounding.copy()
+        draft, tick = self._events(drafts, self._tick, held)
+        ending = [
+            Stamped(now, now, m) for m in (*held.releases(), mido.MetaMessage("end_of_track"))
+        ]
+        tail = draft + self._events(ending, tick, held)[0]
+        self._file.seek(self._end)
+        self._file.write(body + tail)
+        self._end += len(body)
+        self._file.seek(len(_HEADER))
+        self._file.write(struct.pack(">I", self._end + len(tail) - len(_HEADER) - 4))
+        self._file.truncate(self._end + len(tail))
+
+    def close(self) -> None:
+        self._file.close()

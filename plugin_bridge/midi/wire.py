@@ -1,0 +1,59 @@
+"""MIDI messages as kernels hold them: rows of a ring, stamped in input samples."""
+
+from typing import NamedTuple
+
+import mido
+
+from plugin_bridge.dsp import ring
+from plugin_bridge.dsp.kernel import Record, kernel, record
+
+NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
+SUSTAIN, ALL_NOTES_OFF = 64, 123
+CHANNELS, NOTES = 16, 128
+UNBENT = 8192
+SENT, PLAYED, STATUS, FIRST, SECOND = range(5)
+
+MESSAGES = ring.ring("i8", 4096, 5)
+OUTBOX = record(("messages", MESSAGES), ("now", "i8"), ("played", "i8"))
+
+
+class Stamped(NamedTuple):
+    sent: int  # the sample at which it was known
+    played: int  # the sample at which it happened on the string
+    message: mido.Message
+
+
+@kernel
+def size_of(status: int) -> int:
+    return 2 if PROGRAM <= status < BEND else 3
+
+
+@kernel
+def send(outbox: Record, status: int, first: int, second: int) -> None:
+    row = outbox.messages.items[ring.slot(outbox.messages, outbox.messages.written)]
+    row[SENT], row[PLAYED] = outbox.now, outbox.played
+    row[STATUS], row[FIRST], row[SECOND] = status, first, second
+    ring.publish(outbox.messages, 1)
+
+
+def message_of(status: int, first: int, second: int) -> mido.Message:
+    """Builds it directly: mido's checks cost more than tracking a block does."""
+    kind, message = status & 0xF0, mido.Message.__new__(mido.Message)
+    fields: dict[str, object]
+    if kind == BEND:
+        fields = {"type": "pitchwheel", "pitch": (second << 7 | first) - UNBENT}
+    elif kind == PRESSURE:
+        fields = {"type": "aftertouch", "value": first}
+    elif kind == CONTROL:
+        fields = {"type": "control_change", "control": first, "value": second}
+    elif kind == PROGRAM:
+        fields = {"type": "program_change", "program": first}
+    else:
+        name = "note_on" if kind == NOTE_ON else "note_off"
+        fields = {"type": name, "note": first, "velocity": second}
+    vars(message).update(fields, time=0, channel=status & 0x0F)
+    return message
+
+
+def stamped(rows: list[list[int]]) -> list[Stamped]:
+    return [Stamped(sent, played, message_of(*data)) for sent, played, *data in rows]

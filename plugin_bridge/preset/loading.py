@@ -1,0 +1,146 @@
+"""Reads a preset: its file, the files that it extends, then any overrides."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.limits import DEEPEST_EXTENDS, LARGEST_PRESET_BYTES
+from plugin_bridge.preset import folders
+from plugin_bridge.preset.explain import Place, explain
+from plugin_bridge.preset.schema import FORMAT, Preset
+from plugin_bridge.text import read_text
+
+Table = dict[str, Any]
+_SWITCH = re.compile(r"(?im)^(\s*[\w.-]+\s*=\s*)(true|false)(?=\s*(#|$))")
+
+
+@dataclass(frozen=True)
+class _Layer:
+    source: str
+    table: Table
+
+
+def _lowered(value: Any, source: str) -> Any:
+    if isinstance(value, list):
+        return [_lowered(item, source) for item in value]
+    if not isinstance(value, Mapping):
+        return value
+    table: Table = {}
+    for key, item in value.items():
+        name = str(key).strip().lower()
+        if name in table:
+            raise BridgeError(f"{source}: {name} is set twice, in different letter case. Keep one.")
+        table[name] = _lowered(item, source)
+    return table
+
+
+def read_table(path: Path) -> Table:
+    """A TOML file, whatever its encoding and the letter case of its keys."""
+    text = _SWITCH.sub(lambda m: m[1] + m[2].lower(), read_text(path, LARGEST_PRESET_BYTES))
+    try:
+        table: Table = _lowered(tomllib.loads(text), str(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise BridgeError(
+            f"{path}: is not valid TOML: {error}. Text needs straight quotes, and decimals a point."
+        ) from error
+    version = table.pop("format", FORMAT)
+    if version != FORMAT or isinstance(version, bool):
+        newer = isinstance(version, int) and version > FORMAT
+        advice = "Upgrade plugin-bridge to open it." if newer else f"Write format = {FORMAT}."
+        raise BridgeError(
+            f"{path}: has format {version!r}, and this version reads {FORMAT}. {advice}"
+        )
+    return table
+
+
+def _anchor_paths(table: Table, folder: Path) -> None:
+    """Paths in a file are relative to that file."""
+    tracking, control = table.get("tracking"), table.get("control")
+    if isinstance(tracking, dict) and isinstance(tracking.get("weights"), str):
+        tracking["weights"] = str(folder / Path(tracking["weights"]).expanduser())
+    if isinstance(control, dict) and isinstance(control.get("programs"), list):
+        control["programs"] = [
+            str(folder / Path(name).expanduser())
+            if isinstance(name, str) and folders.is_path(name)
+            else name
+            for name in control["programs"]
+        ]
+
+
+def _file_layers(name: str | os.PathLike[str]) -> list[_Layer]:
+    layers: list[_Layer] = []
+    path: Path | None = folders.find(name)
+    while path:
+        if len(layers) == DEEPEST_EXTENDS:
+            raise BridgeError(
+                f"{layers[-1].source}: extends goes round in a circle or over {DEEPEST_EXTENDS} "
+                "files deep. Have one of them extend a shipped preset."
+            )
+        table = read_table(path)
+        _anchor_paths(table, path.absolute().parent)
+        base = table.pop("extends", None)
+        if not isinstance(base, str | None):
+            raise BridgeError(f'{path}: extends = {base!r}: it must be a name such as "bass".')
+        layers.insert(0, _Layer(str(path), table))
+        path = folders.find(base, path) if base else None
+    return layers
+
+
+def _override_layer(key: str, value: Any) -> _Layer:
+    for step in reversed(key.split(".")):
+        value = {step: value}
+    return _Layer("override", _lowered(value, "override"))
+
+
+def _merged(base: Any, change: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(change, dict)):
+        return change
+    return base | {key: _merged(base.get(key), value) for key, value in change.items()}
+
+
+def _depth_set(table: Any, place: Place) -> int:
+    if place and isinstance(table, dict) and place[0] in table:
+        return 1 + _depth_set(table[place[0]], place[1:])
+    return 0
+
+
+def source_files(name: str | os.PathLike[str]) -> list[Path]:
+    """The preset's own file, last, after those that it extends."""
+    return [Path(layer.source) for layer in _file_layers(name)]
+
+
+def load_preset(
+    name: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
+) -> Preset:
+    """`name` is a preset's name or a file's path. `overrides` has dotted keys: "midi.channel"."""
+    layers = _file_layers(name)
+    layers += [_override_layer(key, value) for key, value in (overrides or {}).items()]
+    table: Table = {}
+    for layer in layers:
+        table = _merged(table, layer.table)
+    try:
+        return Preset.model_validate(table)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        culprit = max(reversed(layers), key=lambda layer: _depth_set(layer.table, error["loc"]))
+        raise BridgeError(f"{culprit.source}: {explain(error, Preset)}") from None
+
+
+def parse_override(assignment: str) -> tuple[str, object]:
+    """From `key=value`, where the value is TOML, or else plain text."""
+    key, equals, text = assignment.partition("=")
+    if not equals or not key.strip():
+        raise BridgeError(f'--set {assignment}: write it as key=value, such as "midi.channel=2".')
+    try:
+        return key.strip(), tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        text = text.strip()
+        is_list = "," in text or text.startswith("[")
+        return key.strip(), [w.strip() for w in text.strip("[]").split(",")] if is_list else text

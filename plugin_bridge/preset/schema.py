@@ -1,0 +1,190 @@
+"""Every setting, with its default and its legal range. docs/presets.md is made from this file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE
+from plugin_bridge.notes import name_of
+from plugin_bridge.preset.fields import (
+    AnyCase,
+    Channel,
+    Controller,
+    Note,
+    Number,
+    Section,
+    Semitones,
+    Share,
+    Whole,
+    between,
+)
+
+FORMAT = 1
+SENSITIVITY_SPAN_DB = 30.0
+
+
+class Instrument(Section):
+    tuning: Annotated[tuple[Note, ...], Field(min_length=1, max_length=12)] = (
+        40,
+        45,
+        50,
+        55,
+        59,
+        64,
+    )
+    """The open strings. With `frets` they set the range, which must start at F#0 or above."""
+    frets: Annotated[Whole, between(0, 36)] = 24
+    """The highest note is this far above the highest string, and G#6 at most."""
+    a4_hz: Annotated[Number, between(400, 480)] = 440.0
+    """Concert pitch."""
+    scale_mm: Annotated[Number, between(300, 1200)] = 648.0
+    """Bridge to nut."""
+
+    @property
+    def lowest(self) -> int:
+        return min(self.tuning)
+
+    @property
+    def highest(self) -> int:
+        return min(max(self.tuning) + self.frets, HIGHEST_NOTE)
+
+    @model_validator(mode="after")
+    def _can_be_tracked(self) -> Self:
+        for note in self.tuning:
+            if not LOWEST_NOTE <= note <= HIGHEST_NOTE:
+                legal = f"{name_of(LOWEST_NOTE)} to {name_of(HIGHEST_NOTE)}"
+                raise ValueError(f"tuning has {name_of(note)}; strings must be from {legal}")
+        return self
+
+
+class Pickup(Section):
+    kind: Annotated[Literal["magnetic", "saddle", "microphone"], AnyCase] = "magnetic"
+    """What senses the strings."""
+    distance_mm: Annotated[Number, between(5, 400)] | None = None
+    """A magnetic pickup's centre from the bridge."""
+
+
+class Pluck(Section):
+    cc: Controller | None = None
+    """The controller that carries the plucking point."""
+    range_mm: tuple[Annotated[Number, between(0, 600)], Annotated[Number, between(0, 600)]] = (
+        20,
+        200,
+    )
+    """`[near, far]` from the bridge, mapped linearly onto 0 to 127."""
+
+    @model_validator(mode="after")
+    def _has_a_span(self) -> Self:
+        if self.range_mm[0] == self.range_mm[1]:
+            raise ValueError("the two ends of range_mm must differ")
+        return self
+
+
+class Input(Section):
+    gain_db: Annotated[Number, between(-24, 48)] = 0.0
+    """Applied before everything else. Hard playing should peak near -6 dB after it."""
+    gate_db: Annotated[Number, between(-90, -10)] = -60.0
+    """No note starts under this peak level."""
+
+
+class Tracking(Section):
+    sensitivity: Share = 0.5
+    """Moves the gate: 15 dB up at 0, 15 dB down at 1."""
+    sureness: Share = 0.5
+    """From the fastest notes at 0 to the surest at 1."""
+    onset: Annotated[Literal["peak2", "flux"], AnyCase] = "peak2"
+    """What proposes onsets: Peak² or spectral flux."""
+    pitch: Annotated[Literal["judge", "adf", "autocorrelation"], AnyCase] = "judge"
+    """The learned judge of the ADF, or a paper's threshold rule on the ADF or the autocorrelation."""
+    weights: str | None = None
+    """A file of the judge's weights to use in place of the shipped ones."""
+
+
+class Velocity(Section):
+    soft_db: Annotated[Number, between(-90, 0)] = -42.0
+    """The peak level that earns the least velocity."""
+    hard_db: Annotated[Number, between(-60, 12)] = -6.0
+    """The peak level that earns the most."""
+    curve: Annotated[Number, between(0.2, 5)] = 1.0
+    """1 is even in decibels. Under 1 loud notes come easily; over 1 they take force."""
+    range: tuple[Annotated[Whole, between(1, 127)], Annotated[Whole, between(1, 127)]] = (16, 127)
+    """`[least, most]`. Make them equal for a fixed velocity."""
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.soft_db >= self.hard_db:
+            raise ValueError(f"soft_db ({self.soft_db:g}) must be under hard_db ({self.hard_db:g})")
+        if self.range[0] > self.range[1]:
+            raise ValueError("range must be [least, most]")
+        return self
+
+
+class Midi(Section):
+    channel: Channel = 1
+    """Ignored with `mpe`."""
+    transpose: Semitones = 0
+    """In semitones. A note that leaves 0 to 127 is not sent."""
+    bend_range: Annotated[Whole, between(0, 96)] = 2
+    """In semitones, announced by RPN. 0 is chromatic: no bends, and a new note at each semitone."""
+    bend_interval_ms: Annotated[Number, between(2, 50)] = 4.0
+    """The least time between bends. At 4 they take a quarter of a MIDI cable."""
+    slurs: Annotated[Literal["notes", "legato", "bend"], AnyCase] = "notes"
+    """Hammer-ons, pull-offs and taps: separate notes, overlapping notes, or bends where in range."""
+    aftertouch: bool = False
+    """Send the note's envelope as channel pressure."""
+    mpe: bool = False
+    """Give each note a channel of its own, in MPE's lower zone."""
+    mpe_channels: Annotated[Whole, between(1, 15)] = 15
+    """How many member channels that zone has."""
+
+
+class Split(Section):
+    lowest: Note = 0
+    """The lowest note, as played, that this split takes."""
+    highest: Note = 127
+    """The highest. Where splits overlap, the first wins."""
+    channel: Channel | None = None
+    """In place of `midi.channel`."""
+    transpose: Semitones = 0
+    """Added to `midi.transpose`: 12 or -12 shifts an octave."""
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.lowest > self.highest:
+            raise ValueError("lowest must not be above highest")
+        return self
+
+
+class Control(Section):
+    bypass_cc: Controller = 80
+    """The incoming controller that stops all MIDI while it is at 64 or more."""
+    sustain_cc: Controller = 64
+    """The incoming controller that is passed on as the sustain pedal."""
+    programs: Annotated[tuple[str, ...], Field(max_length=128)] = ()
+    """The presets that incoming program changes 0, 1, 2 and so on switch to."""
+
+    @model_validator(mode="after")
+    def _are_apart(self) -> Self:
+        if self.bypass_cc == self.sustain_cc:
+            raise ValueError("bypass_cc and sustain_cc must differ")
+        return self
+
+
+class Preset(Section):
+    """Read-only settings, made by `load_preset`."""
+
+    description: str = ""
+    """One line for `plugin-bridge presets`."""
+    instrument: Instrument = Instrument()
+    pickup: Pickup = Pickup()
+    pluck: Pluck = Pluck()
+    input: Input = Input()
+    tracking: Tracking = Tracking()
+    velocity: Velocity = Velocity()
+    midi: Midi = Midi()
+    splits: Annotated[tuple[Split, ...], Field(max_length=16)] = ()
+    control: Control = Control()
+
+    @property
+    def effective_gate_db(self) -> float:
+        return self.input.gate_db + SENSITIVITY_SPAN_DB * (0.5 - self.tracking.sensitivity)

@@ -1,0 +1,82 @@
+"""Writes presets for the user to keep."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.files import write_text
+from plugin_bridge.limits import LARGEST_PRESET_BYTES
+from plugin_bridge.preset import folders
+from plugin_bridge.preset.loading import load_preset, read_table, source_files
+from plugin_bridge.preset.schema import FORMAT, Preset
+from plugin_bridge.text import read_text
+
+
+def destination(name: str, *, replace: bool) -> Path:
+    """A path stays as it is; a bare name goes to the user's folder."""
+    if not name.strip():
+        raise BridgeError("A preset needs a name, such as my-bass.")
+    path = Path(name).expanduser()
+    if not folders.is_path(name):
+        existing = folders.presets_in(folders.user_folder()).get(name.lower())
+        path = existing or folders.user_folder() / f"{name}{folders.SUFFIX}"
+    if path.exists() and not replace:
+        raise BridgeError(f"{path}: already exists. Choose another name, or add --force.")
+    return path
+
+
+def _reference(base: Path) -> str:
+    """How another file, anywhere, can name `base`."""
+    return base.stem if base.parent == folders.shipped_folder() else str(base.resolve())
+
+
+def _key(table: Mapping[str, Any], wanted: str) -> str:
+    return next((key for key in table if key.lower() == wanted), wanted)
+
+
+def _document(path: Path) -> tomlkit.TOMLDocument:
+    """With its comments, unless it is spelled in a way that only our own reader forgives."""
+    try:
+        return tomlkit.parse(read_text(path, LARGEST_PRESET_BYTES))
+    except tomlkit.exceptions.ParseError:
+        return tomlkit.parse(tomlkit.dumps({"format": FORMAT} | read_table(path)))
+
+
+def _put(document: Any, changes: Mapping[str, object]) -> None:
+    for dotted, value in changes.items():
+        table, (*sections, key) = document, dotted.lower().split(".")
+        for section in sections:
+            table = table.setdefault(_key(table, section), tomlkit.table())
+        table[_key(table, key)] = value
+
+
+def copy(name: str, to: Path) -> None:
+    """Paths in the copy are made whole, so that it means the same in another folder."""
+    preset, (*bases, source) = load_preset(name), source_files(name)
+    document, own = _document(source), read_table(source)
+    if bases:
+        document[_key(document, "extends")] = _reference(bases[-1])
+    if "weights" in own.get("tracking", {}):
+        _put(document, {"tracking.weights": preset.tracking.weights})
+    if "programs" in own.get("control", {}):
+        _put(document, {"control.programs": list(preset.control.programs)})
+    write_text(to, tomlkit.dumps(document))
+
+
+def derive(name: str, to: Path, description: str, changes: Mapping[str, object]) -> None:
+    """A preset that extends `name`. If `to` is that preset's own file, it is changed in place."""
+    sources = source_files(name)
+    if to.resolve() in [source.resolve() for source in sources]:
+        document = _document(to)
+    else:
+        document = tomlkit.document()
+        document.update(format=FORMAT, extends=_reference(sources[-1]), description=description)
+    _put(document, changes)
+    write_text(to, tomlkit.dumps(document))
+
+
+def as_toml(preset: Preset) -> str:
+    return tomlkit.dumps({"format": FORMAT} | preset.model_dump(mode="json", exclude_none=True))

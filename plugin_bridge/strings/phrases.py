@@ -1,0 +1,33 @@
+"""The phrases that `demo` and `bench` play."""
+
+from plugin_bridge.strings.performance import Stroke, glide, vibrato
+
+EIGHTH_S = 0.25
+START_S = 0.25
+
+
+def bass_line() -> list[Stroke]:
+    notes = (28, 28, 40, 28, 31, 33, 45, 33, 35, 35, 38, 35, 43, 42, 38, 35)
+    levels = (-8, -18, -12, -20)
+    line = [
+        Stroke(START_S + n * EIGHTH_S, 0.8 * EIGHTH_S, note, levels[n % 4])
+        for n, note in enumerate(notes)
+    ]
+    return [*line, Stroke(START_S + 16 * EIGHTH_S, 0.8, 28, -8)]
+
+
+def guitar_phrase() -> list[Stroke]:
+    run = [
+        Stroke(START_S + n * EIGHTH_S, 0.85 * EIGHTH_S, note, -20 + 1.5 * n)
+        for n, note in enumerate((40, 45, 52, 55, 57, 59, 62, 64))
+    ]
+    return [
+        *run,
+        Stroke(2.25, 0.7, 67, bend=glide(2, 0.2, 0.25)),
+        Stroke(3.0, 0.7, 62, slurs=((0.25, 64), (0.5, 62))),
+        Stroke(3.75, 0.2, 76, -16),
+        Stroke(4.0, 1.2, 64, -9, bend=vibrato(0.4)),
+    ]
+
+
+PHRASES = {"bass": bass_line, "guitar": guitar_phrase}

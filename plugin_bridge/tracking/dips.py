@@ -1,0 +1,42 @@
+"""Where the sound of the last 20 ms repeats best: within each semitone, and over all."""
+
+import numpy as np
+
+from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.limits import LOWEST_NOTE
+from plugin_bridge.tracking import clock, difference
+from plugin_bridge.tracking.clock import LAGS, RATE, SEMITONES
+from plugin_bridge.tracking.history import BANDS, MID
+
+DIPS = record(
+    ("curve", "f4", (LAGS, BANDS)),
+    ("depths", "f4", SEMITONES),  # the least of the ADF's MID band
+    ("edges", "i8", SEMITONES + 1),  # a semitone has the lags from the next edge up to its own
+)
+
+
+def configure(dips: Record) -> None:
+    notes = LOWEST_NOTE - 0.5 + np.arange(SEMITONES + 1)
+    dips["edges"] = np.ceil([RATE / clock.hertz_of(note) for note in notes])
+
+
+@kernel
+def update(dips: Record, sums: Record, history: Record) -> None:
+    difference.over_all(sums, history, dips.curve)
+    for n in range(SEMITONES):
+        least = np.float32(1)
+        for lag in range(np.uint64(dips.edges[n + 1]), np.uint64(dips.edges[n])):
+            least = min(least, dips.curve[lag, MID])
+        dips.depths[n] = least
+
+
+@kernel
+def deepest_lag(dips: Record, shortest: int) -> int:
+    best = 0
+    for n in range(SEMITONES):
+        if dips.edges[n + 1] >= shortest and dips.depths[n] <= dips.depths[best]:
+            best = n
+    for lag in range(dips.edges[best + 1], dips.edges[best]):
+        if dips.curve[lag, MID] == dips.depths[best]:
+            return lag
+    return shortest

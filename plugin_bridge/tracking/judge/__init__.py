@@ -1,0 +1,1 @@
+"""A small network that names a note just over one period after its attack."""

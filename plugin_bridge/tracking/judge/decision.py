@@ -1,0 +1,54 @@
+"""The judge's answer at one moment: this note, no note, or wait."""
+
+from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.limits import LOWEST_NOTE
+from plugin_bridge.tracking import verdict
+from plugin_bridge.tracking.judge import evidence, network
+from plugin_bridge.tracking.judge.network import FRESH, STALE
+
+JUDGE = record(("evidence", evidence.EVIDENCE), ("network", network.NETWORK))
+
+# The doubt at which a note is sent, from fastest to surest. Chosen on instruments left out.
+FASTEST_DOUBT, SUREST_DOUBT = 0.4, 0.001
+PATIENCE_HOPS = 60  # by then little more will be learned, so the bar has sunk to LATE_CHANCE
+LATE_CHANCE = 0.75
+CHECK_HOPS = 6  # between second looks at a note that has been sent
+
+
+def needed_chance(sureness: float) -> float:
+    return float(1 - FASTEST_DOUBT * (SUREST_DOUBT / FASTEST_DOUBT) ** sureness)
+
+
+@kernel
+def _bar(needed: float, age: int) -> float:
+    lateness = min(1.0, age / PATIENCE_HOPS) ** 4
+    return needed + lateness * min(0.0, LATE_CHANCE - needed)
+
+
+@kernel
+def _wait_hops(best: float, any_note: float, age: int) -> int:
+    """The network is most of the tracker's work, so it rests while no answer is near."""
+    if any_note < 0.02:
+        return 2 + age // 6
+    return 1 + age // 40 if best > 0.25 or age < 12 else 2 + age // 40
+
+
+@kernel
+def decide(out: Record, judge: Record, listener: Record, settings: Record, sent: int) -> None:
+    """`sent` is the note that this attack has already started, if any."""
+    ear, chances, age = settings.listener, judge.network.chances, listener.attack.age
+    evidence.gather(judge.evidence, listener, ear)
+    network.weigh(judge.network, settings.weights, judge.evidence, ear.lowest, ear.highest)
+    row, best, any_note = 0, 0.0, 0.0
+    for n in range(ear.lowest - LOWEST_NOTE, ear.highest + 1 - LOWEST_NOTE):
+        chance = chances[n, FRESH] + chances[n, STALE]
+        any_note += chance
+        if chance > best:
+            row, best = n, chance
+    note, bar = LOWEST_NOTE + row, _bar(settings.needed_chance, age)
+    if best > bar:
+        is_fresh = chances[row, FRESH] > bar
+        is_settled = is_fresh or chances[row, STALE] > bar or note == sent
+        verdict.give(out, note, is_fresh, CHECK_HOPS + age // 4 if is_settled else 2)
+    else:
+        verdict.withhold(out, CHECK_HOPS if note == sent else _wait_hops(best, any_note, age))

@@ -1,0 +1,1 @@
+"""When might a note have begun?"""

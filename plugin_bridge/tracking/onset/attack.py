@@ -1,0 +1,57 @@
+"""Turns onsets into one open attack: the moment from which a new note is looked for.
+
+Onsets are proposed freely, since a wrong one costs only some listening. An attack moves on to a
+later onset when that one dwarfs it, as a pluck dwarfs the touch of the finger before it.
+"""
+
+from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.tracking.levels import SIGNALS, WHOLE, peak
+
+OPEN_HOPS = 90
+LEAD_HOPS = 1  # the sound began a little before it showed
+SETTLED_HOPS = 36  # from here on, any onset is another event
+RISING_HOPS = 3
+DWARFS = 2.0
+DWARFS_IN_FIRST_PERIOD = 5.0  # a low note's largest pulse may come late in that period
+
+ATTACK = record(
+    ("age", "i8"),  # in hops; OPEN_HOPS or more when none is open
+    ("count", "i8"),
+    ("rise", "f8"),
+    ("peak", "f8"),
+)
+
+
+@kernel
+def is_open(attack: Record) -> bool:
+    return bool(attack.age < OPEN_HOPS)
+
+
+@kernel
+def _is_dwarfed(attack: Record, levels: Record, longest_period_hops: int) -> bool:
+    factor = DWARFS_IN_FIRST_PERIOD if attack.age < longest_period_hops else DWARFS
+    for signal in range(SIGNALS):
+        so_far = peak(levels, signal, RISING_HOPS, attack.age + 1)
+        if peak(levels, signal, 0, 1) > factor * so_far:
+            return True
+    return False
+
+
+@kernel
+def update(attack: Record, levels: Record, rise: float, settings: Record) -> bool:
+    """True when an attack opens at this hop."""
+    attack.age = min(attack.age + 1, OPEN_HOPS)
+    level = peak(levels, WHOLE, 0, 1)
+    proposed = rise > settings.onset_rise and level > settings.onset_floor
+    still_rising = attack.age <= LEAD_HOPS + RISING_HOPS + 1
+    opens = proposed and (
+        attack.age >= SETTLED_HOPS
+        or (not still_rising and _is_dwarfed(attack, levels, settings.longest_period_hops))
+    )
+    if opens:
+        attack.age, attack.rise, attack.peak = LEAD_HOPS, rise, level
+        attack.count += 1
+    elif still_rising:
+        attack.rise = max(attack.rise, rise)
+    attack.peak = max(attack.peak, level)
+    return bool(opens)

@@ -1,0 +1,34 @@
+"""Peak² onsets (Krishnamurthy): two peak followers in a row, averaged over each hop.
+
+An onset is a jump in that average. The jump is a ratio, so the playing level does not matter.
+"""
+
+from plugin_bridge.dsp.envelope import FLOOR, follow
+from plugin_bridge.dsp.kernel import Record, Samples, kernel, record
+from plugin_bridge.tracking.levels import SIGNALS
+
+SLOPE_HOPS = 4  # a finger on a bass string takes this long to show its rise
+
+PEAK2 = record(
+    ("jagged", "f8", SIGNALS),
+    ("smooth", "f8", SIGNALS),
+    ("averages", "f8", (SIGNALS, SLOPE_HOPS)),
+    ("oldest", "i8"),
+)
+
+
+@kernel
+def rise(peak2: Record, signals: Samples, retained: float) -> float:
+    """The largest factor by which any signal's envelope has just grown."""
+    largest = 0.0
+    for signal in range(SIGNALS):
+        jagged, smooth, total = peak2.jagged[signal], peak2.smooth[signal], 0.0
+        for n in range(signals.shape[1]):
+            jagged = follow(jagged, abs(signals[signal, n]) + FLOOR, retained)
+            smooth = follow(smooth, jagged, retained)
+            total += smooth
+        peak2.jagged[signal], peak2.smooth[signal] = jagged, smooth
+        largest = max(largest, total / (peak2.averages[signal, peak2.oldest] + FLOOR))
+        peak2.averages[signal, peak2.oldest] = total
+    peak2.oldest = (peak2.oldest + 1) % SLOPE_HOPS
+    return largest

@@ -1,0 +1,1 @@
+"""The papers' pitch estimators, and the follower of a held note."""

@@ -1,0 +1,115 @@
+"""The one sounding note: how it starts, what it does while held, and how it ends."""
+
+from plugin_bridge.dsp.envelope import to_db
+from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.tracking import bend, release
+from plugin_bridge.tracking.clock import HOP
+from plugin_bridge.tracking.events import END, LEVEL, NO_NOTE, PITCH, START, report
+from plugin_bridge.tracking.pitch import follower
+
+LOST_HOPS = 70  # without its pitch for so long, the note is over whatever else is sounding
+GONE = 0.35  # likeness
+SLIDE_HOPS = 14  # past the bend range for so long, it is another note
+CHROMATIC_REACH, PAST_RANGE = 0.68, 0.4  # in semitones
+SHARP_HOPS = 70  # a hard pluck may be over half a semitone sharp for so long
+DAMPING_LAG_HOPS = 20  # how long after the hand lands that is noticed, beside one period
+
+VOICE = record(
+    ("follower", follower.FOLLOWER),
+    ("bend", bend.BEND),
+    ("noise", release.NOISE),
+    ("is_sounding", "?"),
+    ("note", "i8"),  # as sent; it stays after the end
+    ("age", "i8"),  # hops since its attack
+    ("peak", "f8"),
+    ("level", "f8"),
+    ("lost_hops", "i8"),
+    ("outside_hops", "i8"),
+)
+
+
+@kernel
+def end(voice: Record, events: Record, age: int) -> None:
+    if voice.is_sounding:
+        report(events, END, voice.note, 0.0, age)
+        voice.is_sounding = False
+
+
+@kernel
+def start(voice: Record, events: Record, note: int, peak: float, age: int, overlaps: bool) -> None:
+    """With `overlaps`, the old note ends after the new one starts: a synth's cue for legato."""
+    overlaps = overlaps and note != voice.note
+    if not overlaps:
+        end(voice, events, age)
+    report(events, START, note, to_db(peak), age)
+    end(voice, events, age)
+    voice.is_sounding, voice.note, voice.age = True, note, age
+    voice.peak = voice.level = peak
+    voice.lost_hops = voice.outside_hops = 0
+    follower.begin(voice.follower, note)
+    bend.begin(voice.bend, False)
+
+
+@kernel
+def bend_to(voice: Record, events: Record, note: int, age: int) -> None:
+    """Reach `note` by bending the one that sounds."""
+    follower.begin(voice.follower, note)
+    bend.begin(voice.bend, True)
+    voice.age, voice.lost_hops = age, 0
+    report(events, PITCH, voice.note, note - voice.note * 1.0, age)
+
+
+@kernel
+def heard_note(voice: Record) -> int:
+    """The note on the string, which a bend may have carried away from the one sent."""
+    return round(voice.follower.pitch) if voice.bend.is_bent else int(voice.note)
+
+
+@kernel
+def _slid_to(voice: Record, settings: Record) -> int:
+    offset = voice.follower.pitch - voice.note
+    reach = max(CHROMATIC_REACH, settings.bend_range + PAST_RANGE)
+    is_outside = abs(offset) > reach and voice.age > SHARP_HOPS
+    voice.outside_hops = voice.outside_hops + follower.EVERY_HOPS if is_outside else 0
+    note: int = round(voice.follower.pitch)
+    in_range = settings.listener.lowest <= note <= settings.listener.highest
+    return note if voice.outside_hops >= SLIDE_HOPS and in_range else NO_NOTE
+
+
+@kernel
+def _follow(voice: Record, events: Record, listener: Record, settings: Record) -> None:
+    f = voice.follower
+    if not follower.read(f, listener):
+        voice.lost_hops += follower.EVERY_HOPS if f.likeness < GONE else 0
+        return
+    voice.lost_hops = 0
+    note, delay = _slid_to(voice, settings), int(f.delay_hops)
+    if note != NO_NOTE:
+        period, pitch = f.period, f.pitch
+        start(voice, events, note, voice.level, SLIDE_HOPS + delay, settings.slurs_overlap)
+        f.period, f.pitch, voice.age = period, pitch, SHARP_HOPS
+        bend.begin(voice.bend, True)
+        return
+    present = follower.present_pitch(f, settings.bend_lead_hops)
+    offset = bend.shape(voice.bend, f.pitch - voice.note, present - voice.note, voice.age)
+    if voice.bend.is_bent:
+        report(events, PITCH, voice.note, offset, 0)
+
+
+@kernel
+def hold(voice: Record, events: Record, listener: Record, settings: Record) -> None:
+    """Call at every hop of a sounding note."""
+    if listener.hops % follower.EVERY_HOPS:
+        return
+    period_hops = int(voice.follower.period / HOP) + 1
+    voice.level = release.level_of(listener, period_hops)
+    if release.is_damped(listener, voice.level, period_hops, voice.age):
+        end(voice, events, DAMPING_LAG_HOPS + period_hops)
+    elif release.has_faded(voice.noise, voice.level, voice.peak, settings.listener.gate):
+        end(voice, events, period_hops)
+    elif voice.lost_hops > LOST_HOPS:
+        end(voice, events, voice.lost_hops)
+    else:
+        if voice.age > follower.span_hops(voice.follower):
+            _follow(voice, events, listener, settings)
+        report(events, LEVEL, voice.note, to_db(voice.level), 0)

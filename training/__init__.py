@@ -1,0 +1,1 @@
+"""Trains the judge. Nothing here is installed with the product."""

@@ -1,0 +1,240 @@
+"""A few seconds of invented playing, spliced from single notes, with what was played and when."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numba
+import numpy as np
+from numpy.random import Generator
+
+from plugin_bridge.dsp.interpolate import cubic
+from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE
+from plugin_bridge.tracking.clock import RATE
+from training import simulated, tone
+from training.recordings import Audio, Instrument, Sound
+from training.simulated import Wave, log_uniform
+
+SCENE_S = 4.0
+NO_NOTE = -1
+RANGES = {"bass": (LOWEST_NOTE, 70), "guitar": (30, HIGHEST_NOTE)}
+STEPS = {0: 20, 1: 11, 2: 17, 3: 9, 4: 6, 5: 9, 7: 8, 9: 2, 10: 2, 12: 11, 14: 1, 19: 2, 24: 2}
+JOINS = ("silence", "rest", "same string", "other string", "let ring", "cut", "slur")
+JOIN_WEIGHTS = np.array([1.6, 1.2, 2.2, 2.2, 1.2, 0.4, 1.0])
+
+
+class Stroke(NamedTuple):
+    at_s: float
+    until_s: float
+    note: int
+
+
+@dataclass(frozen=True)
+class Scene:
+    audio: Audio
+    strokes: list[Stroke]
+    lowest: int
+    highest: int
+
+
+@numba.njit
+def _mix(out: Wave, start: int, audio: Audio, position: float, steps: Wave, gains: Wave) -> None:
+    for n in range(min(len(steps), len(out) - start)):
+        i = int(position)
+        if i + 3 >= len(audio):
+            break
+        before = audio[i - 1] if i else 0.0
+        sample = cubic(before, audio[i], audio[i + 1], audio[i + 2], position - i)
+        out[start + n] += sample * gains[n] * min(1.0, (len(audio) - i) / 1500)
+        position += steps[n]
+
+
+class _Player:
+    def __init__(
+        self, rng: Generator, kind: str, instrument: Instrument | None, noises: list[Instrument]
+    ):
+        self.rng, self.kind = rng, kind
+        self.notes = instrument.sounds["note"] if instrument else []
+        self.pitches = np.array([sound.pitch for sound in self.notes])
+        self.noises = {
+            role: [sound for owner in noises for sound in owner.sounds[role]]
+            for role in ("release", "handling", "dead")
+        }
+        self.model = rng.random()
+        self.detune = rng.uniform(-0.33, 0.33) if rng.random() < 0.2 else rng.normal(0, 0.05)
+        self.reach = rng.choice([0.6, 2.5, 4.5])  # how far a recording is moved, in semitones
+        self.tape = np.zeros(int(SCENE_S * RATE))
+
+    def place(
+        self, sound: Sound, at_s: float, gain: float, shift: Wave, envelope: Wave, skip_s: float = 0
+    ) -> None:
+        """`shift` and `envelope` run from the attack; what a recording has before it is kept."""
+        steps = sound.sample_rate / RATE * 2 ** (shift / 12)
+        lead = 0 if skip_s else int(min(sound.attack / steps[0], 0.12 * RATE, at_s * RATE))
+        position = sound.attack + skip_s * sound.sample_rate - lead * steps[0]
+        fade_in = np.minimum(1, np.arange(1, lead + 1) / 48) if position > 8 else np.ones(lead)
+        gains = gain * np.r_[fade_in, envelope]
+        start = int(at_s * RATE) - lead
+        _mix(
+            self.tape, start, sound.audio, max(0, position), np.r_[[steps[0]] * lead, steps], gains
+        )
+
+    def place_noise(self, role: str, at_s: float, gain: float, note: int, length_s: float) -> None:
+        rng, pool = self.rng, self.noises[role]
+        shift = rng.uniform(-4, 4)
+        if role == "release":
+            pool = [sound for sound in pool if abs(sound.pitch - note) < 4]
+        sound = (
+            pool[rng.integers(len(pool))] if pool and rng.random() < 0.7 else simulated.noise(rng)
+        )
+        if role == "release" and np.isfinite(sound.pitch):
+            shift = note - sound.pitch
+        t = np.arange(int((length_s + 0.03) * RATE)) / RATE
+        envelope = np.exp(-np.maximum(t - length_s, 0) / 0.005)
+        self.place(sound, at_s, gain, np.full(len(t), shift), envelope)
+
+    def _sound_of(self, note: int) -> Sound:
+        if not self.notes:
+            return simulated.note(self.rng, note, self.kind, self.model)
+        distances = np.abs(self.pitches - note)
+        near = np.flatnonzero(distances <= distances.min() + self.reach)
+        return self.notes[self.rng.choice(near)]
+
+    def _intonation(self, t: Wave, own_offset: float, slurred: bool) -> Wave:
+        rng = self.rng
+        offset = np.full(
+            len(t), np.clip(own_offset + self.detune + rng.normal(0, 0.05), -0.36, 0.42)
+        )
+        if not slurred and rng.random() < (0.15 if self.notes else 0.5):  # plucked hard
+            sharp = rng.uniform(0, min(0.5, 0.6 - offset[0]))
+            offset += sharp * np.exp(-t / log_uniform(rng, 0.015, 0.12))
+        if rng.random() < 0.08:
+            offset += (
+                rng.uniform(0.1, 0.5) * np.minimum(1, t / 0.25) * np.sin(t * rng.uniform(25, 45))
+            )
+        elif rng.random() < 0.06:  # a bend is no new note
+            offset += rng.uniform(0.5, 2) * np.clip((t - 0.1) / rng.uniform(0.08, 0.3), 0, 1)
+        return offset
+
+    def play(
+        self, note: int, at_s: float, gain: float, damp_s: float, fade_s: float, slurred: bool
+    ) -> None:
+        rng, sound = self.rng, self._sound_of(note)
+        t = np.arange(int((damp_s + 8 * fade_s) * RATE)) / RATE
+        envelope = np.exp(-np.maximum(t - damp_s, 0) / fade_s)
+        if rng.random() < 0.1:
+            envelope *= np.exp(-t * rng.uniform(3, 18))
+        skip_s = rng.uniform(0.02, 0.15) if slurred else 0
+        if slurred:
+            envelope *= np.minimum(1, t / log_uniform(rng, 0.0005, 0.006))
+            body = sound.audio[sound.attack + int(skip_s * sound.sample_rate) :][:2000]
+            gain /= max(0.15, np.abs(body).max())
+        shift = note - sound.pitch + self._intonation(t, sound.pitch - round(sound.pitch), slurred)
+        self.place(sound, at_s, gain, shift, envelope, skip_s)
+
+    def level_at(self, at_s: float) -> float:
+        end = int(at_s * RATE)
+        return float(np.abs(self.tape[max(0, end - 700) : max(1, end - 100)]).max())
+
+
+def _range(rng: Generator, kind: str) -> tuple[int, int]:
+    floor, ceiling = RANGES[kind]
+    if kind == "bass":
+        lowest, highest = rng.choice([28, 23, rng.integers(floor, 30)], p=[0.5, 0.3, 0.2]), 67
+    else:
+        lowest, highest = rng.choice([40, rng.integers(floor, 48)], p=[0.7, 0.3]), 88
+    return int(lowest), highest if rng.random() < 0.75 else int(
+        rng.integers(ceiling - 8, ceiling + 1)
+    )
+
+
+def _ending(rng: Generator, join: str, gap_s: float) -> tuple[float, float]:
+    """When a note is damped, and the time constant with which it then dies."""
+    match join:
+        case "silence":
+            return max(0.05, gap_s - 0.22), rng.uniform(0.003, 0.025)
+        case "rest":
+            return max(0.045, gap_s * rng.uniform(0.4, 0.8)), rng.uniform(0.004, 0.03)
+        case "same string":
+            return gap_s - rng.uniform(0.003, 0.035), rng.uniform(0.002, 0.012)
+        case "other string":
+            return gap_s + rng.uniform(-0.02, 0.05), rng.uniform(0.008, 0.03)
+        case "let ring":
+            return gap_s + rng.uniform(0.05, 0.5), rng.uniform(0.01, 0.06)
+        case _:
+            return gap_s - rng.uniform(0, 0.003), log_uniform(rng, 0.0003, 0.004)
+
+
+def _perform(player: _Player, low: int, high: int) -> list[Stroke]:
+    rng, strokes = player.rng, []
+    join_chances, pace = rng.dirichlet(JOIN_WEIGHTS), rng.uniform(0.09, 0.2)
+    step_chances = np.array(list(STEPS.values())) / sum(STEPS.values())
+    spread_db, clumsiness = rng.choice([4, 10, 18]), rng.choice([0, 0.15, 0.5])
+    at_s, note, join = rng.choice([0.0, 0.15, 0.15]), int(rng.integers(low, high + 1)), "silence"
+    while at_s < SCENE_S - 0.15:
+        step = int(rng.choice(list(STEPS), p=step_chances) * rng.choice([-1, 1]))
+        following = next((n for n in (note + step, note - step) if low <= n <= high), note)
+        next_join = JOINS[rng.choice(len(JOINS), p=join_chances)]
+        if following == note and next_join in ("let ring", "slur"):
+            next_join = rng.choice(["same string", "other string"])
+        gap_s = pace * rng.uniform(0.8, 1.3) * rng.choice([1, 1, 2])
+        if next_join == "silence":
+            gap_s, following = gap_s + 0.22, int(low + (high + 1 - low) * rng.random() ** 1.25)
+        gain = 10 ** (-rng.uniform(0, spread_db + 12 * (join == "silence")) / 20)
+        if join == "slur":
+            gain = max(0.02, player.level_at(at_s)) * 10 ** (rng.uniform(-8, 3) / 20)
+        elif join == "let ring":
+            gain = max(gain, player.level_at(at_s) * 0.5)
+        if join != "slur" and rng.random() < 0.07:
+            role = rng.choice(["dead", "handling"]) if join == "silence" else "dead"
+            player.place_noise(role, at_s, gain * (0.7 if role == "dead" else 0.2), note, gap_s)
+            strokes.append(Stroke(at_s, at_s + gap_s, NO_NOTE))
+            next_join = "rest" if next_join == "slur" else next_join
+        else:
+            damp_s, fade_s = _ending(rng, next_join, gap_s)
+            player.play(note, at_s, gain, damp_s, fade_s, join == "slur")
+            strokes.append(Stroke(at_s, at_s + damp_s + fade_s, note))
+            if at_s > 0.05 and rng.random() < clumsiness:  # the finger lands before it plucks
+                lead_s = rng.uniform(0.004, 0.05)
+                touch = gain * log_uniform(rng, 0.01, 0.15)
+                player.place_noise("dead", at_s - lead_s, touch, note, lead_s)
+            if damp_s < gap_s and rng.random() < clumsiness:
+                noise = gain * log_uniform(rng, 0.02, 0.2)
+                player.place_noise("release", at_s + damp_s, noise, note, gap_s - damp_s)
+        at_s, note, join = at_s + gap_s, following, next_join
+    return strokes
+
+
+def _idle(player: _Player) -> Wave:
+    """Nobody plays: hands move on the strings, and hum comes and goes."""
+    rng, burst = player.rng, int(0.25 * RATE)
+    for at_s in np.arange(0.01, SCENE_S - 0.5, 0.5):
+        gain = 10 ** (rng.uniform(-62, -30) / 20)
+        if rng.random() < 0.5:
+            player.place_noise("handling", at_s, gain, 0, 0.4)
+        else:
+            player.tape[int(at_s * RATE) :][:burst] += gain / 2 * tone.hum(rng, burst)
+    return player.tape
+
+
+def compose(
+    rng: Generator, kind: str, instrument: Instrument | None, noises: list[Instrument]
+) -> Scene:
+    """With no instrument the strings are simulated. `noises` lend their recorded noises."""
+    player, (lowest, highest) = _Player(rng, kind, instrument, noises), _range(rng, kind)
+    strokes: list[Stroke] = []
+    if rng.random() < 0.05:
+        audio = _idle(player)
+    else:
+        low, high = lowest, highest
+        if instrument:
+            low = max(low, round(player.pitches.min()) - 6)
+            high = max(low, min(high, round(player.pitches.max()) + 6))
+        strokes = _perform(player, low, high)
+        microphone = rng.random() < (0.3 if kind == "guitar" else 0.08)
+        level_db = rng.uniform(-18, 0) if rng.random() < 0.8 else rng.uniform(-34, -18)
+        audio = tone.colour(rng, player.tape, microphone=microphone) * 10 ** (level_db / 20)
+    loudest = max(np.abs(audio).max(), 0.1 * (not strokes))
+    if rng.random() < 0.9:
+        audio = audio + tone.hiss(rng, len(audio)) * loudest * 10 ** (rng.uniform(-90, -48) / 20)
+        audio += tone.hum(rng, len(audio)) * loudest * 10 ** (rng.uniform(-85, -38) / 20)
+    return Scene(audio.astype(np.float32), strokes, lowest, highest)
