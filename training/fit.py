@@ -16,7 +16,7 @@ from training.scenes import NO_NOTE, RANGES
 BATCH = 128
 STEPS_PER_ROUND = 500
 LEARNING_RATE = 4e-3
-WEIGHT_DECAY = 0.03
+WEIGHT_DECAY = 0.05
 EASY_SHARE = 0.12  # how often a frame with no loss is drawn, against a hard one
 HARD_LOSS = 0.3
 
@@ -80,7 +80,7 @@ def fit(frames: dict[str, list[Frames]], *, rounds: int, seed: int) -> Judge:
             judge.zero_grad()
             for pool, (rows, weights) in zip(pools, batches, strict=True):
                 loss = (pool.loss(judge, rows) * weights).mean() / len(pools)
-                loss.backward()  # type: ignore[no-untyped-call]
+                loss.backward()
                 total += loss.item()
             torch.nn.utils.clip_grad_norm_(judge.parameters(), 1.0)
             for optimiser, schedule in zip(optimisers, schedules, strict=True):

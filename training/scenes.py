@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.random import Generator
 
 from plugin_bridge.dsp.interpolate import cubic
+from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE
-from plugin_bridge.tracking.clock import RATE
-from training import simulated, tone
+from plugin_bridge.tracking.clock import RATE, hertz_of
+from training import simulated, tone, variation
 from training.recordings import Audio, Instrument, Sound
 from training.simulated import Wave, log_uniform
 
@@ -36,7 +36,7 @@ class Scene:
     highest: int
 
 
-@numba.njit
+@kernel
 def _mix(out: Wave, start: int, audio: Audio, position: float, steps: Wave, gains: Wave) -> None:
     for n in range(min(len(steps), len(out) - start)):
         i = int(position)
@@ -60,7 +60,8 @@ class _Player:
             for role in ("release", "handling", "dead")
         }
         self.model = rng.random()
-        self.detune = rng.uniform(-0.33, 0.33) if rng.random() < 0.2 else rng.normal(0, 0.05)
+        is_out_of_tune = rng.random() < (0.1 if instrument else 0.3)
+        self.detune = rng.uniform(-0.33, 0.33) if is_out_of_tune else rng.normal(0, 0.05)
         self.reach = rng.choice([0.6, 2.5, 4.5])  # how far a recording is moved, in semitones
         self.tape = np.zeros(int(SCENE_S * RATE))
 
@@ -97,16 +98,27 @@ class _Player:
             return simulated.note(self.rng, note, self.kind, self.model)
         distances = np.abs(self.pitches - note)
         near = np.flatnonzero(distances <= distances.min() + self.reach)
-        return self.notes[self.rng.choice(near)]
+        return variation.varied(self.rng, self.notes[int(self.rng.choice(near))])
 
-    def _intonation(self, t: Wave, own_offset: float, slurred: bool) -> Wave:
+    def _pluck_glide(self, t: Wave, note: int, offset: float) -> Wave:
+        """Stretching makes a hard pluck sharp, most of all on a slack string."""
+        rng, glide = self.rng, np.zeros(len(t))
+        is_slack = self.notes and note < (42 if self.kind == "bass" else 48)
+        if rng.random() < (0.25 if self.notes else 0.45):
+            sharp = rng.uniform(0, (0.8 if is_slack else 0.58) - offset)
+            glide += sharp * np.exp(-t / log_uniform(rng, 0.02, 0.2))
+        if (self.notes or self.model < simulated.STIFF_SHARE) and rng.random() < 0.3:
+            # The finger is still leaving the string, which makes its first trip shorter or longer.
+            leaving_s = log_uniform(rng, 0.25, 1) * max(1 / hertz_of(note), 0.004)
+            glide += rng.normal(0.7, 1.2) * np.exp(-((t / leaving_s) ** 2))
+        return glide
+
+    def _intonation(self, t: Wave, note: int, own_offset: float, slurred: bool) -> Wave:
         rng = self.rng
-        offset = np.full(
-            len(t), np.clip(own_offset + self.detune + rng.normal(0, 0.05), -0.36, 0.42)
-        )
-        if not slurred and rng.random() < (0.15 if self.notes else 0.5):  # plucked hard
-            sharp = rng.uniform(0, min(0.5, 0.6 - offset[0]))
-            offset += sharp * np.exp(-t / log_uniform(rng, 0.015, 0.12))
+        settled = np.clip(own_offset + self.detune + rng.normal(0, 0.05), -0.36, 0.42)
+        offset = np.full(len(t), settled)
+        if not slurred:
+            offset += self._pluck_glide(t, note, settled)
         if rng.random() < 0.08:
             offset += (
                 rng.uniform(0.1, 0.5) * np.minimum(1, t / 0.25) * np.sin(t * rng.uniform(25, 45))
@@ -128,7 +140,11 @@ class _Player:
             envelope *= np.minimum(1, t / log_uniform(rng, 0.0005, 0.006))
             body = sound.audio[sound.attack + int(skip_s * sound.sample_rate) :][:2000]
             gain /= max(0.15, np.abs(body).max())
-        shift = note - sound.pitch + self._intonation(t, sound.pitch - round(sound.pitch), slurred)
+        shift = (
+            note
+            - sound.pitch
+            + self._intonation(t, note, sound.pitch - round(sound.pitch), slurred)
+        )
         self.place(sound, at_s, gain, shift, envelope, skip_s)
 
     def level_at(self, at_s: float) -> float:
@@ -139,9 +155,9 @@ class _Player:
 def _range(rng: Generator, kind: str) -> tuple[int, int]:
     floor, ceiling = RANGES[kind]
     if kind == "bass":
-        lowest, highest = rng.choice([28, 23, rng.integers(floor, 30)], p=[0.5, 0.3, 0.2]), 67
+        lowest, highest = rng.choice([28, 23, int(rng.integers(floor, 30))], p=[0.5, 0.3, 0.2]), 67
     else:
-        lowest, highest = rng.choice([40, rng.integers(floor, 48)], p=[0.7, 0.3]), 88
+        lowest, highest = rng.choice([40, int(rng.integers(floor, 48))], p=[0.7, 0.3]), 88
     return int(lowest), highest if rng.random() < 0.75 else int(
         rng.integers(ceiling - 8, ceiling + 1)
     )
@@ -222,7 +238,7 @@ def compose(
     """With no instrument the strings are simulated. `noises` lend their recorded noises."""
     player, (lowest, highest) = _Player(rng, kind, instrument, noises), _range(rng, kind)
     strokes: list[Stroke] = []
-    if rng.random() < 0.05:
+    if rng.random() < 0.07:
         audio = _idle(player)
     else:
         low, high = lowest, highest
@@ -232,9 +248,11 @@ def compose(
         strokes = _perform(player, low, high)
         microphone = rng.random() < (0.3 if kind == "guitar" else 0.08)
         level_db = rng.uniform(-18, 0) if rng.random() < 0.8 else rng.uniform(-34, -18)
-        audio = tone.colour(rng, player.tape, microphone=microphone) * 10 ** (level_db / 20)
+        is_raw = instrument is None and rng.random() < 0.3
+        audio = player.tape if is_raw else tone.colour(rng, player.tape, microphone=microphone)
+        audio = audio / np.abs(audio).max() * 10 ** (level_db / 20)
     loudest = max(np.abs(audio).max(), 0.1 * (not strokes))
-    if rng.random() < 0.9:
+    if rng.random() < (0.9 if instrument else 0.7):
         audio = audio + tone.hiss(rng, len(audio)) * loudest * 10 ** (rng.uniform(-90, -48) / 20)
         audio += tone.hum(rng, len(audio)) * loudest * 10 ** (rng.uniform(-85, -38) / 20)
     return Scene(audio.astype(np.float32), strokes, lowest, highest)

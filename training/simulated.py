@@ -6,12 +6,14 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.signal import butter, lfilter
 
+from plugin_bridge.strings import waveguide
 from plugin_bridge.tracking.clock import RATE, hertz_of
 from training.recordings import Sound
 
 Wave = NDArray[np.float64]
 LENGTH_S = 0.7
 TOP_HZ = 7000
+STIFF_SHARE = 0.4
 
 
 def log_uniform(rng: Generator, low: float, high: float) -> float:
@@ -59,7 +61,7 @@ def _thump(rng: Generator, length: int) -> Wave:
 def stiff_string(rng: Generator, note: int, kind: str) -> Sound:
     """Two polarisations of a plucked, stiff, lossy string, at a pickup or at the saddle."""
     n = np.arange(1, 90)
-    stiffness = log_uniform(rng, 2e-5, 8e-4 if kind == "bass" else 4e-4)
+    stiffness = log_uniform(rng, 2e-5, 12e-4 if kind == "bass" else 4e-4)
     hz = n * hertz_of(note) * np.sqrt((1 + stiffness * n**2) / (1 + 4 * stiffness))
     n, hz = n[hz < TOP_HZ], hz[hz < TOP_HZ]
     starts = np.sin(n * np.pi * rng.uniform(0.025, 0.5)) / n + 0j
@@ -94,12 +96,13 @@ def plain_tone(rng: Generator, note: int) -> Sound:
     if len(n) > 2 and rng.random() < 0.25:
         starts[0] = starts[1] * log_uniform(rng, 0.05, 0.5)
     starts *= np.exp(1j * rng.choice([0, 0, 2 * np.pi]) * rng.random(len(n)))
+    starts *= rng.choice(np.array([1, 1, 1j]))  # sines or cosines
     audio = _modes(starts, hz, log_uniform(rng, 0.5, 10) * n ** rng.uniform(0, 1))
     ramp = np.minimum(1, np.arange(1, len(audio) + 1) / (RATE * log_uniform(rng, 1e-4, 0.006)))
     return _sound(audio * ramp, note)
 
 
-@numba.njit
+@numba.njit(fastmath=False)
 def _against_fret(
     right: Wave, left: Wave, fret: int, gap: float, pickup: int, dull: float, length: int
 ) -> Wave:
@@ -135,11 +138,33 @@ def slapped_string(rng: Generator, note: int) -> Sound:
     return _sound(velocity, note, rate)
 
 
+def ideal_string(rng: Generator, note: int) -> Sound:
+    """The product's own waveguide, released by a finger or, as Karplus and Strong did, by noise."""
+    rate = 2 * RATE
+    period = rate / hertz_of(note)
+    excitation = np.hanning(3 + int(period * log_uniform(rng, 0.004, 0.15)))
+    if rng.random() < 0.35:
+        noise = filtered(rng.normal(size=int(period)), 1, log_uniform(rng, 300, 12000), "low", rate)
+        excitation = np.diff(noise, prepend=0, append=0)
+    audio = waveguide.ring(
+        np.full(int(0.55 * rate), hertz_of(note)),
+        excitation,
+        rate,
+        pluck_at=rng.uniform(0.02, 0.5),
+        pickup_at=rng.uniform(0.04, 0.3),
+        decay_s=log_uniform(rng, 0.15, 3),
+        dullness=rng.uniform(0.02, 0.25),
+    )
+    return _sound(filtered(audio, 4, TOP_HZ, "low", rate), note, rate)
+
+
 def note(rng: Generator, pitch: int, kind: str, model: float) -> Sound:
     """`model`, from 0 to 1, picks the sort of string, so that a scene can keep to one."""
-    if model < 0.55:
+    if model < STIFF_SHARE:
         return stiff_string(rng, pitch, kind)
-    return plain_tone(rng, pitch) if model < 0.8 else slapped_string(rng, pitch)
+    if model < 0.62:
+        return plain_tone(rng, pitch)
+    return ideal_string(rng, pitch) if model < 0.87 else slapped_string(rng, pitch)
 
 
 def noise(rng: Generator) -> Sound:

@@ -55,11 +55,12 @@ def _arguments() -> argparse.Namespace:
 def main() -> None:
     args = _arguments()
     groups = {str(n): fold for n, fold in enumerate(folds_of(read_instruments(args.folder)))}
+    groups[SIMULATED] = []
     if args.leave_out is not None:
         print("left out:", *(instrument.name for instrument in groups.pop(str(args.leave_out))))
     parts = {
         args.work / f"{kind}-{name}-{args.frames}-{args.seed}": (kind, fold)
-        for name, fold in (groups | {SIMULATED: []}).items()
+        for name, fold in groups.items()
         for kind in RANGES
         if name == SIMULATED or any(instrument.kind == kind for instrument in fold)
     }

@@ -35,14 +35,14 @@ def bench(
         rows = [asdict(t) for t in timings]
         print_json({"timings": rows, "speed_over_aubio": ratio, "jack_cycles_kept": share})
         return
-    print_table(
-        ("tool", "material", "block", "median µs", "99.9% µs", "worst µs", "99.9% of block", "speed"),
-        [
-            (t.tool, t.material, t.block, *(f"{us:.0f}" for us in (t.median_us, t.p999_us, t.worst_us)),
-             f"{t.p999_share:.1f}%", f"{t.speed:.0f}×")
-            for t in timings
-        ],
-    )  # fmt: skip
+    heading = ("tool", "material", "block", "median µs", "99.9% µs", "worst µs", "99.9% of block")
+    cells = []
+    for t in timings:
+        spans = [f"{us:.0f}" for us in (t.median_us, t.p999_us, t.worst_us)]
+        cells.append(
+            [t.tool, t.material, t.block, *spans, f"{t.p999_share:.1f}%", f"{t.speed:.0f}×"]
+        )
+    print_table((*heading, "speed"), cells)
     say(f"Speed over aubio's: {ratio:.2f}" if ratio else "Install aubio to see it beside these.")
     if share is not None:
         say(f"JACK cycles run beside a busy Python thread: {100 * share:.1f}% of those run alone")

@@ -14,7 +14,7 @@ from plugin_bridge.cli.printing import plain, say
 from plugin_bridge.notes import name_of
 
 if TYPE_CHECKING:
-    from plugin_bridge.engine.meter import Reading
+    from plugin_bridge.engine.meter import Played, Reading
     from plugin_bridge.engine.session import Session, Status
 
 BAR = 41
@@ -43,6 +43,10 @@ def pitch_line(reading: "Reading") -> Text:
     return Text.assemble((f"{name:<7}", "bold"), scale[:at], needle, scale[at + 1 :], cents)
 
 
+def _describe(note: "Played") -> str:
+    return f"{name_of(note.key):<4} velocity {note.velocity:3}  wait {note.wait_ms:.1f} ms"
+
+
 def _health(status: "Status") -> str:
     return (
         f"buffer {status.buffer_ms:.1f} ms  load {100 * status.load:.0f}%  "
@@ -52,13 +56,10 @@ def _health(status: "Status") -> str:
 
 def playing_view(status: "Status") -> Group:
     last, bypass = status.reading.last, "  BYPASSED" if status.is_bypassed else ""
-    sent = (
-        f"{name_of(last.key)}  velocity {last.velocity}  wait {last.wait_ms:.1f} ms" if last else ""
-    )
     return Group(
         level_line(status.reading),
         pitch_line(status.reading),
-        Text(f"sent   {sent}"),
+        Text(f"sent   {_describe(last) if last else ''}"),
         Text(f"{plain(status.preset)}{bypass}  {_health(status)}  Ctrl-C stops", "dim"),
     )
 
@@ -69,10 +70,8 @@ class PlainLog:
 
     def write(self, status: "Status") -> None:
         reading = status.reading
-        for n in reading.new_notes:
-            say(
-                f"{n.at_s:8.3f} s  {name_of(n.key):<4} velocity {n.velocity:3}  wait {n.wait_ms:.1f} ms"
-            )
+        for note in reading.new_notes:
+            say(f"{note.at_s:8.3f} s  {_describe(note)}")
         if reading.is_clipping and not self._was_clipping:
             say(CLIP_WARNING)
         self._was_clipping, self._peak_db = (

@@ -31,7 +31,7 @@ def _vector(width: int) -> Any:
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, _vector(lanes.width))
+        super().__init__(manager, lanes, _vector(lanes.width))  # type: ignore[no-untyped-call]
 
 
 def _is_samples(array: Any) -> bool:

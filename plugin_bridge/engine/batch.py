@@ -20,7 +20,7 @@ def _sources(inputs: list[Path]) -> dict[Path, Path]:
     """Each recording, with its name under an output folder."""
     sources: dict[Path, Path] = {}
     for path in inputs:
-        if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
+        if os.path.isdir(path):
             found = {file: file.relative_to(path) for file in recordings_in(path)}
             sources |= found or {path: Path(path.name)}  # an empty one fails in its turn
         else:
@@ -84,7 +84,7 @@ def run(
 
     def work(job: Job) -> Transcription | BridgeError:
         try:
-            if os.path.isdir(job.source):  # noqa: PTH112
+            if os.path.isdir(job.source):
                 raise BridgeError(f"{job.source}: has no WAV, FLAC, AIFF, MP3 or Ogg file in it.")
             return transcribe(
                 job, preset, channel=channel, bpm=bpm, on_progress=lambda s: advance(job, s)

@@ -30,7 +30,7 @@ def _run(function: int, state: int, settings: int, block: Samples, requests: int
 
 @cache
 def _entry() -> Any:
-    blocks = (types.Array(types.float32, 1, "C", readonly=fixed) for fixed in (False, True))  # type: ignore[no-untyped-call]
+    blocks = (types.Array(types.float32, 1, "C", readonly=fixed) for fixed in (False, True))
     return prepare(_run, *((WORD, WORD, WORD, block, WORD) for block in blocks))
 
 

@@ -93,9 +93,11 @@ class Session:
 
     def _describe_audio(self, reason: str) -> None:
         backend, choices, recording = self.backend, self._choices, self._extras.recording
+        source = recording.path if recording else backend.device
+        self._say(f"Audio: {backend.name} ({reason}).")
         self._say(
-            f"Audio: {backend.name} ({reason}). Input {recording.path if recording else backend.device}, "
-            f"{backend.sample_rate:g} Hz, buffer {backend.buffer}, {1000 * backend.latency_s:.1f} ms."
+            f"Input: {source}, {backend.sample_rate:g} Hz, buffer {backend.buffer}, "
+            f"latency {1000 * backend.latency_s:.1f} ms."
         )
         got = {"rate": backend.sample_rate, "buffer": backend.buffer}
         for key, value in got.items():

@@ -80,6 +80,12 @@ def _bend(encoder: Record, routing: Record, note: int, semitones: float) -> None
 
 
 @kernel
+def _press(encoder: Record, routing: Record, channel: int, level_db: float) -> None:
+    if encoder.outbox.now - encoder.pressed_at >= routing.pressure_interval:
+        _set_pressure(encoder, channel, int(127 * strength(routing, level_db) + 0.5))
+
+
+@kernel
 def encode(encoder: Record, events: Record, routing: Record, samples_per_hop: float) -> None:
     outbox = encoder.outbox
     for n in range(events.count):
@@ -95,8 +101,7 @@ def encode(encoder: Record, events: Record, routing: Record, samples_per_hop: fl
         elif kind == PITCH and encoder.announced.bend_ranges[channel]:
             _bend(encoder, routing, note, value)
         elif kind == LEVEL and routing.sends_pressure:
-            if outbox.now - encoder.pressed_at >= routing.pressure_interval:
-                _set_pressure(encoder, channel, int(127 * strength(routing, value) + 0.5))
+            _press(encoder, routing, channel, value)
     outbox.played = outbox.now
 
 

@@ -40,7 +40,7 @@ class Choices(Section):
     def input_file(self) -> Path | None:
         """The input, if it is a recording and not a device."""
         name = self.input or ""
-        is_file = name.lower().endswith(AUDIO_SUFFIXES) or os.path.isfile(name)  # noqa: PTH113
+        is_file = name.lower().endswith(AUDIO_SUFFIXES) or os.path.isfile(name)
         return Path(name) if is_file else None
 
     def only_listening(self) -> "Choices":

@@ -95,7 +95,7 @@ class Tracking(Section):
     onset: Annotated[Literal["peak2", "flux"], AnyCase] = "peak2"
     """What proposes onsets: Peak² or spectral flux."""
     pitch: Annotated[Literal["judge", "adf", "autocorrelation"], AnyCase] = "judge"
-    """The learned judge of the ADF, or a paper's threshold rule on the ADF or the autocorrelation."""
+    """The learned judge of the ADF, or a paper's threshold rule on ADF or autocorrelation."""
     weights: str | None = None
     """A file of the judge's weights to use in place of the shipped ones."""
 
@@ -129,7 +129,7 @@ class Midi(Section):
     bend_interval_ms: Annotated[Number, between(2, 50)] = 4.0
     """The least time between bends. At 4 they take a quarter of a MIDI cable."""
     slurs: Annotated[Literal["notes", "legato", "bend"], AnyCase] = "notes"
-    """Hammer-ons, pull-offs and taps: separate notes, overlapping notes, or bends where in range."""
+    """Hammer-ons, pull-offs and taps: separate notes, overlapping ones, or bends if in range."""
     aftertouch: bool = False
     """Send the note's envelope as channel pressure."""
     mpe: bool = False

@@ -4,6 +4,8 @@ One rail runs from the bridge to the nut and one back. Each end reflects and inv
 bridge also takes the losses. Lengths follow the pitch at every sample, so bends are exact.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +14,7 @@ from plugin_bridge.dsp.kernel import Record, blank, kernel, record
 Wave = NDArray[np.float64]
 RAIL = 8192  # half a period of the lowest note at the highest rate, and a power of two
 TAPS = 6
+SCALES = tuple(1 / math.prod(t - o for o in range(TAPS) if o != t) for t in range(TAPS))
 TO_NUT, TO_BRIDGE = 0, 1
 SENSING_HZ = 12.0  # the rails carry acceleration, and a pickup senses its integral above this
 
@@ -35,10 +38,9 @@ def _first_tap(delay: float) -> int:
 
 @kernel
 def _weight(tap: int, place: float) -> float:
-    weight = 1.0
+    weight = SCALES[tap]
     for other in range(TAPS):
-        if other != tap:
-            weight *= (place - other) / (tap - other)
+        weight *= 1.0 if other == tap else place - other
     return weight
 
 

@@ -1,4 +1,4 @@
-"""The one-note tracker: the listener's evidence, a verdict on it, and what follows for the voice."""
+"""The one-note tracker: the listener's evidence, a verdict on it, and what the voice then does."""
 
 from pathlib import Path
 
@@ -12,10 +12,13 @@ from plugin_bridge.tracking.onset import attack
 
 FIRST_LOOK_HOPS = 2
 STILL_NEW_HOPS = 115  # the judge goes on naming a note for up to 100 ms after its attack
+SAME_PLUCK_HOPS = 92
 FASTEST_REPEAT_HOPS = 42  # between two plucks of one note
 SLUR_GROWTH = 1.5  # a finger on the fretboard adds little to the level
 SLUR_FADE = 0.4  # and does not stop the string first, as a pick or a plucking finger does
 RINGING_HOPS = 40
+UNBROKEN_GROWTH, UNBROKEN_LEAD_HOPS = 1.15, 20
+BEND_REACH = 1.2  # in semitones
 
 SETTINGS = record(
     ("listener", listener.SETTINGS),
@@ -80,7 +83,7 @@ def _ask(tracker: Record, settings: Record) -> bool:
     if answer.wait_hops > 0 or ear.attack.peak < settings.listener.gate:
         return False
     if settings.uses_judge:
-        sent = tracker.voice.note if tracker.played_attack == ear.attack.count else NO_NOTE
+        sent = tracker.voice.note if tracker.voice.age < SAME_PLUCK_HOPS else NO_NOTE
         decision.decide(answer, tracker.judge, ear, settings, sent)
     else:
         threshold.decide(answer, tracker.scratch, ear, settings)
@@ -98,8 +101,19 @@ def _is_slur(tracker: Record) -> bool:
 
 
 @kernel
+def _is_unbroken(tracker: Record) -> bool:
+    """The string has gone on smoothly and no louder, so the attack was only a bend's doing."""
+    ear, held = tracker.listener, tracker.voice
+    growth = verdict.growth(ear, int(held.follower.period / HOP) + 1)
+    is_smooth = held.smooth_hops > ear.attack.age + UNBROKEN_LEAD_HOPS
+    return bool(held.is_sounding and is_smooth and growth < UNBROKEN_GROWTH)
+
+
+@kernel
 def _is_new(tracker: Record) -> bool:
     ear, held, answer = tracker.listener, tracker.voice, tracker.verdict
+    if _is_unbroken(tracker) and abs(answer.note - held.follower.pitch) < BEND_REACH:
+        return False
     if answer.note != held.note and answer.note != voice.heard_note(held):
         return True
     if tracker.played_attack == ear.attack.count:

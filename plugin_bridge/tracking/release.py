@@ -16,7 +16,9 @@ NOISE_RISE = from_db(0.1)  # at each hop
 LOUDEST_NOISE = from_db(-40)
 OVER_NOISE = 1.4
 
-NOISE = record(("level", "f8"))
+STEADY_HOPS, STEADY_WITHIN = 500, from_db(-0.25)
+
+NOISE = record(("level", "f8"), ("marked_level", "f8"), ("marked_age", "i8"))
 
 
 @kernel
@@ -41,3 +43,12 @@ def is_damped(listener: Record, level: float, period_hops: int, note_age: int) -
 def has_faded(noise: Record, level: float, note_peak: float, gate: float) -> bool:
     in_noise = level < OVER_NOISE * noise.level and level < 0.5 * note_peak
     return bool(in_noise or level < max(DIED_AWAY * note_peak, UNDER_GATE * gate))
+
+
+@kernel
+def is_hum(noise: Record, level: float, note_age: int) -> bool:
+    """A string is always dying, so a faint sound that holds its level is not one."""
+    has_moved = not STEADY_WITHIN < level / (noise.marked_level + 1e-9) < 1 / STEADY_WITHIN
+    if has_moved or note_age < noise.marked_age:
+        noise.marked_level, noise.marked_age = level, note_age
+    return bool(level < LOUDEST_NOISE and note_age - noise.marked_age > STEADY_HOPS)

@@ -8,10 +8,11 @@ from plugin_bridge.tracking.events import END, LEVEL, NO_NOTE, PITCH, START, rep
 from plugin_bridge.tracking.pitch import follower
 
 LOST_HOPS = 70  # without its pitch for so long, the note is over whatever else is sounding
-GONE = 0.35  # likeness
+GONE, SMOOTH = 0.35, 0.97  # likenesses
 SLIDE_HOPS = 14  # past the bend range for so long, it is another note
 CHROMATIC_REACH, PAST_RANGE = 0.68, 0.4  # in semitones
-SHARP_HOPS = 70  # a hard pluck may be over half a semitone sharp for so long
+IN_TUNE, MISNAMED = 0.3, 0.62
+SHARP_HOPS, SETTLED_HOPS = 70, 200  # a hard pluck may be a semitone sharp, and half of one, so long
 DAMPING_LAG_HOPS = 20  # how long after the hand lands that is noticed, beside one period
 
 VOICE = record(
@@ -19,11 +20,13 @@ VOICE = record(
     ("bend", bend.BEND),
     ("noise", release.NOISE),
     ("is_sounding", "?"),
+    ("was_in_tune", "?"),
     ("note", "i8"),  # as sent; it stays after the end
     ("age", "i8"),  # hops since its attack
     ("peak", "f8"),
     ("level", "f8"),
     ("lost_hops", "i8"),
+    ("smooth_hops", "i8"),  # for how long each period has been like the last
     ("outside_hops", "i8"),
 )
 
@@ -45,7 +48,8 @@ def start(voice: Record, events: Record, note: int, peak: float, age: int, overl
     end(voice, events, age)
     voice.is_sounding, voice.note, voice.age = True, note, age
     voice.peak = voice.level = peak
-    voice.lost_hops = voice.outside_hops = 0
+    voice.lost_hops = voice.smooth_hops = voice.outside_hops = 0
+    voice.was_in_tune = False
     follower.begin(voice.follower, note)
     bend.begin(voice.bend, False)
 
@@ -55,7 +59,7 @@ def bend_to(voice: Record, events: Record, note: int, age: int) -> None:
     """Reach `note` by bending the one that sounds."""
     follower.begin(voice.follower, note)
     bend.begin(voice.bend, True)
-    voice.age, voice.lost_hops = age, 0
+    voice.age, voice.lost_hops, voice.was_in_tune = age, 0, True
     report(events, PITCH, voice.note, note - voice.note * 1.0, age)
 
 
@@ -66,10 +70,19 @@ def heard_note(voice: Record) -> int:
 
 
 @kernel
+def _was_misnamed(voice: Record, offset: float) -> bool:
+    """A note that has never been near its name was not bent away from it."""
+    voice.was_in_tune = voice.was_in_tune or abs(offset) < IN_TUNE
+    is_off = offset < -MISNAMED or (offset > MISNAMED and voice.age > SETTLED_HOPS)
+    return bool(is_off and not voice.was_in_tune)
+
+
+@kernel
 def _slid_to(voice: Record, settings: Record) -> int:
     offset = voice.follower.pitch - voice.note
     reach = max(CHROMATIC_REACH, settings.bend_range + PAST_RANGE)
-    is_outside = abs(offset) > reach and voice.age > SHARP_HOPS
+    is_past = abs(offset) > reach and (voice.was_in_tune or abs(offset) > 1.5)
+    is_outside = _was_misnamed(voice, offset) or (is_past and voice.age > SHARP_HOPS)
     voice.outside_hops = voice.outside_hops + follower.EVERY_HOPS if is_outside else 0
     note: int = round(voice.follower.pitch)
     in_range = settings.listener.lowest <= note <= settings.listener.highest
@@ -79,16 +92,21 @@ def _slid_to(voice: Record, settings: Record) -> int:
 @kernel
 def _follow(voice: Record, events: Record, listener: Record, settings: Record) -> None:
     f = voice.follower
-    if not follower.read(f, listener):
+    is_clear = follower.read(f, listener)
+    voice.smooth_hops = voice.smooth_hops + follower.EVERY_HOPS if f.likeness > SMOOTH else 0
+    if not is_clear:
         voice.lost_hops += follower.EVERY_HOPS if f.likeness < GONE else 0
         return
     voice.lost_hops = 0
     note, delay = _slid_to(voice, settings), int(f.delay_hops)
     if note != NO_NOTE:
-        period, pitch = f.period, f.pitch
-        start(voice, events, note, voice.level, SLIDE_HOPS + delay, settings.slurs_overlap)
-        f.period, f.pitch, voice.age = period, pitch, SHARP_HOPS
-        bend.begin(voice.bend, True)
+        period, pitch, age, has_slid = f.period, f.pitch, voice.age, voice.was_in_tune
+        if has_slid:
+            start(voice, events, note, voice.level, SLIDE_HOPS + delay, settings.slurs_overlap)
+        else:
+            start(voice, events, note, voice.peak, age, False)
+        f.period, f.pitch, voice.age, voice.was_in_tune = period, pitch, age, True
+        bend.begin(voice.bend, has_slid)
         return
     present = follower.present_pitch(f, settings.bend_lead_hops)
     offset = bend.shape(voice.bend, f.pitch - voice.note, present - voice.note, voice.age)
@@ -103,9 +121,10 @@ def hold(voice: Record, events: Record, listener: Record, settings: Record) -> N
         return
     period_hops = int(voice.follower.period / HOP) + 1
     voice.level = release.level_of(listener, period_hops)
+    has_faded = release.has_faded(voice.noise, voice.level, voice.peak, settings.listener.gate)
     if release.is_damped(listener, voice.level, period_hops, voice.age):
         end(voice, events, DAMPING_LAG_HOPS + period_hops)
-    elif release.has_faded(voice.noise, voice.level, voice.peak, settings.listener.gate):
+    elif has_faded or release.is_hum(voice.noise, voice.level, voice.age):
         end(voice, events, period_hops)
     elif voice.lost_hops > LOST_HOPS:
         end(voice, events, voice.lost_hops)

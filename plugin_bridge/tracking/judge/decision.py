@@ -1,8 +1,10 @@
 """The judge's answer at one moment: this note, no note, or wait."""
 
+from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.kernel import Record, kernel, record
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking import verdict
+from plugin_bridge.tracking.events import NO_NOTE
 from plugin_bridge.tracking.judge import evidence, network
 from plugin_bridge.tracking.judge.network import FRESH, STALE
 
@@ -12,6 +14,8 @@ JUDGE = record(("evidence", evidence.EVIDENCE), ("network", network.NETWORK))
 FASTEST_DOUBT, SUREST_DOUBT = 0.4, 0.001
 PATIENCE_HOPS = 60  # by then little more will be learned, so the bar has sunk to LATE_CHANCE
 LATE_CHANCE = 0.75
+CORRECTION_CHANCE = 0.97
+FAINT = from_db(-44)
 CHECK_HOPS = 6  # between second looks at a note that has been sent
 
 
@@ -20,7 +24,9 @@ def needed_chance(sureness: float) -> float:
 
 
 @kernel
-def _bar(needed: float, age: int) -> float:
+def _bar(needed: float, age: int, peak: float) -> float:
+    if peak < FAINT:  # hum and handling live here, and gain nothing by waiting
+        return needed
     lateness = min(1.0, age / PATIENCE_HOPS) ** 4
     return needed + lateness * min(0.0, LATE_CHANCE - needed)
 
@@ -35,7 +41,7 @@ def _wait_hops(best: float, any_note: float, age: int) -> int:
 
 @kernel
 def decide(out: Record, judge: Record, listener: Record, settings: Record, sent: int) -> None:
-    """`sent` is the note that this attack has already started, if any."""
+    """`sent` is the note last started, while it is new enough to be named again."""
     ear, chances, age = settings.listener, judge.network.chances, listener.attack.age
     evidence.gather(judge.evidence, listener, ear)
     network.weigh(judge.network, settings.weights, judge.evidence, ear.lowest, ear.highest)
@@ -45,7 +51,10 @@ def decide(out: Record, judge: Record, listener: Record, settings: Record, sent:
         any_note += chance
         if chance > best:
             row, best = n, chance
-    note, bar = LOWEST_NOTE + row, _bar(settings.needed_chance, age)
+    note, bar = LOWEST_NOTE + row, _bar(settings.needed_chance, age, listener.attack.peak)
+    if sent != NO_NOTE and note != sent and note != sent - 1:
+        # Going back on a note is heard, so it takes more, except down from a pluck's sharp start.
+        bar = max(settings.needed_chance, CORRECTION_CHANCE)
     if best > bar:
         is_fresh = chances[row, FRESH] > bar
         is_settled = is_fresh or chances[row, STALE] > bar or note == sent

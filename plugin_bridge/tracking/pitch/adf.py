@@ -11,8 +11,8 @@ from plugin_bridge.dsp import compare
 from plugin_bridge.dsp.interpolate import vertex
 from plugin_bridge.dsp.kernel import Samples, kernel
 
-WINDOW_SHARE = 1 / 11  # of a sample 1.1 periods long, so that the lags reach one period
-THRESHOLD = 0.2  # the paper gives no figure
+WINDOW_SHARE = 1 / 15  # of a sample 1.1 periods long, so that the lags pass one period
+THRESHOLD = 0.25  # the paper gives no figure
 
 
 @kernel

@@ -2,9 +2,9 @@
 
 import math
 
-from plugin_bridge.dsp import compare
+from plugin_bridge.dsp import compare, trend
 from plugin_bridge.dsp.interpolate import vertex
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import Record, Samples, kernel, record
 from plugin_bridge.tracking.clock import HOP, LAGS, note_of, period_of
 from plugin_bridge.tracking.history import MID
 
@@ -13,7 +13,8 @@ SHORTEST_LAG = 72  # high notes are measured over several periods, for precision
 SHORTEST_WINDOW = 6 * HOP
 CLEAR = 0.85  # the likeness from which a reading is believed
 FRET_JUMP = 1.085  # a slide moves a fret at once, and a little more with the finger's pull
-MEMORY = 0.72  # of the fit that carries readings forward to the present
+STEP = 0.4  # in semitones: a jump, which no trend leads up to
+SHORTEST_SPAN_HOPS, SPAN_PERIODS = 26.0, 3.2  # of the trend
 LONGEST_LEAD_HOPS = 10.0  # further ahead, a string's own unsteadiness would be magnified
 
 FOLLOWER = record(
@@ -21,17 +22,15 @@ FOLLOWER = record(
     ("likeness", "f8"),
     ("pitch", "f8"),  # in semitones, as it was `delay_hops` ago
     ("delay_hops", "f8"),
-    ("fitted", "f8"),
-    ("slope", "f8"),  # for each reading
-    ("curve", "f8"),
-    ("readings", "i8"),
+    ("trend", trend.TREND),
+    ("now", "i8"),
 )
 
 
 @kernel
 def begin(follower: Record, note: int) -> None:
     follower.period, follower.pitch, follower.likeness = period_of(note * 1.0), note, 1.0
-    follower.readings = 0
+    follower.trend.count = 0
 
 
 @kernel
@@ -57,18 +56,13 @@ def _deepest_near(dips: Record, lag: float) -> int:
 
 
 @kernel
-def _fit(f: Record) -> None:
-    """A parabola through the readings, with fading memory."""
-    f.fitted += f.slope + f.curve / 2
-    f.slope += f.curve
-    miss = f.pitch - f.fitted
-    if f.readings == 0 or abs(miss) > 0.25:
-        f.fitted, f.slope, f.curve = f.pitch, 0.0, 0.0
-    else:
-        f.fitted += (1 - MEMORY**3) * miss
-        f.slope += 1.5 * (1 - MEMORY) ** 2 * (1 + MEMORY) * miss
-        f.curve += (1 - MEMORY) ** 3 * miss
-    f.readings += 1
+def _centre_of_slopes(sound: Samples, window: int) -> float:
+    """The age that a reading really has: it rests on the waveform's steep parts."""
+    total, moment = 1e-30, 0.0
+    for step in range(window // 2):
+        weight = (sound[2 * step] - sound[2 * step + 2]) ** 2
+        total, moment = total + weight, moment + weight * (2 * step + 1)
+    return moment / total
 
 
 @kernel
@@ -84,17 +78,24 @@ def read(follower: Record, listener: Record) -> bool:
         lag = compare.climb(sound, _deepest_near(listener.dips, periods * f.period), window, 3)
         left, f.likeness, right = compare.likeness_around(sound, lag, window)
     if f.likeness < CLEAR or not 8 * periods < lag < LAGS:
-        f.slope = f.curve = 0.0
         return False
     f.period = (lag + vertex(left, f.likeness, right)) / periods
-    f.pitch, f.delay_hops = note_of(f.period), (lag + window) / (2 * HOP)
-    _fit(f)
+    if abs(note_of(f.period) - f.pitch) > STEP:
+        f.trend.count = 0
+    f.pitch, f.delay_hops, f.now = note_of(f.period), (lag + window) / (2 * HOP), listener.hops
+    trend.add(f.trend, f.now - (lag / 2 + _centre_of_slopes(sound, window)) / HOP, f.pitch)
     return True
 
 
 @kernel
 def present_pitch(follower: Record, lead_hops: float) -> float:
-    """The pitch `lead_hops` from now. The less clear the note, the less is foretold."""
-    trust = min(1.0, max(0.0, (follower.likeness - 0.95) / 0.03))
-    ahead = trust * min(follower.delay_hops + lead_hops, LONGEST_LEAD_HOPS) / EVERY_HOPS
-    return float(follower.fitted + ahead * (follower.slope + ahead * follower.curve / 2))
+    """The pitch `lead_hops` from now. The lower and the less clear the note, the later it is."""
+    f = follower
+    trust = min(1.0, max(0.0, (f.likeness - 0.95) / 0.03))
+    reach = min(
+        f.delay_hops + lead_hops, max(0.0, 2 * LONGEST_LEAD_HOPS - f.delay_hops + lead_hops)
+    )
+    span = max(SHORTEST_SPAN_HOPS, SPAN_PERIODS * f.period / HOP)
+    if f.trend.count * EVERY_HOPS < span / 2:
+        return float(f.pitch)
+    return trend.value_at(f.trend, f.now - f.delay_hops + trust * reach, span)

@@ -1,0 +1,61 @@
+"""Windows and ALSA's sequencer cannot run in the tests, so their lists of ports are stand-ins."""
+
+from unittest import mock
+
+import mido
+import pytest
+
+from plugin_bridge import BridgeError
+from plugin_bridge.midi import systems
+from plugin_bridge.midi.ports import Ports
+
+
+def _system(api, present):
+    lister = mock.Mock(get_ports=lambda: list(present))
+    return systems.System(api, {True: lister, False: lister})
+
+
+def test_windows_is_told_to_use_a_loopback_port():
+    with pytest.raises(BridgeError, match=r"loopMIDI.*--midi-out"):
+        _system("WINDOWS_MM", []).open("virtual", is_output=True)
+
+
+@pytest.mark.parametrize(
+    ("api", "before", "after", "sibling"),
+    [
+        (
+            "LINUX_ALSA",
+            "UM-ONE:UM-ONE MIDI 1 20:0",
+            "UM-ONE:UM-ONE MIDI 1 24:0",
+            "UM-ONE:UM-ONE MIDI 2 20:1",
+        ),
+        ("WINDOWS_MM", "UM-ONE MIDI 1 1", "2- UM-ONE MIDI 1 3", "UM-ONE MIDI 2 2"),
+    ],
+)
+def test_a_port_is_found_again_under_another_number(api, before, after, sibling):
+    present, opened, said = [before, sibling], {}, []
+    with (
+        mock.patch.object(systems, "find_system", lambda: _system(api, present)),
+        mock.patch.object(
+            systems.System, "open", lambda _, name, **__: opened.setdefault(name, mock.Mock())
+        ),
+    ):
+        ports = Ports(["midi 1"], [], [])
+        ports.send(mido.Message("note_on", note=40))
+        present.remove(before)
+        assert not ports.check(said.append)
+        present.append(after)
+        assert ports.check(said.append)
+    assert list(opened) == [before, after]
+    assert ["gone" in said[0], "back" in said[1]] == [True, True]
+    opened[after].send.assert_called_once_with(mido.Message("note_off", note=40))
+
+
+def test_a_name_that_fits_two_ports_is_refused():
+    with (
+        mock.patch.object(
+            systems, "find_system", lambda: _system("MACOSX_CORE", ["IAC Bus 1", "IAC Bus 2"])
+        ),
+        pytest.raises(BridgeError, match='"IAC Bus 1", "IAC Bus 2"'),
+    ):
+        Ports(["iac"], [], [])
