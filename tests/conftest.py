@@ -1,8 +1,12 @@
 import os
+from functools import partial
 
 import pytest
 
+from plugin_bridge.hosting import catalogue
 from tests.support.jack_rig import JackServer
+from tests.support.plugins import compile_probe
+from tests.support.running import in_process
 
 
 @pytest.fixture(autouse=True)
@@ -13,6 +17,8 @@ def _private_machine(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("PLUGIN_BRIDGE_HOME", str(home))
     monkeypatch.setenv("ALSA_CONFIG_PATH", str(home / "alsa.conf"))
     monkeypatch.setenv("JACK_DEFAULT_SERVER", f"plugin-bridge-tests-{os.getpid()}")
+    monkeypatch.setenv("XDG_STATE_HOME", str(home))
+    monkeypatch.setattr(catalogue, "_cache_path", lambda: home / "plugins.json")
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")
     monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
 
@@ -21,6 +27,19 @@ def _private_machine(tmp_path_factory, monkeypatch):
 def jackd(_private_machine):
     with JackServer() as server:
         yield server
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return partial(in_process, capsys)
+
+
+@pytest.fixture(scope="session")
+def probe(tmp_path_factory):
+    """`probe("late")` is the path of that plugin alone, and `probe()` of a file with several."""
+    return partial(compile_probe, tmp_path_factory.mktemp("probes"))
 
 
 @pytest.hookimpl(wrapper=True)

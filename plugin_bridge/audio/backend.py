@@ -14,7 +14,7 @@ from plugin_bridge.preset.choices import Choices
 
 Say = Callable[[str], None]
 DEFAULT_RATE, DEFAULT_BUFFER = 48_000, 128
-CYCLE = (WORD, WORD, WORD)
+CYCLE = (WORD, WORD, WORD, WORD)
 call_cycle = native.function_at(VOID, *CYCLE)
 
 
@@ -24,7 +24,7 @@ class UnavailableError(BridgeError):
 
 @dataclass(frozen=True)
 class Engine:
-    """The compiled `cycle(state, samples, count)`, which leaves in `samples` what to monitor."""
+    """The compiled `cycle(state, left, right, count)`. It hears `left`, and fills both."""
 
     cycle: int
     state: int

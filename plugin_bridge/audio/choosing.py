@@ -17,7 +17,7 @@ def _candidates(choices: Choices, listens: bool) -> list[str]:
     if choices.audio != "auto":
         return [choices.audio]
     if not listens:
-        return ["jack", "portaudio" if choices.wants_output else "file"]
+        return ["jack", "portaudio", "file"] if choices.wants_output else ["jack", "file"]
     return ["portaudio"] if choices.driver else ["jack", "portaudio", "pedalboard"]
 
 

@@ -17,7 +17,7 @@ class Clock(Threaded):
     def open(self) -> None:
         if self.listens:
             raise UnavailableError("--audio file needs a recording. Give one with --input.")
-        if self.choices.wants_output:
+        if self.choices.wants_output and self.choices.audio == self.name:
             raise UnavailableError("--audio file has no output. Use jack or portaudio to monitor.")
         self.sample_rate = self.choices.rate or DEFAULT_RATE
         self.buffer = self.choices.buffer or DEFAULT_BUFFER

@@ -24,7 +24,7 @@ LINK = record(
     ("is_connected", "?"),  # until then, MIDI waits in the ring
     ("event", "i8", 3),  # a jack_midi_event_t: time, size, address
     ("incoming", ring.ring("i8", 1024, 3)),
-    ("block", "f4", LARGEST_BUFFER),
+    ("block", "f4", (2, LARGEST_BUFFER)),
 )
 _link_at, _outbox_at = native.record_at(LINK), native.record_at(wire.OUTBOX)
 _get_buffer = native.function_at(WORD, WORD, UINT32)
@@ -74,12 +74,14 @@ def _process(frames: int, address: int) -> int:
     first_sample = _outbox_at(link.outbox).now
     heard = native.samples_at(_buffer(link, link.audio_in, frames), frames)
     for n in range(frames):
-        link.block[n] = heard[n]
-    call_cycle(link.cycle, (link.state, link.block.ctypes.data, frames))
-    for port in (link.out_1, link.out_2):
+        link.block[0, n] = heard[n]
+    call_cycle(
+        link.cycle, (link.state, link.block[0].ctypes.data, link.block[1].ctypes.data, frames)
+    )
+    for side, port in enumerate((link.out_1, link.out_2)):
         out = native.samples_at(_buffer(link, port, frames), frames)
         for n in range(frames):
-            out[n] = link.block[n]
+            out[n] = link.block[side, n]
     midi_out = _buffer(link, link.midi_out, frames)
     _clear(link.jack_midi_clear_buffer, (midi_out,))
     if link.is_connected:

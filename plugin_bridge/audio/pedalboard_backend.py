@@ -43,7 +43,7 @@ class Pedalboard(Threaded):
         if choices.wants_output or not self.listens:
             raise UnavailableError(
                 "The pedalboard back end only listens to a device and sends MIDI. "
-                "To monitor, or to play a file, use --audio jack or portaudio."
+                "For a rack, monitoring or a file, use --audio jack or portaudio."
             )
         if not devices:
             raise UnavailableError("pedalboard finds no audio input. Plug in an interface.")

@@ -15,7 +15,7 @@ CONTINUE = 0
 GAPS = 0b0111  # paInputUnderflow, paInputOverflow and paOutputUnderflow
 LINK = record(
     *((name, "i8") for name in ("cycle", "state", "inputs", "channel", "outputs", "dropped")),
-    ("block", "f4", LARGEST_BUFFER),
+    ("block", "f4", (2, LARGEST_BUFFER)),
 )
 _link_at = native.record_at(LINK)
 
@@ -25,14 +25,17 @@ def _process(source: int, sink: int, count: int, _times: int, flags: int, addres
     link.dropped += (flags & GAPS) != 0
     heard = native.samples_at(source, frames * link.inputs)
     out = native.samples_at(sink, frames * link.outputs)
-    done = 0
+    left, right, done = link.block[0], link.block[1], 0
     while done < frames:
         size = min(frames - done, LARGEST_BUFFER)
         for n in range(size):
-            link.block[n] = heard[(done + n) * link.inputs + link.channel] if source else 0
-        call_cycle(link.cycle, (link.state, link.block.ctypes.data, size))
-        for n in range(size * link.outputs):
-            out[done * link.outputs + n] = link.block[n // link.outputs]
+            left[n] = heard[(done + n) * link.inputs + link.channel] if source else 0
+        call_cycle(link.cycle, (link.state, left.ctypes.data, right.ctypes.data, size))
+        for n in range(size):
+            if link.outputs == 2:
+                out[2 * (done + n)], out[2 * (done + n) + 1] = left[n], right[n]
+            elif link.outputs == 1:
+                out[done + n] = 0.5 * (left[n] + right[n])
         done += size
     return CONTINUE
 

@@ -12,7 +12,7 @@ LOAD_MEMORY_S = 0.5
 
 @kernel
 def run_cycle(cycle: int, state: int, block: Samples) -> None:
-    call_cycle(cycle, (state, block.ctypes.data, len(block)))
+    call_cycle(cycle, (state, block.ctypes.data, block.ctypes.data, len(block)))
 
 
 class Threaded(Backend):

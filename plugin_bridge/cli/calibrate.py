@@ -28,7 +28,12 @@ def _listen(chosen: "Choices", overrides: dict[str, object]) -> tuple["Samples",
     from plugin_bridge.cli import screen
     from plugin_bridge.engine.session import Session
 
-    session, blocks = Session(chosen.only_listening(), overrides, complain, sends_midi=False), []
+    session, blocks = (
+        Session(
+            chosen.only_listening(), options.listening_loader(overrides), complain, sends_midi=False
+        ),
+        [],
+    )
     with screen.showing(session) as display:
         connection, statuses, end_s = session.connection, session.play(), 0
         assert connection

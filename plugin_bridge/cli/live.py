@@ -12,6 +12,8 @@ from plugin_bridge.cli.printing import say
 def live(
     preset: options.MaybePreset = None,
     assignments: options.Assignments = None,
+    plugins: options.Plugins = None,
+    synths: options.Synths = None,
     audio: options.Audio = None,
     source: options.Input = None,
     channel: options.Channel = None,
@@ -22,7 +24,7 @@ def live(
     midi_out: options.MidiOut = None,
     midi_in: options.MidiIn = None,
     monitor: Annotated[
-        bool | None, Option(help="Pass the dry sound to the outputs.", show_default=False)
+        bool | None, Option(help="Connect the outputs. On if there is a rack.", show_default=False)
     ] = None,
     record: Annotated[Path | None, Option(metavar="DIR", help="Record audio and MIDI.")] = None,
     loop: Annotated[bool, Option("--loop", help="Repeat a file given as --input.")] = False,
@@ -34,6 +36,7 @@ def live(
     from plugin_bridge.cli import screen
     from plugin_bridge.engine.session import Session
     from plugin_bridge.preset import choices
+    from plugin_bridge.preset.schema import Preset
 
     chosen = choices.with_saved(
         preset=preset,
@@ -48,7 +51,11 @@ def live(
         midi_out=midi_out,
         midi_in=midi_in,
     )
-    session = Session(chosen, options.overrides(assignments), say, record_in=record, loops=loop)
+
+    def load(name: str) -> Preset:
+        return options.preset_from(name, assignments).with_plugins(plugins or [], synths or [])
+
+    session = Session(chosen, load, say, record_in=record, loops=loop)
     with screen.showing(session) as display:
         if save:
             say(f"Saved in {choices.save(chosen)}")

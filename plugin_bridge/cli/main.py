@@ -13,7 +13,9 @@ from plugin_bridge.cli import (
     devices,
     evaluate,
     live,
+    plugins,
     presets,
+    render,
     transcribe,
     tune,
 )
@@ -24,6 +26,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (
     demo.demo,
     transcribe.transcribe,
+    render.render,
     live.live,
     tune.tune,
     calibrate.calibrate,
@@ -32,6 +35,7 @@ for command in (
     bench.bench,
 ):
     app.command()(command)
+app.add_typer(plugins.app, name="plugins")
 app.add_typer(presets.app, name="presets")
 
 
@@ -49,7 +53,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Turn a guitar or a bass into MIDI, live or from files."""
+    """Turn a guitar or a bass into MIDI, and play plugins with it."""
 
 
 def main() -> None:

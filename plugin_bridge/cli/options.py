@@ -1,5 +1,6 @@
 """Options that several commands share. Nothing slow is imported here, so that --help is quick."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -21,6 +22,13 @@ MaybePreset = Annotated[
 ]
 Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting; repeatable.")
+]
+Plugins = Annotated[
+    list[str] | None, Option("--plugin", metavar="NAME|PATH", help="Add an effect; repeatable.")
+]
+Synths = Annotated[
+    list[str] | None,
+    Option("--synth", metavar="NAME|PATH", help="Play this instrument; repeatable."),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Force = Annotated[bool, Option("--force", help="Replace a preset that exists.")]
@@ -54,3 +62,10 @@ def preset_from(name: str, assignments: list[str] | None) -> "Preset":
     from plugin_bridge.preset.loading import load_preset
 
     return load_preset(name, overrides(assignments))
+
+
+def listening_loader(changes: dict[str, object]) -> Callable[[str], "Preset"]:
+    """For commands that make no sound, and so must load no plugin."""
+    from plugin_bridge.preset.loading import load_preset
+
+    return lambda name: load_preset(name, changes | {"rack.effects": [], "rack.instruments": []})

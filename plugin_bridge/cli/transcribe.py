@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from plugin_bridge.cli import options, signals
+from plugin_bridge.cli import options
 from plugin_bridge.cli.printing import complain, print_json, say
+from plugin_bridge.cli.progress import progress_bar
 from plugin_bridge.errors import BridgeError
 
 SLOWEST_BPM, FASTEST_BPM = 20, 400
@@ -33,9 +34,6 @@ def transcribe(
     as_json: options.AsJson = False,
 ) -> None:
     """Convert audio files to Standard MIDI Files."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from plugin_bridge.engine import batch
 
     if not SLOWEST_BPM <= tempo <= FASTEST_BPM:
@@ -44,23 +42,15 @@ def transcribe(
         options.preset_from(preset, assignments),
         batch.plan(inputs, output, notes, plot),
     )
-    console, report = Console(stderr=True), list[dict[str, object]]()
-    shares_screen = Console().is_terminal
-    bar = Progress(
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-        redirect_stdout=shares_screen,
-    )
-    with signals.on_stop(signals.interrupt), bar:
-        task = bar.add_task("Converting", total=1)
+    report: list[dict[str, object]] = []
+    with progress_bar("Converting") as advance:
         for job, result in batch.run(
             planned,
             settings,
             channel=channel,
             bpm=tempo,
             workers=jobs,
-            on_progress=lambda share: bar.update(task, completed=share),
+            on_progress=advance,
         ):
             if isinstance(result, BridgeError):
                 complain(f"Error: {result}")

@@ -38,7 +38,9 @@ def tune(
         buffer=buffer,
     )
     overrides = EVERY_STRING | options.overrides(assignments)
-    session = Session(chosen.only_listening(), overrides, complain, sends_midi=False)
+    session = Session(
+        chosen.only_listening(), options.listening_loader(overrides), complain, sends_midi=False
+    )
     with screen.showing(session, redraws=not as_json) as display:
         due_s = SETTLED_S
         for status in session.play():

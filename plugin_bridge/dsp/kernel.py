@@ -54,7 +54,12 @@ def cache_folder() -> Path:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
-        if b"dsp.kernel" in source or path.parent.name == "dsp" or path.name == "limits.py":
+        if (
+            b"@kernel" in source
+            or b"c_function(" in source
+            or path.parent.name == "dsp"
+            or path.name == "limits.py"
+        ):
             digest.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("plugin-bridge")
     return Path(root) / f"kernels-{digest.hexdigest()[:16]}"

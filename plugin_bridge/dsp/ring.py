@@ -45,6 +45,10 @@ class Reader:
         self.position = int(items["written"])
         self.dropped = 0
 
+    @property
+    def has_news(self) -> bool:
+        return bool(self._ring["written"] != self.position)
+
     def read(self) -> NDArray[Any]:
         written, size = int(self._ring["written"]), len(self._rows)
         first = max(self.position, written - size * 7 // 8)  # clear of where the writer is

@@ -12,6 +12,7 @@ import numpy as np
 from plugin_bridge.audio.backend import Backend
 from plugin_bridge.audio.reading import Recording
 from plugin_bridge.engine.live_engine import LiveEngine
+from plugin_bridge.engine.live_rack import LiveRack
 from plugin_bridge.engine.meter import Meter
 from plugin_bridge.engine.playback import Playback
 from plugin_bridge.engine.recorder import Recorder
@@ -59,6 +60,9 @@ class Connection:
             undo.callback(self._end_recording)
             if ports.has_outputs:
                 undo.callback(Pump(engine.messages(), ports).close)
+            self.rack = LiveRack(engine, say)
+            undo.callback(self.rack.close)
+            self.rack.tend(steering.preset.rack, backend.buffer)
             undo.callback(self._stop_audio)
             backend.start(engine.link)
             self._undo = undo.pop_all()

@@ -98,7 +98,7 @@ class Converter:
 
     def _rows(self, block: Any, requests: int) -> list[list[int]]:
         try:
-            if len(block) > self._piece:
+            if not isinstance(block, np.ndarray) or len(block) > self._piece:
                 return self._rows_of_pieces(_as_samples(block))
             written = self._run(
                 self._function, self._state_address, self._settings_address, block, requests

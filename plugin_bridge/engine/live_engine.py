@@ -9,6 +9,7 @@ from typing import Any
 
 import mido
 import numpy as np
+from numpy.typing import NDArray
 
 from plugin_bridge.audio import backend
 from plugin_bridge.audio.threaded import run_cycle
@@ -18,17 +19,20 @@ from plugin_bridge.dsp.native import VOID
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.engine import pipeline
 from plugin_bridge.engine.pipeline import ANNOUNCE, BYPASS, SUSTAIN
+from plugin_bridge.hosting import link
 from plugin_bridge.midi import wire
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.clock import HOP_RATE
 
 AUDIO = ring.ring("f4", 1 << 20)  # 5 s at the highest rate
+DRY, SILENT = 0, 1
 LIVE = record(
     ("convert", "i8"),
     ("state", "i8"),
     # Written by the steering thread:
     ("settings", "i8"),
     ("switches", "i8"),
+    ("rack", "i8"),  # the address of a hosting.link.LINK, or DRY or SILENT
     ("announcements_asked", "i8"),
     ("plays_file", "?"),
     ("playback", AUDIO),
@@ -50,11 +54,22 @@ def _play_back(live: Record, samples: Samples) -> None:
     live.played_back += ready
 
 
-def _cycle(address: int, block: int, count: int) -> None:
+@kernel
+def _sound(rack: int, outbox: Record, first_message: int, left: Samples, right: Samples) -> None:
+    if rack not in (DRY, SILENT):
+        link.exchange(link.link_at(rack), outbox, first_message, left, right)
+        return
+    for n in range(len(left)):
+        right[n] = left[n] = left[n] if rack == DRY else 0
+
+
+def _cycle(address: int, block: int, right: int, count: int) -> None:
     live, samples = _live_at(address), native.samples_at(block, count)
     if live.plays_file:
         _play_back(live, samples)
-    asked, settings = live.announcements_asked, live.settings
+    asked, settings, rack = live.announcements_asked, live.settings, live.rack
+    outbox = pipeline.state_at(live.state).encoder.outbox
+    first_message = outbox.messages.written
     native.fence()
     requests = live.switches | (ANNOUNCE if asked != live.announcements_made else 0)
     live.announcements_made = asked
@@ -64,6 +79,7 @@ def _cycle(address: int, block: int, count: int) -> None:
             samples[n] = 0
         live.heard.items[ring.slot(live.heard, live.heard.written + n), 0] = samples[n]
     ring.publish(live.heard, count)
+    _sound(rack, outbox, first_message, samples, native.samples_at(right, count))
     live.cycles += 1
 
 
@@ -76,9 +92,9 @@ def _queue(address: int, samples: Samples) -> None:
 
 
 @kernel
-def _hand_over(address: int, settings: int) -> None:
+def _hand_over(field: NDArray[np.int64], address: int) -> None:
     native.fence()
-    _live_at(address).settings = settings
+    field[0] = address
 
 
 @cache
@@ -94,7 +110,7 @@ class LiveEngine:
         self._live["convert"] = pipeline.compiled().address
         self._live["state"], self._live["plays_file"] = native.address_of(self._state), plays_file
         self._outbox = self._state["encoder"]["outbox"]
-        self._settings: list[tuple[int, Record]] = []  # each with the cycle at which it came
+        self._kept: dict[str, list[tuple[int, Record]]] = {}  # each with the cycle at which it came
         self.set_preset(preset)
         self.link = backend.Engine(compiled().address, self._address, self._outbox)
         self.run(np.zeros(0, np.float32))
@@ -107,13 +123,21 @@ class LiveEngine:
     def frames(self) -> int:
         return int(self._live["heard"]["written"])
 
+    def _point(self, field: str, address: int, target: Record) -> None:
+        """What it pointed at is kept until the cycle that may still be reading it has ended."""
+        _hand_over(np.asarray(self._live)[field].reshape(1), address)
+        kept = self._kept.setdefault(field, [])
+        kept.append((self.cycles, target))
+        while len(kept) > 1 and kept[1][0] < self.cycles:
+            del kept[0]
+
     def set_preset(self, preset: Preset) -> None:
         settings = pipeline.make_settings(preset, self.sample_rate)
-        _hand_over(self._address, native.address_of(settings))
-        self._settings.append((self.cycles, settings))
-        # Old settings are kept until the cycle that may still be reading them has ended.
-        while len(self._settings) > 1 and self._settings[1][0] < self.cycles:
-            del self._settings[0]
+        self._point("settings", native.address_of(settings), settings)
+
+    def set_rack(self, shared: Record | None, *, passes_dry: bool = False) -> None:
+        without = DRY if passes_dry else SILENT
+        self._point("rack", without if shared is None else native.address_of(shared), shared)
 
     def set_switches(self, *, bypass: bool, sustain: bool) -> None:
         self._live["switches"] = BYPASS * bypass | SUSTAIN * sustain

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,9 +19,11 @@ from plugin_bridge.engine.connection import Connection, Extras
 from plugin_bridge.engine.meter import Reading
 from plugin_bridge.engine.steering import Steering
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.hosting.catalogue import resolve_rack
 from plugin_bridge.midi.ports import Ports
 from plugin_bridge.midi.systems import VIRTUAL
 from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.watching import Loader
 
 TICK_S = 0.004  # a pedal is obeyed within this
 TICKS_TO_A_READING = 16
@@ -47,7 +49,7 @@ class Session:
     def __init__(
         self,
         choices: Choices,
-        overrides: Mapping[str, object],
+        loader: Loader,
         say: Callable[[str], None],
         *,
         record_in: Path | None = None,
@@ -55,7 +57,11 @@ class Session:
         sends_midi: bool = True,
     ) -> None:
         self._say, self._sends_midi, self._should_stop = say, sends_midi, False
-        self.steering = Steering(choices.preset, overrides, say)
+        self.steering = Steering(choices.preset, loader, say)
+        racks = [resolve_rack(preset.rack) for preset in self.steering.reachable]
+        self._has_rack = any(rack.slots for rack in racks)
+        if self._has_rack and choices.monitor is None and choices.audio != "file":
+            choices = choices.model_copy(update={"monitor": True})
         self._choices, self._extras = choices, Extras(loops=loops, record_in=record_in)
         if choices.input_file:
             recording = open_recording(choices.input_file)
@@ -115,9 +121,10 @@ class Session:
         try:
             ports = Ports([VIRTUAL] if is_default else outputs, inputs, sinks + sources)
         except BridgeError as error:
-            if not is_default or inputs or not (self._extras.recording or self._extras.record_in):
+            has_other_use = self._has_rack or self._extras.recording or self._extras.record_in
+            if not is_default or inputs or not has_other_use:
                 raise
-            self._say(f"{error} No MIDI is sent.")  # rehearsing and recording still make sense
+            self._say(f"{error} No MIDI is sent.")
             return Ports([], [], [])
         labels = ["JACK port midi_out"] * backend.has_midi_port + ports.labels
         self._say(f"Ready: {', '.join(labels)}.")
@@ -160,6 +167,7 @@ class Session:
                 steering.obey(engine, message)
             time.sleep(TICK_S)
         connection.move_files_on()
+        connection.rack.tend(steering.preset.rack, backend.buffer)
         has_new_listener = backend.tend(self._say)
         if checks:
             steering.check_edits(engine)
@@ -171,8 +179,8 @@ class Session:
             steering.preset_name,
             steering.is_bypassed,
             1000 * backend.latency_s,
-            backend.load(),
-            backend.dropped_blocks(),
+            max(backend.load(), connection.rack.load),
+            backend.dropped_blocks() + connection.rack.late_blocks,
         )
 
     def play(self) -> Iterator[Status]:

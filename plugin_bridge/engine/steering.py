@@ -1,26 +1,25 @@
 """What changes while playing: the preset, by an edit or a program change, and the two pedals."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import mido
 
 from plugin_bridge.engine.live_engine import LiveEngine
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.preset.loading import load_preset
-from plugin_bridge.preset.watching import WatchedPreset
+from plugin_bridge.preset.watching import Loader, WatchedPreset
 
 PEDAL_DOWN = 64
 
 
 class Steering:
-    def __init__(
-        self, name: str, overrides: Mapping[str, object], say: Callable[[str], None]
-    ) -> None:
-        self._watched, self._say = WatchedPreset(name, overrides), say
+    def __init__(self, name: str, loader: Loader, say: Callable[[str], None]) -> None:
+        self._watched, self._say = WatchedPreset(name, loader), say
         self.preset = self._watched.preset
         self._programs = self.preset.control.programs
-        for program in self._programs:  # a mistake shows now, not on stage
-            load_preset(program, overrides)
+        self.reachable = [
+            self.preset,
+            *map(loader, self._programs),
+        ]  # mistakes show now, not on stage
         self.is_bypassed = self._is_sustained = False
 
     @property
@@ -50,7 +49,7 @@ class Steering:
             return
         name = self._programs[number]
         try:
-            watched = WatchedPreset(name, self._watched.overrides)
+            watched = WatchedPreset(name, self._watched.loader)
             self._take(engine, watched, f"Program {number}: preset {name}.")
         except BridgeError as error:
             self._say(f"{error} The old settings stay.")

@@ -28,13 +28,13 @@ class Choices(Section):
     channel: Annotated[Whole, between(1, MOST_CHANNELS)] | None = None
     rate: Annotated[Whole, between(LOWEST_RATE, HIGHEST_RATE)] | None = None
     buffer: Annotated[Whole, between(16, LARGEST_BUFFER)] | None = None
-    monitor: bool = False
+    monitor: bool | None = None  # None: only if the preset has a rack
     midi_out: Annotated[tuple[str, ...], Field(max_length=16)] = ()
     midi_in: Annotated[tuple[str, ...], Field(max_length=16)] = ()
 
     @property
     def wants_output(self) -> bool:
-        return self.monitor or self.output is not None
+        return bool(self.monitor) or self.output is not None
 
     @property
     def input_file(self) -> Path | None:

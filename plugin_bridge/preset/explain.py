@@ -11,10 +11,11 @@ Place = tuple[int | str, ...]
 Schema = dict[str, Any]
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    choices = sorted(known)
-    close = difflib.get_close_matches(word.lower(), choices, 1, 0.6)
-    return f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(choices)}."
+def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    choices = {choice.lower(): choice for choice in sorted(known)}
+    if close := difflib.get_close_matches(word.lower(), choices, 1, 0.6):
+        return f"Did you mean {choices[close[0]]}?"
+    return otherwise or f"Choose from: {', '.join(choices.values()) or 'nothing'}."
 
 
 def resolved(schema: Schema, root: Schema) -> Schema:
@@ -74,6 +75,9 @@ def explain(error: ErrorDetails, model: type[BaseModel]) -> str:
     if error["type"] == "extra_forbidden":
         return _unknown_key(place, root)
     value = error["input"]
+    if "parameters" in place[:-2]:  # each type that a value may have reports by itself
+        shown = f"{dotted(place[:-1])} = {value!r:.60}"
+        return f'{shown}: it must be a number, true, false, or text such as "-inf".'
     if error["type"] == "missing":
         if isinstance(place[-1], str):
             return f"{dotted(place)} is missing. Give {legal(_schema_at(place, root), root)}."

@@ -60,18 +60,40 @@ def read_table(path: Path) -> Table:
     return table
 
 
-def _anchor_paths(table: Table, folder: Path) -> None:
-    """Paths in a file are relative to that file."""
-    tracking, control = table.get("tracking"), table.get("control")
-    if isinstance(tracking, dict) and isinstance(tracking.get("weights"), str):
-        tracking["weights"] = str(folder / Path(tracking["weights"]).expanduser())
-    if isinstance(control, dict) and isinstance(control.get("programs"), list):
-        control["programs"] = [
-            str(folder / Path(name).expanduser())
-            if isinstance(name, str) and folders.is_path(name)
-            else name
-            for name in control["programs"]
-        ]
+def slot_tables(table: Mapping[str, Any]) -> list[Any]:
+    """The tables of a file's rack, in the order of `Rack.slots`."""
+
+    def inside(parent: Any, key: str) -> Any:
+        is_table = isinstance(parent, Mapping)
+        return next((v for k, v in parent.items() if k.lower() == key), None) if is_table else None
+
+    def tables(parent: Any, key: str) -> list[Any]:
+        items = inside(parent, key)
+        return [i for i in items if isinstance(i, Mapping)] if isinstance(items, list) else []
+
+    rack = inside(table, "rack")
+    played = [
+        slot for one in tables(rack, "instruments") for slot in (one, *tables(one, "effects"))
+    ]
+    return tables(rack, "effects") + played
+
+
+def anchor_paths(table: Mapping[str, Any], folder: Path) -> None:
+    """Makes whole the paths in a file, which are relative to it."""
+
+    def whole(name: Any, is_path: bool = True) -> Any:
+        return str(folder / Path(name).expanduser()) if isinstance(name, str) and is_path else name
+
+    sections = [table[key] for key in table if key.lower() in ("tracking", "control")]
+    for own in (*(s for s in sections if isinstance(s, Mapping)), *slot_tables(table)):
+        for key, value in list(own.items()):
+            if key.lower() in ("weights", "state"):
+                own[key] = whole(value)
+            elif key.lower() == "plugin" and isinstance(value, str):
+                is_beside = "." in value and os.path.exists(folder / value)  # noqa: PTH110
+                own[key] = whole(value, folders.is_path(value) or is_beside)
+            elif key.lower() == "programs" and isinstance(value, list):
+                own[key] = [whole(name, folders.is_path(str(name))) for name in value]
 
 
 def _file_layers(name: str | os.PathLike[str]) -> list[_Layer]:
@@ -84,7 +106,7 @@ def _file_layers(name: str | os.PathLike[str]) -> list[_Layer]:
                 "files deep. Have one of them extend a shipped preset."
             )
         table = read_table(path)
-        _anchor_paths(table, path.absolute().parent)
+        anchor_paths(table, path.absolute().parent)
         base = table.pop("extends", None)
         if not isinstance(base, str | None):
             raise BridgeError(f'{path}: extends = {base!r}: it must be a name such as "bass".')
@@ -100,6 +122,13 @@ def _override_layer(key: str, value: Any) -> _Layer:
 
 
 def _merged(base: Any, change: Any) -> Any:
+    if isinstance(base, list) and isinstance(change, dict):  # from rack.effects.1.mix=0.5
+        numbers = [str(n) for n in range(1, len(base) + 1)]
+        if change.keys() <= set(numbers):
+            return [
+                _merged(old, change[n]) if n in change else old
+                for n, old in zip(numbers, base, strict=True)
+            ]
     if not (isinstance(base, dict) and isinstance(change, dict)):
         return change
     return base | {key: _merged(base.get(key), value) for key, value in change.items()}

@@ -1,5 +1,6 @@
 """Every setting, with its default and its legal range. docs/presets.md is made from this file."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -18,6 +19,7 @@ from plugin_bridge.preset.fields import (
     Whole,
     between,
 )
+from plugin_bridge.preset.rack import Effect, HostedInstrument, Rack
 
 FORMAT = 1
 SENSITIVITY_SPAN_DB = 30.0
@@ -184,6 +186,14 @@ class Preset(Section):
     midi: Midi = Midi()
     splits: Annotated[tuple[Split, ...], Field(max_length=16)] = ()
     control: Control = Control()
+    rack: Rack = Rack()
+
+    def with_plugins(self, effects: Sequence[str], instruments: Sequence[str]) -> Self:
+        """Effects go after the preset's own. Instruments stand in place of its own."""
+        chain = (*self.rack.effects, *(Effect(plugin=name) for name in effects))
+        played = tuple(HostedInstrument(plugin=name) for name in instruments)
+        changes = {"effects": chain, "instruments": played or self.rack.instruments}
+        return self.model_copy(update={"rack": self.rack.model_copy(update=changes)})
 
     @property
     def effective_gate_db(self) -> float:

@@ -1,10 +1,12 @@
 """Notices when a preset's file, or one that it extends, is edited."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from pathlib import Path
 
-from plugin_bridge.preset.loading import load_preset, source_files
+from plugin_bridge.preset.loading import source_files
 from plugin_bridge.preset.schema import Preset
+
+Loader = Callable[[str], Preset]  # from a name, with the command line's changes
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:
@@ -16,8 +18,8 @@ def _stamp(path: Path) -> tuple[int, int] | None:
 
 
 class WatchedPreset:
-    def __init__(self, name: str, overrides: Mapping[str, object]) -> None:
-        self.name, self.overrides = name, overrides
+    def __init__(self, name: str, loader: Loader) -> None:
+        self.name, self.loader = name, loader
         self._files: list[Path] = []
         self.preset = self.reload()
         self._seen = self._loaded
@@ -30,7 +32,7 @@ class WatchedPreset:
         self._loaded = self._stamps()
         self._files = source_files(self.name)
         self._loaded = self._stamps()
-        return load_preset(self.name, self.overrides)
+        return self.loader(self.name)
 
     def was_edited(self) -> bool:
         """True once an edit has stood still between two calls: editors save in several steps."""

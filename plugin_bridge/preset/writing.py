@@ -1,6 +1,6 @@
 """Writes presets for the user to keep."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,13 @@ from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import write_text
 from plugin_bridge.limits import LARGEST_PRESET_BYTES
 from plugin_bridge.preset import folders
-from plugin_bridge.preset.loading import load_preset, read_table, source_files
+from plugin_bridge.preset.loading import (
+    anchor_paths,
+    load_preset,
+    read_table,
+    slot_tables,
+    source_files,
+)
 from plugin_bridge.preset.schema import FORMAT, Preset
 from plugin_bridge.text import read_text
 
@@ -55,14 +61,12 @@ def _put(document: Any, changes: Mapping[str, object]) -> None:
 
 def copy(name: str, to: Path) -> None:
     """Paths in the copy are made whole, so that it means the same in another folder."""
-    preset, (*bases, source) = load_preset(name), source_files(name)
-    document, own = _document(source), read_table(source)
+    load_preset(name)
+    *bases, source = source_files(name)
+    document = _document(source)
     if bases:
         document[_key(document, "extends")] = _reference(bases[-1])
-    if "weights" in own.get("tracking", {}):
-        _put(document, {"tracking.weights": preset.tracking.weights})
-    if "programs" in own.get("control", {}):
-        _put(document, {"control.programs": list(preset.control.programs)})
+    anchor_paths(document, source.absolute().parent)
     write_text(to, tomlkit.dumps(document))
 
 
@@ -76,6 +80,24 @@ def derive(name: str, to: Path, description: str, changes: Mapping[str, object])
         document.update(format=FORMAT, extends=_reference(sources[-1]), description=description)
     _put(document, changes)
     write_text(to, tomlkit.dumps(document))
+
+
+def state_linker(path: Path, number: int, slots: int) -> Callable[[Path], None]:
+    """Checks now that a slot is in this very file. The result points it at a VST3's state."""
+    if len(slot_tables(_document(path))) != slots:
+        raise BridgeError(f"{path}: inherits its rack. Name the preset that holds it.")
+
+    def link(state: Path) -> None:
+        document = _document(path)
+        slot, is_beside = (
+            slot_tables(document)[number],
+            state.resolve().parent == path.resolve().parent,
+        )
+        slot.pop(_key(slot, "parameters"), None)
+        _put(slot, {"format": "vst3", "state": state.name if is_beside else str(state.resolve())})
+        write_text(path, tomlkit.dumps(document))
+
+    return link
 
 
 def as_toml(preset: Preset) -> str:

@@ -109,7 +109,9 @@ def _follow(voice: Record, events: Record, listener: Record, settings: Record) -
         bend.begin(voice.bend, has_slid)
         return
     present = follower.present_pitch(f, settings.bend_lead_hops)
-    offset = bend.shape(voice.bend, f.pitch - voice.note, present - voice.note, voice.age)
+    offset = bend.shape(
+        voice.bend, f.pitch - voice.note, present - voice.note, f.likeness, voice.age
+    )
     if voice.bend.is_bent:
         report(events, PITCH, voice.note, offset, 0)
 

@@ -11,7 +11,8 @@ from tests.support.running import running, wait_until
 @pytest.fixture
 def stage(jackd):
     """`stage(*arguments)` starts `live` on JACK between a player and a listener."""
-    player, listener = Player(jackd), Listener(jackd)
+    player = Player(jackd)
+    listener = Listener(jackd, player=player)
     with ExitStack() as stack:
 
         def start(*arguments, preset="bass", **options):

@@ -113,6 +113,7 @@ class Listener:
         self._events += [
             (start + at, bytes(data)) for at, data in self._midi.incoming_midi_events()
         ]
+        self.first_frame = start - BUFFER * len(self._blocks)  # of `audio`, on the player's clock
         self._blocks.append(self._audio.get_array().copy())
 
     @property

@@ -4,6 +4,7 @@ from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.kernel import Record, kernel, record
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking import verdict
+from plugin_bridge.tracking.clock import HOP, period_of
 from plugin_bridge.tracking.events import NO_NOTE
 from plugin_bridge.tracking.judge import evidence, network
 from plugin_bridge.tracking.judge.network import FRESH, STALE
@@ -12,8 +13,11 @@ JUDGE = record(("evidence", evidence.EVIDENCE), ("network", network.NETWORK))
 
 # The doubt at which a note is sent, from fastest to surest. Chosen on instruments left out.
 FASTEST_DOUBT, SUREST_DOUBT = 0.4, 0.001
-PATIENCE_HOPS = 60  # by then little more will be learned, so the bar has sunk to LATE_CHANCE
-LATE_CHANCE = 0.75
+# Less doubt is allowed while the pick may still be on the string, or the period has barely begun
+# to repeat: the judge is then too sure on instruments that it has not heard.
+YOUNG_HOPS, YOUNG_PERIODS, YOUNG_DOUBT = 10, 1.3, 0.05
+PATIENCE_HOPS = 66  # by then little more will be learned, so the bar has sunk to LATE_CHANCE
+LATE_CHANCE = 0.8
 CORRECTION_CHANCE = 0.97
 FAINT = from_db(-44)
 CHECK_HOPS = 6  # between second looks at a note that has been sent
@@ -24,11 +28,16 @@ def needed_chance(sureness: float) -> float:
 
 
 @kernel
-def _bar(needed: float, age: int, peak: float) -> float:
+def _bar(needed: float, note: int, age: int, peak: float) -> float:
+    periods = age * HOP / period_of(note * 1.0)
+    youth = max(
+        (YOUNG_HOPS - age) / (YOUNG_HOPS - 4), (YOUNG_PERIODS - periods) / (YOUNG_PERIODS - 1)
+    )
+    youth = min(1.0, max(0.0, youth))
+    bar: float = 1 - (1 - needed) * YOUNG_DOUBT**youth
     if peak < FAINT:  # hum and handling live here, and gain nothing by waiting
-        return needed
-    lateness = min(1.0, age / PATIENCE_HOPS) ** 4
-    return needed + lateness * min(0.0, LATE_CHANCE - needed)
+        return bar
+    return bar + min(1.0, age / PATIENCE_HOPS) ** 4 * min(0.0, LATE_CHANCE - bar)
 
 
 @kernel
@@ -51,7 +60,8 @@ def decide(out: Record, judge: Record, listener: Record, settings: Record, sent:
         any_note += chance
         if chance > best:
             row, best = n, chance
-    note, bar = LOWEST_NOTE + row, _bar(settings.needed_chance, age, listener.attack.peak)
+    note = LOWEST_NOTE + row
+    bar = _bar(settings.needed_chance, note, age, listener.attack.peak)
     if sent != NO_NOTE and note != sent and note != sent - 1:
         # Going back on a note is heard, so it takes more, except down from a pluck's sharp start.
         bar = max(settings.needed_chance, CORRECTION_CHANCE)

@@ -79,7 +79,9 @@ def read(follower: Record, listener: Record) -> bool:
         left, f.likeness, right = compare.likeness_around(sound, lag, window)
     if f.likeness < CLEAR or not 8 * periods < lag < LAGS:
         return False
-    f.period = (lag + vertex(left, f.likeness, right)) / periods
+    fraction = vertex(left, f.likeness, right)
+    f.period = (lag + fraction) / periods
+    f.likeness += 0.25 * (right - left) * fraction  # at the top of the parabola
     if abs(note_of(f.period) - f.pitch) > STEP:
         f.trend.count = 0
     f.pitch, f.delay_hops, f.now = note_of(f.period), (lag + window) / (2 * HOP), listener.hops
@@ -89,13 +91,12 @@ def read(follower: Record, listener: Record) -> bool:
 
 @kernel
 def present_pitch(follower: Record, lead_hops: float) -> float:
-    """The pitch `lead_hops` from now. The lower and the less clear the note, the later it is."""
+    """The pitch `lead_hops` from now. Under A2 it falls behind, by a period at E1."""
     f = follower
-    trust = min(1.0, max(0.0, (f.likeness - 0.95) / 0.03))
     reach = min(
         f.delay_hops + lead_hops, max(0.0, 2 * LONGEST_LEAD_HOPS - f.delay_hops + lead_hops)
     )
     span = max(SHORTEST_SPAN_HOPS, SPAN_PERIODS * f.period / HOP)
     if f.trend.count * EVERY_HOPS < span / 2:
         return float(f.pitch)
-    return trend.value_at(f.trend, f.now - f.delay_hops + trust * reach, span)
+    return trend.value_at(f.trend, f.now - f.delay_hops + reach, span)

@@ -1,0 +1,46 @@
+"""`render`: a file through the tracker and the rack."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from plugin_bridge.cli import options
+from plugin_bridge.cli.printing import complain, print_json, say
+from plugin_bridge.cli.progress import progress_bar
+
+
+def render(
+    source: Annotated[Path, Argument(metavar="IN", help="An audio file.")],
+    output: Annotated[Path, Option("--output", "-o", help="A .wav, .flac or .aiff to write.")],
+    plugins: options.Plugins = None,
+    synths: options.Synths = None,
+    tail: Annotated[
+        float, Option(min=0, max=600, metavar="SECONDS", help="The longest tail.")
+    ] = 30,
+    channel: options.Channel = None,
+    preset: options.PresetName = options.DEFAULT_PRESET,
+    assignments: options.Assignments = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Play a file through the preset's effects and instruments."""
+    from plugin_bridge.engine import rendering
+
+    settings = options.preset_from(preset, assignments).with_plugins(plugins or [], synths or [])
+    if not settings.rack.slots:
+        complain("The rack is empty, so this is the dry sound. Add --plugin or --synth.")
+    with progress_bar("Rendering") as advance:
+        done = rendering.render(
+            source,
+            output,
+            settings,
+            channel=channel,
+            longest_tail_s=tail,
+            say=complain,
+            on_progress=advance,
+        )
+    if as_json:
+        print_json(asdict(done) | {"output": output})
+    else:
+        say(f"{source} -> {output}: {done.seconds:.1f} s, {done.notes} notes.")

@@ -1,0 +1,68 @@
+"""The built-in synth as a plugin: it gives each note a voice."""
+
+import numpy as np
+
+from plugin_bridge.dsp.kernel import Samples, blank
+from plugin_bridge.hosting.builtin import SYNTH, plain_parameter
+from plugin_bridge.hosting.parameters import Parameter
+from plugin_bridge.hosting.plugin import Midi, Plugin
+from plugin_bridge.midi.receiver import OFF, ON, TUNE, Gesture, Receiver
+from plugin_bridge.strings import synth
+
+CONTROLS = {
+    "shape": ((0, 1, ""), 0.3),  # from a saw to a square
+    "cutoff": ((40, 12_000, "Hz"), 400),
+    "resonance": ((0, 1, ""), 0.35),
+    "sweep": ((0, 6, "octaves"), 3),
+    "attack": ((0.1, 2000, "ms"), 1),
+    "decay": ((5, 5000, "ms"), 180),
+    "sustain": ((0, 1, ""), 0.7),
+    "release": ((5, 5000, "ms"), 40),
+}
+
+
+class Synth(Plugin):
+    name = id = SYNTH
+    vendor, is_instrument, inputs, outputs = "plugin-bridge", True, 0, 1
+
+    def __init__(self) -> None:
+        self._state, self._receiver = blank(synth.SYNTH), Receiver()
+        self._voices: dict[tuple[int, int], int] = {}
+        self._list(plain_parameter(name, *control) for name, control in CONTROLS.items())
+        for parameter in self.parameters.values():
+            self.set(parameter, parameter.default)
+
+    def activate(self, sample_rate: float, block: int) -> None:
+        self._state["sample_rate"], self._out = sample_rate, np.zeros((1, block), np.float32)
+        self.process_bare()
+
+    def _obey(self, gesture: Gesture) -> None:
+        s, note = self._state, (gesture.channel, gesture.key)
+        if gesture.kind == ON:
+            voice = int(np.argmin(s["level"] + 2 * s["is_held"]))
+            self._voices = {n: v for n, v in self._voices.items() if v != voice} | {note: voice}
+            s["pitch"][voice] = s["target"][voice] = gesture.key
+            s["velocity"][voice], s["envelope"][voice], s["is_held"][voice] = gesture.value, 1, 1
+        elif gesture.kind == OFF and note in self._voices:
+            s["is_held"][self._voices.pop(note)] = 0
+        elif gesture.kind == TUNE and note in self._voices:
+            s["target"][self._voices[note]] = gesture.key + gesture.value
+
+    def process(self, audio: Samples, midi: Midi, side: Samples | None) -> Samples:
+        done = 0
+        for offset, *message in midi:
+            synth.render(self._state, self._out, done, offset)
+            done = offset
+            for gesture in self._receiver.read(*message):
+                self._obey(gesture)
+        synth.render(self._state, self._out, done, self._out.shape[1])
+        return self._out
+
+    def process_bare(self) -> None:
+        synth.render(self._state, self._out, 0, self._out.shape[1])
+
+    def get(self, parameter: Parameter) -> float:
+        return float(self._state[parameter.handle])
+
+    def set(self, parameter: Parameter, raw: float, offset: int = 0) -> None:
+        self._state[parameter.handle] = raw

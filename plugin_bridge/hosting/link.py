@@ -1,0 +1,93 @@
+"""The memory that the engine shares with the rack's process. Neither ever waits for the other."""
+
+import mmap
+from pathlib import Path
+
+import numpy as np
+
+from plugin_bridge.dsp import native, ring
+from plugin_bridge.dsp.kernel import Record, Samples, kernel, record
+from plugin_bridge.midi import wire
+
+FRAMES = 1 << 18
+LINK = record(
+    # Written by the engine:
+    ("dry", ring.ring("f4", FRAMES)),
+    ("midi", ring.ring("i8", 1 << 14, 4)),  # the frame of `dry`, and three bytes
+    ("block", "i8"),
+    ("late_blocks", "i8"),
+    # Written by the rack:
+    ("wet", ring.ring("f4", FRAMES, 2)),
+    ("on_audio_thread", "i8"),  # the number of the slot whose code is running
+    ("on_main_thread", "i8"),
+    ("latency", "i8"),
+    ("tail", "i8"),
+    ("load", "f8"),
+)
+link_at = native.record_at(LINK)
+
+
+def mapped(path: Path) -> Record:
+    with path.open("r+b") as file:
+        file.truncate(LINK.itemsize)
+        return np.frombuffer(mmap.mmap(file.fileno(), LINK.itemsize), LINK)[0]
+
+
+@kernel
+def post_message(link: Record, frame: int, status: int, first: int, second: int) -> None:
+    row = link.midi.items[ring.slot(link.midi, link.midi.written)]
+    row[0], row[1], row[2], row[3] = frame, status, first, second
+    ring.publish(link.midi, 1)
+
+
+@kernel
+def post_audio(link: Record, samples: Samples) -> None:
+    for n in range(len(samples)):
+        link.dry.items[ring.slot(link.dry, link.dry.written + n), 0] = samples[n]
+    ring.publish(link.dry, len(samples))
+
+
+@kernel
+def exchange(
+    link: Record, outbox: Record, first_message: int, left: Samples, right: Samples
+) -> None:
+    """Audio thread. Posts `left` and its messages, and takes what the rack made a block ago."""
+    start, sent = link.dry.written, outbox.messages
+    for number in range(first_message, sent.written):
+        row = sent.items[ring.slot(sent, number)]
+        frame = start + max(0, row[wire.SENT] - (outbox.now - len(left)))
+        post_message(link, frame, row[wire.STATUS], row[wire.FIRST], row[wire.SECOND])
+    post_audio(link, left)
+    first, made = start - max(link.block, len(left)), ring.published(link.wet)
+    link.late_blocks += made < first + len(left)
+    for n in range(len(left)):
+        is_made, slot = 0 <= first + n < made, ring.slot(link.wet, first + n)
+        right[n] = link.wet.items[slot, 1] if is_made else 0
+        left[n] = link.wet.items[slot, 0] if is_made else 0
+
+
+@kernel
+def take_block(address: int, dry: Samples, most_behind: int) -> int:
+    """The rack's side. The first frame of the next block, now in `dry`, or -1 if none is due."""
+    link, block = link_at(address), dry.shape[1]
+    while ring.published(link.dry) - link.wet.written > most_behind:  # catch up in silence
+        for n in range(block):
+            slot = ring.slot(link.wet, link.wet.written + n)
+            link.wet.items[slot, 0] = link.wet.items[slot, 1] = 0
+        ring.publish(link.wet, block)
+    start: int = link.wet.written
+    if ring.published(link.dry) - start < block:
+        return -1
+    for n in range(block):
+        sample = link.dry.items[ring.slot(link.dry, start + n), 0]
+        dry[0, n] = sample if abs(sample) < 1e4 else 0
+    return start
+
+
+@kernel
+def give_block(address: int, wet: Samples) -> None:
+    out = link_at(address).wet
+    for n in range(wet.shape[1]):
+        slot = ring.slot(out, out.written + n)
+        out.items[slot, 0], out.items[slot, 1] = wet[0, n], wet[1, n]
+    ring.publish(out, wet.shape[1])

@@ -1,0 +1,63 @@
+"""Reads MIDI as a synth must: notes, held by the pedal, with bends in semitones."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from plugin_bridge.midi import announce, wire
+
+ON, OFF, TUNE, PRESS = range(4)
+DEFAULT_BEND_RANGE = 2
+
+
+class Gesture(NamedTuple):
+    kind: int
+    channel: int
+    key: int
+    value: float  # semitones for TUNE, and otherwise from 0 to 1
+
+
+class Receiver:
+    def __init__(self) -> None:
+        self._ranges, self._bends = [DEFAULT_BEND_RANGE] * wire.CHANNELS, [0.0] * wire.CHANNELS
+        self._parameters = [[announce.NO_PARAMETER] * 2 for _ in range(wire.CHANNELS)]
+        self._is_down: dict[tuple[int, int], bool] = {}  # False: only the pedal holds it
+        self._pedals: set[int] = set()
+
+    def _is_sustained(self, channel: int) -> bool:
+        return channel in self._pedals or announce.MPE_MANAGER in self._pedals
+
+    def _let_go(self) -> Iterator[Gesture]:
+        for (channel, key), is_down in list(self._is_down.items()):
+            if not is_down and not self._is_sustained(channel):
+                del self._is_down[channel, key]
+                yield Gesture(OFF, channel, key, 0.5)
+
+    def _control(self, channel: int, control: int, value: int) -> None:
+        parameter = self._parameters[channel]
+        if control in (announce.PARAMETER_COARSE, announce.PARAMETER_FINE):
+            parameter[control == announce.PARAMETER_FINE] = value
+        elif control == announce.DATA_COARSE and parameter == [0, announce.BEND_RANGE]:
+            self._ranges[channel] = value
+        elif control == wire.SUSTAIN:
+            (self._pedals.add if value >= 64 else self._pedals.discard)(channel)
+
+    def read(self, status: int, first: int, second: int) -> Iterator[Gesture]:
+        kind, channel = status & 0xF0, status & 0x0F
+        keys = [key for own, key in self._is_down if own == channel]
+        if kind == wire.NOTE_ON:
+            if first in keys:
+                yield Gesture(OFF, channel, first, 0.5)
+            self._is_down[channel, first] = True
+            yield Gesture(ON, channel, first, second / 127)
+            if self._bends[channel]:
+                yield Gesture(TUNE, channel, first, self._bends[channel])
+        elif kind == wire.NOTE_OFF and first in keys:
+            self._is_down[channel, first] = False
+        elif kind == wire.BEND:
+            self._bends[channel] = ((second << 7 | first) / wire.UNBENT - 1) * self._ranges[channel]
+            yield from (Gesture(TUNE, channel, key, self._bends[channel]) for key in keys)
+        elif kind == wire.PRESSURE:
+            yield from (Gesture(PRESS, channel, key, first / 127) for key in keys)
+        elif kind == wire.CONTROL:
+            self._control(channel, first, second)
+        yield from self._let_go()

@@ -1,0 +1,75 @@
+"""The settings of the rack: effects on the dry sound, and instruments that the notes play."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from plugin_bridge.preset.fields import AnyCase, Note, Number, Section, Share, between
+
+Gain = Annotated[Number, between(-90, 24)]
+Value = bool | float | str
+
+
+class Slot(Section):
+    plugin: str
+    """A built-in's name, the name of an installed plugin, or a .clap or .vst3 path."""
+    format: Annotated[Literal["builtin", "clap", "vst3"], AnyCase] | None = None
+    """Where the name fits several. By default they are tried in this order."""
+    id: str | None = None
+    """Which plugin, by name or ID, in a file that holds several."""
+    state: str | None = None
+    """A file from `plugins edit`, a .vstpreset, or Convolution's impulse response."""
+    parameters: dict[str, Value] = Field(default_factory=dict)
+    """As the plugin shows them: `800`, `"1.2 kHz"`, `"-inf"`, `"Square"`. Set after `state`."""
+    gain_db: Gain = 0.0
+    """On what it puts out."""
+    bypass: bool = False
+    """An effect passes its input, as late as ever. An instrument is silent."""
+
+
+class Effect(Slot):
+    mix: Share = 1.0
+    """From its input alone at 0 to its output alone at 1."""
+    side_chain: bool = False
+    """Feed the dry guitar to a CLAP plugin's side chain, which otherwise gets silence."""
+
+
+Chain = Annotated[tuple[Effect, ...], Field(max_length=32)]
+
+
+class HostedInstrument(Slot):
+    lowest: Note = 0
+    """The lowest note, as sent, that it plays."""
+    highest: Note = 127
+    """The highest."""
+    effects: Chain = ()
+    """Its own chain, with the keys of `rack.effects`."""
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.lowest > self.highest:
+            raise ValueError("lowest must not be above highest")
+        return self
+
+
+class Rack(Section):
+    effects: Chain = ()
+    instruments: Annotated[tuple[HostedInstrument, ...], Field(max_length=16)] = ()
+    dry: bool | None = None
+    """Whether the guitar is heard. By default it is, unless there are only instruments."""
+    dry_db: Gain = 0.0
+    """On the guitar, after its effects."""
+    gain_db: Gain = 0.0
+    """On the whole mix."""
+    load_limit_s: Annotated[Number, between(1, 600)] = 15.0
+    """How long one plugin may take to load."""
+
+    @property
+    def slots(self) -> list[Slot]:
+        """A slot's place in this list is its number."""
+        played = [slot for one in self.instruments for slot in (one, *one.effects)]
+        return [*self.effects, *played]
+
+    @property
+    def has_dry(self) -> bool:
+        return bool(self.effects or not self.instruments) if self.dry is None else self.dry
