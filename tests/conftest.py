@@ -13,7 +13,7 @@ from tests.support.running import in_process
 def _private_machine(tmp_path_factory, monkeypatch):
     """No test sees the user's presets, sound cards, MIDI ports or JACK server."""
     home = tmp_path_factory.mktemp("home")
-    (home / "alsa.conf").touch()
+    (home / "alsa.conf").write_text("pcm.absent { type hw card 31 }")
     monkeypatch.setenv("PLUGIN_BRIDGE_HOME", str(home))
     monkeypatch.setenv("ALSA_CONFIG_PATH", str(home / "alsa.conf"))
     monkeypatch.setenv("JACK_DEFAULT_SERVER", f"plugin-bridge-tests-{os.getpid()}")

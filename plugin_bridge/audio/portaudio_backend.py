@@ -90,7 +90,8 @@ class PortAudio(Backend):
             ) from error
         self.sample_rate, self.buffer = self._stream.samplerate, self._stream.blocksize
         latency = self._stream.latency
-        self.latency_s = latency[0] if isinstance(latency, tuple) else latency
+        reported_s = latency[0] if isinstance(latency, tuple) else latency
+        self.latency_s = max(reported_s, self.buffer / self.sample_rate)  # some drivers say 0
 
     def _open_stream(self, sd: Any, callback: int) -> None:
         choices, devices = self.choices, self.devices()

@@ -5,7 +5,7 @@ from plugin_bridge.cli.printing import complain, print_json, say
 from plugin_bridge.notes import name_of
 
 # Any string may be far from where the preset has it, so the tuner listens to them all.
-EVERY_STRING = {"instrument.tuning": ["A0", "E4"], "instrument.frets": 24, "tracking.sureness": 0.8}
+EVERY_STRING = {"instrument.tuning": ["A0", "E4"], "instrument.frets": 24, "tracking.sureness": 0.7}
 SETTLED_S = 0.45
 LINE_EVERY_S = 0.25
 

@@ -54,7 +54,7 @@ def _note_peaks_db(
 ) -> list[float]:
     gain_db = float(np.clip(HARD_DB - _db(np.abs(audio).max()), -24, 48))
     gate_db = float(np.clip(noise_db + gain_db + GATE_OVER_NOISE_DB, -70, -10))
-    tracking = preset.tracking.model_copy(update={"sensitivity": 0.5, "sureness": 0.8})
+    tracking = preset.tracking.model_copy(update={"sensitivity": 0.5, "sureness": 0.6})
     changes = {"input": Input(gain_db=gain_db, gate_db=gate_db), "midi": Midi(), "splits": ()}
     converter = Converter(preset.model_copy(update=changes | {"tracking": tracking}), sample_rate)
     collector = NoteCollector(sample_rate)

@@ -41,4 +41,6 @@ def take_inventory() -> Inventory:
             MidiPort(system.api, n, side) for side in sides for n in system.ports(is_output=side)
         ]
         advice += [systems.NO_VIRTUAL_PORTS] * (system.api == systems.WINDOWS)
+    if system:
+        system.lister.close()
     return Inventory(audio, midi, advice)

@@ -1,8 +1,10 @@
 """VST3, through pedalboard."""
 
+import ctypes
 import re
 import threading
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +25,15 @@ _library: Any = pedalboard
 # On loading, pedalboard sweeps each parameter through 1,000 values, which can take minutes.
 # The raw parameters serve us, so it is told to pass over them all.
 _library._pedalboard.PARAMETER_NAME_REGEXES_TO_IGNORE.add(re.compile(""))
+
+
+@cache
+def _forgive_x11_errors() -> object:
+    """pedalboard asks about a window that does not exist, and Xlib's own handler then exits."""
+    handler = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)(lambda *_: 0)
+    with suppress(OSError):
+        ctypes.CDLL("libX11.so.6").XSetErrorHandler(handler)
+    return handler
 
 
 def names_in(path: Path) -> list[str]:
@@ -124,6 +135,7 @@ class Vst3(Plugin):
 
     def show_window(self, closer: threading.Event) -> None:
         """Returns when the window is closed, or `closer` is set."""
+        _forgive_x11_errors()
         try:
             self._plugin.show_editor(closer)
         except RuntimeError as error:

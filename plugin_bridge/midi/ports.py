@@ -56,11 +56,10 @@ class _Port:
             with silenced(), suppress(OSError, RuntimeError, SystemError):
                 port.close()
 
-    def check(self, say: Say) -> bool:
+    def check(self, say: Say, is_system_up: bool) -> bool:
         """True if the port has just come back."""
-        if self.name == VIRTUAL:
-            return False
-        with silenced():
+        present = [VIRTUAL] if is_system_up else []
+        if is_system_up and self.name != VIRTUAL:
             present = self._system.find(self.name, is_output=self.is_output)
         if self._open and self.name not in present:
             say(f"{self.label} has gone. Waiting for it.")
@@ -86,13 +85,12 @@ class Ports:
     ) -> None:
         wanted = [(name, True) for name in outputs] + [(name, False) for name in inputs]
         self._ports: list[_Port] = []
-        system = systems.find_system() if wanted else None
-        if wanted and system is None:
-            raise BridgeError(systems.no_system_advice())
+        self._system = systems.find_system() if wanted else None
         try:
-            for name, is_output in wanted if system else []:
-                assert system
-                self._ports.append(_Port(system, name, is_output, also_known))
+            for name, is_output in wanted:
+                if self._system is None:
+                    raise BridgeError(systems.no_system_advice())
+                self._ports.append(_Port(self._system, name, is_output, also_known))
         except BridgeError:
             self.close()
             raise
@@ -119,9 +117,12 @@ class Ports:
 
     def check(self, say: Say) -> bool:
         """True if any port has just come back."""
-        returned = [port.check(say) for port in self._ports]
+        is_up = self._system is not None and self._system.lister.is_up()
+        returned = [port.check(say, is_up) for port in self._ports]
         return any(returned)
 
     def close(self) -> None:
         for port in self._ports:
             port.close()
+        if self._system:
+            self._system.lister.close()

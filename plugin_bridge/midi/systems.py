@@ -2,6 +2,7 @@
 
 import re
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,28 +27,64 @@ def no_system_advice() -> str:
     return f"No MIDI system was found. {fix}. `transcribe` works without one."
 
 
-def _jack_is_running() -> bool:
-    """RtMidi's JACK side only prints a warning when there is no server."""
-    try:
-        import jack
-    except OSError:
-        return False
-    try:
-        jack.Client(f"{OWN_NAME}-probe", no_start_server=True).close()
-    except jack.JackError:
-        return False
-    return True
+class _JackLister:
+    """RtMidi's JACK side neither says that there is no server, nor notices it leave."""
+
+    def __init__(self) -> None:
+        self._client: Any = None
+        self._has_shut_down = False
+
+    def is_up(self) -> bool:
+        if self._has_shut_down:
+            self.close()
+            return False  # at least once, so that ports on the old server are dropped
+        if self._client is None:
+            try:
+                import jack
+            except OSError:
+                return False
+            with silenced(), suppress(jack.JackError):
+                self._client = jack.Client(f"{OWN_NAME}-list", no_start_server=True)
+                self._client.set_shutdown_callback(lambda *_: setattr(self, "_has_shut_down", True))
+                self._client.activate()
+        return self._client is not None
+
+    def ports(self, is_output: bool) -> list[str]:
+        kind = {"is_midi": True, "is_input": is_output, "is_output": not is_output}
+        return [port.name for port in self._client.get_ports(**kind)] if self._client else []
+
+    def close(self) -> None:
+        if self._client:
+            with silenced():
+                self._client.close()
+        self._client, self._has_shut_down = None, False
+
+
+class _RtMidiLister:
+    def __init__(self, api: int) -> None:
+        import rtmidi
+
+        name = f"{OWN_NAME}-list"
+        self._sides = {True: rtmidi.MidiOut(api, name), False: rtmidi.MidiIn(api, name)}
+
+    def is_up(self) -> bool:
+        return True
+
+    def ports(self, is_output: bool) -> list[str]:
+        return list(self._sides[is_output].get_ports())
+
+    def close(self) -> None:
+        for side in self._sides.values():
+            side.delete()
 
 
 @dataclass(frozen=True)
 class System:
     api: str
-    lister: dict[bool, Any]  # kept open, since each new one would show as a client
+    lister: _JackLister | _RtMidiLister  # kept open, since each new one shows as a client
 
     def ports(self, *, is_output: bool) -> list[str]:
-        if self.api == JACK and not _jack_is_running():
-            return []
-        return [name for name in self.lister[is_output].get_ports() if OWN_NAME not in name]
+        return [name for name in self.lister.ports(is_output) if OWN_NAME not in name]
 
     def lasting_name(self, port: str) -> str:
         """Windows ends each name with the port's place in the list."""
@@ -85,14 +122,8 @@ def find_system() -> System | None:
     except ImportError:  # on Linux it needs ALSA's library
         return None
     for api in get_api_names():
-        number = getattr(rtmidi, f"API_{api}")
-        with silenced():
-            if api == "RTMIDI_DUMMY" or (api == JACK and not _jack_is_running()):
-                continue
-            try:
-                name = f"{OWN_NAME}-list"
-                listers = {True: rtmidi.MidiOut(number, name), False: rtmidi.MidiIn(number, name)}
-            except rtmidi.RtMidiError:
-                continue
-        return System(api, listers)
+        with silenced(), suppress(rtmidi.RtMidiError):
+            lister = _JackLister() if api == JACK else _RtMidiLister(getattr(rtmidi, f"API_{api}"))
+            if api != "RTMIDI_DUMMY" and lister.is_up():
+                return System(api, lister)
     return None

@@ -39,6 +39,7 @@ def _schema_at(place: Place, root: Schema) -> Schema:
 
 
 def legal(schema: Schema, root: Schema) -> str:
+    schema = resolved(schema, root)
     kind = schema.get("type")
     if "enum" in schema:
         return "one of " + ", ".join(f'"{choice}"' for choice in schema["enum"])

@@ -34,7 +34,7 @@ class Instrument(Section):
         59,
         64,
     )
-    """The open strings. With `frets` they set the range, which must start at F#0 or above."""
+    """The open strings, as notes. With `frets` they set the range, which must start at F#0 or above."""
     frets: Annotated[Whole, between(0, 36)] = 24
     """The highest note is this far above the highest string, and G#6 at most."""
     a4_hz: Annotated[Number, between(400, 480)] = 440.0
@@ -92,7 +92,7 @@ class Input(Section):
 class Tracking(Section):
     sensitivity: Share = 0.5
     """Moves the gate: 15 dB up at 0, 15 dB down at 1."""
-    sureness: Share = 0.5
+    sureness: Share = 0.3
     """From the fastest notes at 0 to the surest at 1."""
     onset: Annotated[Literal["peak2", "flux"], AnyCase] = "peak2"
     """What proposes onsets: Peak² or spectral flux."""

@@ -17,7 +17,8 @@ FASTEST_REPEAT_HOPS = 42  # between two plucks of one note
 SLUR_GROWTH = 1.5  # a finger on the fretboard adds little to the level
 SLUR_FADE = 0.4  # and does not stop the string first, as a pick or a plucking finger does
 RINGING_HOPS = 40
-UNBROKEN_GROWTH, UNBROKEN_LEAD_HOPS = 1.15, 20
+SMOOTH_GROWTH, UNBROKEN_LEAD_HOPS = 1.15, 20
+SCRAPE_GROWTH, SCRAPE_SHARE = 2.0, 0.2  # the second is of the pluck's own peak
 BEND_REACH = 1.2  # in semitones
 
 SETTINGS = record(
@@ -102,11 +103,13 @@ def _is_slur(tracker: Record) -> bool:
 
 @kernel
 def _is_unbroken(tracker: Record) -> bool:
-    """The string has gone on smoothly and no louder, so the attack was only a bend's doing."""
+    """The string has rung on, so the attack was only a bend's doing, or its scrape on the fret."""
     ear, held = tracker.listener, tracker.voice
     growth = verdict.growth(ear, int(held.follower.period / HOP) + 1)
-    is_smooth = held.smooth_hops > ear.attack.age + UNBROKEN_LEAD_HOPS
-    return bool(held.is_sounding and is_smooth and growth < UNBROKEN_GROWTH)
+    is_smooth = held.smooth_hops > ear.attack.age + UNBROKEN_LEAD_HOPS and growth < SMOOTH_GROWTH
+    is_same = tracker.verdict.note == voice.heard_note(held)
+    is_scrape = is_same and ear.attack.peak < SCRAPE_SHARE * held.peak and growth < SCRAPE_GROWTH
+    return bool(is_scrape or (held.is_sounding and is_smooth))
 
 
 @kernel
@@ -130,10 +133,13 @@ def _play(tracker: Record, events: Record, settings: Record) -> None:
     is_correction = tracker.played_attack == ear.attack.count
     is_slur = not is_correction and note != voice.heard_note(held) and _is_slur(tracker)
     tracker.played_attack, age = ear.attack.count, ear.attack.age
+    if not is_slur:
+        age = attack.pluck_age(ear.attack, ear.levels, int(period_of(note * 1.0) / HOP))
+    peak = levels.peak(ear.levels, levels.WHOLE, 0, age + 1)
     if is_slur and settings.slurs_bend and abs(note - held.note) <= settings.bend_range:
         voice.bend_to(held, events, note, age)
     else:
-        voice.start(held, events, note, ear.attack.peak, age, is_slur and settings.slurs_overlap)
+        voice.start(held, events, note, peak, age, is_slur and settings.slurs_overlap)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from plugin_bridge.dsp.envelope import to_db
 from plugin_bridge.dsp.kernel import Record, kernel, record
-from plugin_bridge.tracking import bend, release
+from plugin_bridge.tracking import bend, harmonic, release
 from plugin_bridge.tracking.clock import HOP
 from plugin_bridge.tracking.events import END, LEVEL, NO_NOTE, PITCH, START, report
 from plugin_bridge.tracking.pitch import follower
@@ -18,6 +18,7 @@ DAMPING_LAG_HOPS = 20  # how long after the hand lands that is noticed, beside o
 VOICE = record(
     ("follower", follower.FOLLOWER),
     ("bend", bend.BEND),
+    ("harmonic", harmonic.HARMONIC),
     ("noise", release.NOISE),
     ("is_sounding", "?"),
     ("was_in_tune", "?"),
@@ -52,6 +53,7 @@ def start(voice: Record, events: Record, note: int, peak: float, age: int, overl
     voice.was_in_tune = False
     follower.begin(voice.follower, note)
     bend.begin(voice.bend, False)
+    harmonic.begin(voice.harmonic)
 
 
 @kernel
@@ -98,6 +100,11 @@ def _follow(voice: Record, events: Record, listener: Record, settings: Record) -
         voice.lost_hops += follower.EVERY_HOPS if f.likeness < GONE else 0
         return
     voice.lost_hops = 0
+    octave = heard_note(voice) + 12
+    can_be_touched = voice.age > SETTLED_HOPS and octave <= settings.listener.highest
+    if can_be_touched and harmonic.is_touched(voice.harmonic, listener, f.period, voice.level):
+        start(voice, events, octave, voice.level, harmonic.CONFIRM_HOPS, settings.slurs_overlap)
+        return
     note, delay = _slid_to(voice, settings), int(f.delay_hops)
     if note != NO_NOTE:
         period, pitch, age, has_slid = f.period, f.pitch, voice.age, voice.was_in_tune

@@ -147,13 +147,15 @@ def test_fluidsynth_sounds_the_note_that_an_rtmidi_port_sends(jackd, tmp_path):
     if not font.exists():
         pytest.skip("needs the system package timgm6mb-soundfont")
     listener, take = Listener(jackd), write(tmp_path / "take.wav", line([57], length_s=0.8))
-    with running("-a", "jack", "-m", "jack", "-r", RATE, "-q", font, command=[fluidsynth]):
+    with running("-a", "jack", "-m", "jack", "-r", RATE, "-q", font, command=[fluidsynth]) as synth:
         wait_until(lambda: jackd.ports("fluidsynth", is_midi=True), "FluidSynth's MIDI port")
         left = wait_until(lambda: jackd.ports("fluidsynth", is_audio=True), "its audio")[0]
         time.sleep(0.5)  # it registers its ports before it is active
         jackd.connect(left, "listener:audio")
         result = run("live", "--audio", "file", "--input", take, "--midi-out", "fluid")
         assert result.code == 0, result
+        synth.process.stdin.close()
+        synth.finish()
     spectrum = np.abs(np.fft.rfft(listener.audio))
     assert np.abs(listener.audio).max() > 0.005
     assert spectrum.argmax() * RATE / len(listener.audio) == pytest.approx(220, rel=0.01)

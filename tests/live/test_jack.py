@@ -62,7 +62,7 @@ def test_jack_adds_no_frame_to_the_trackers_wait(jackd):
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_signal_releases_the_note_and_the_pedal(stage, long_note, name):
-    s = stage()
+    s = stage(preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))  # undoes any nohup
     s.player.send("control_change", control=64, value=127)
     s.player.begin(long_note)
     s.listener.hears("note_on")

@@ -11,8 +11,7 @@ from plugin_bridge.midi.ports import Ports
 
 
 def _system(api, present):
-    lister = mock.Mock(get_ports=lambda: list(present))
-    return systems.System(api, {True: lister, False: lister})
+    return systems.System(api, mock.Mock(ports=lambda is_output: list(present)))
 
 
 def test_windows_is_told_to_use_a_loopback_port():

@@ -20,7 +20,7 @@ class JackServer:
     def start(self, rate=RATE):
         name = os.environ["JACK_DEFAULT_SERVER"]
         # Synchronous, and patient, so that a busy machine delays cycles but skips no client.
-        server = [self._program, "-n", name, "-r", "-S", "-t", "2000"]
+        server = [self._program, "-n", name, "-r", "-S", "-t", "500"]
         driver = ["-d", "dummy", "-r", str(rate), "-p", str(BUFFER)]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         self._process = subprocess.Popen([*server, *driver], **quiet)

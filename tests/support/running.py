@@ -88,6 +88,7 @@ def running(*arguments, command=COMMAND, **options):
         try:
             yield Running(process)
         finally:
+            process.stdin.close()
             process.terminate()
             try:
                 process.wait(10)

@@ -45,8 +45,8 @@ def test_low_e_is_low_e_wherever_it_is_plucked(preset, note, pluck_at):
 def test_octave_jumps_are_followed_picked_and_slurred(preset, low):
     jumps = [low, low + 12, low, low + 12, low + 24, low + 12, low]
     assert keys_in(line(jumps, gap_s=0.25, length_s=0.24), preset) == jumps
-    slurred = Stroke(0.2, 0.9, low, pluck_at=0.27, slurs=((0.3, low + 12), (0.6, low)))
-    assert keys_in(perform([slurred], RATE), preset) == [low, low + 12, low]
+    slurred = partials(low, 1 / np.arange(1, 9), 0.9, decay=1, bend=lambda t: 12 * (t // 0.3 == 1))
+    assert keys_in(slurred, preset) == [low, low + 12, low]
 
 
 @pytest.mark.parametrize(("preset", "note"), [("bass", 33), ("guitar", 52)])
@@ -144,6 +144,15 @@ def test_a_note_over_a_ringing_string_takes_over():
 def test_a_note_that_dies_away_ends_by_itself():
     (note,) = notes_in(perform([Stroke(0.1, 12, 52)], RATE), "guitar")
     assert 2 < note.offset_s < 9
+
+
+def test_a_touch_at_the_twelfth_fret_is_the_octave():
+    even, odd = (
+        partials(50, np.resize(mask, 8) / np.arange(1, 9), 1.2, decay=1)
+        for mask in ([0, 1], [1, 0])
+    )
+    touch = np.exp(-np.maximum(np.arange(len(odd)) / RATE - 0.8, 0) / 0.02)
+    assert keys_in(0.5 * even + odd * touch, "guitar") == [50, 62]
 
 
 def test_a_volume_swell_is_a_note():

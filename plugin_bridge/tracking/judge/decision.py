@@ -6,16 +6,16 @@ from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking import verdict
 from plugin_bridge.tracking.clock import HOP, period_of
 from plugin_bridge.tracking.events import NO_NOTE
-from plugin_bridge.tracking.judge import evidence, network
+from plugin_bridge.tracking.judge import evidence, fence, network
 from plugin_bridge.tracking.judge.network import FRESH, STALE
 
 JUDGE = record(("evidence", evidence.EVIDENCE), ("network", network.NETWORK))
 
 # The doubt at which a note is sent, from fastest to surest. Chosen on instruments left out.
-FASTEST_DOUBT, SUREST_DOUBT = 0.4, 0.001
+FASTEST_DOUBT, SUREST_DOUBT = 0.4, 0.0015
 # Less doubt is allowed while the pick may still be on the string, or the period has barely begun
 # to repeat: the judge is then too sure on instruments that it has not heard.
-YOUNG_HOPS, YOUNG_PERIODS, YOUNG_DOUBT = 10, 1.3, 0.05
+YOUNG_HOPS, YOUNG_PERIODS, YOUNG_DOUBT = 10, 1.13, 0.05
 PATIENCE_HOPS = 66  # by then little more will be learned, so the bar has sunk to LATE_CHANCE
 LATE_CHANCE = 0.8
 CORRECTION_CHANCE = 0.97
@@ -65,9 +65,14 @@ def decide(out: Record, judge: Record, listener: Record, settings: Record, sent:
     if sent != NO_NOTE and note != sent and note != sent - 1:
         # Going back on a note is heard, so it takes more, except down from a pluck's sharp start.
         bar = max(settings.needed_chance, CORRECTION_CHANCE)
-    if best > bar:
-        is_fresh = chances[row, FRESH] > bar
-        is_settled = is_fresh or chances[row, STALE] > bar or note == sent
-        verdict.give(out, note, is_fresh, CHECK_HOPS + age // 4 if is_settled else 2)
-    else:
+    if best <= bar:
         verdict.withhold(out, CHECK_HOPS if note == sent else _wait_hops(best, any_note, age))
+        return
+    is_fresh = chances[row, FRESH] > bar
+    is_settled = is_fresh or chances[row, STALE] > bar or note == sent
+    if note != sent:
+        note = fence.settle(judge.evidence, note, age, ear.highest)
+    if note == NO_NOTE:
+        verdict.withhold(out, 1)
+    else:
+        verdict.give(out, note, is_fresh, CHECK_HOPS + age // 4 if is_settled else 2)

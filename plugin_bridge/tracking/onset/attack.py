@@ -13,6 +13,7 @@ SETTLED_HOPS = 36  # from here on, any onset is another event
 RISING_HOPS = 3
 DWARFS = 2.0
 DWARFS_IN_FIRST_PERIOD = 5.0  # a low note's largest pulse may come late in that period
+JUMP, FAINTEST_START = 3.0, 0.15
 
 ATTACK = record(
     ("age", "i8"),  # in hops; OPEN_HOPS or more when none is open
@@ -55,3 +56,19 @@ def update(attack: Record, levels: Record, rise: float, settings: Record) -> boo
         attack.rise = max(attack.rise, rise)
     attack.peak = max(attack.peak, level)
     return bool(opens)
+
+
+@kernel
+def pluck_age(attack: Record, levels: Record, period_hops: int) -> int:
+    """When the note itself began. The attack may have opened as a finger stopped the last one."""
+    loudest = peak(levels, WHOLE, 0, period_hops + 1)
+    for back in range(attack.age - period_hops + 1):
+        age = attack.age - back
+        level = peak(levels, WHOLE, max(0, age - RISING_HOPS), age + 1)
+        if level > max(
+            JUMP * peak(levels, WHOLE, age + 1, age + 2 + RISING_HOPS), FAINTEST_START * loudest
+        ):
+            while back and peak(levels, WHOLE, age, age + 1) < FAINTEST_START * level:
+                age -= 1
+            return int(age)
+    return int(attack.age)

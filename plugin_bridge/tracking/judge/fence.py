@@ -1,0 +1,39 @@
+"""Settles a period that lies nearer the semitone above the note that the judge has named.
+
+The judge reads it as a hard pluck that starts sharp, which it mostly is. But a hard pluck is
+rough. A tone that repeats cleanly is steady, and so is the upper note, tuned flat.
+"""
+
+from plugin_bridge.dsp.kernel import Record, kernel
+from plugin_bridge.tracking.clock import HOP, period_of
+from plugin_bridge.tracking.events import NO_NOTE
+from plugin_bridge.tracking.history import MID
+from plugin_bridge.tracking.judge.evidence import WINDOW_HOPS
+
+SHORT, LONGER = 0, 1  # curves
+CLEAN = 0.07  # the ADF of hard plucks on the fence was 0.1 or more
+NEARER_ABOVE = 0.52  # in semitones
+SETTLING_HOPS = 3  # for the filters, after the first period
+
+
+@kernel
+def _deepest(evidence: Record, curve: int, note: int) -> tuple[bool, float]:
+    """Whether the dip is nearer the note above, and its depth."""
+    best = int(period_of(note - 0.5))
+    for lag in range(int(period_of(note + 1.0)), best):
+        if evidence.curves[curve, lag, MID] < evidence.curves[curve, best, MID]:
+            best = lag
+    return best + 0.5 < period_of(note + NEARER_ABOVE), evidence.curves[curve, best, MID] * 1.0
+
+
+@kernel
+def settle(evidence: Record, note: int, age: int, highest: int) -> int:
+    """The note to send, or NO_NOTE to wait a little."""
+    is_above, depth = _deepest(evidence, LONGER, note)
+    if not is_above or note == highest:
+        return note
+    if depth < CLEAN:
+        return note + 1
+    repeated_hops = age - period_of(note * 1.0) / HOP - SETTLING_HOPS
+    may_be_clean = repeated_hops < WINDOW_HOPS[SHORT] or _deepest(evidence, SHORT, note)[1] < CLEAN
+    return NO_NOTE if may_be_clean and repeated_hops < 2 * WINDOW_HOPS[LONGER] else note
