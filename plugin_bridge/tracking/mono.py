@@ -19,6 +19,7 @@ SLUR_FADE = 0.4  # and does not stop the string first, as a pick or a plucking f
 RINGING_HOPS = 40
 SMOOTH_GROWTH, UNBROKEN_LEAD_HOPS = 1.15, 20
 SCRAPE_GROWTH, SCRAPE_SHARE = 2.0, 0.2  # the second is of the pluck's own peak
+FLAT = -0.16  # in semitones
 BEND_REACH = 1.2  # in semitones
 
 SETTINGS = record(
@@ -85,7 +86,7 @@ def _ask(tracker: Record, settings: Record) -> bool:
         return False
     if settings.uses_judge:
         sent = tracker.voice.note if tracker.voice.age < SAME_PLUCK_HOPS else NO_NOTE
-        decision.decide(answer, tracker.judge, ear, settings, sent)
+        decision.decide(answer, tracker.judge, ear, settings, sent, tracker.voice.tuning < FLAT)
     else:
         threshold.decide(answer, tracker.scratch, ear, settings)
     return bool(answer.note != NO_NOTE)

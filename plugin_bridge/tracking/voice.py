@@ -13,6 +13,7 @@ SLIDE_HOPS = 14  # past the bend range for so long, it is another note
 CHROMATIC_REACH, PAST_RANGE = 0.68, 0.4  # in semitones
 IN_TUNE, MISNAMED = 0.3, 0.62
 SHARP_HOPS, SETTLED_HOPS = 70, 200  # a hard pluck may be a semitone sharp, and half of one, so long
+TUNING_HOPS, TUNING_SHARE = 180, 0.35
 DAMPING_LAG_HOPS = 20  # how long after the hand lands that is noticed, beside one period
 
 VOICE = record(
@@ -24,6 +25,7 @@ VOICE = record(
     ("was_in_tune", "?"),
     ("note", "i8"),  # as sent; it stays after the end
     ("age", "i8"),  # hops since its attack
+    ("tuning", "f8"),  # how far off the last few unbent notes settled, in semitones
     ("peak", "f8"),
     ("level", "f8"),
     ("lost_hops", "i8"),
@@ -100,6 +102,8 @@ def _follow(voice: Record, events: Record, listener: Record, settings: Record) -
         voice.lost_hops += follower.EVERY_HOPS if f.likeness < GONE else 0
         return
     voice.lost_hops = 0
+    if TUNING_HOPS <= voice.age < TUNING_HOPS + follower.EVERY_HOPS and not voice.bend.is_bent:
+        voice.tuning += TUNING_SHARE * (f.pitch - round(f.pitch) - voice.tuning)
     octave = heard_note(voice) + 12
     can_be_touched = voice.age > SETTLED_HOPS and octave <= settings.listener.highest
     if can_be_touched and harmonic.is_touched(voice.harmonic, listener, f.period, voice.level):

@@ -49,7 +49,9 @@ def _wait_hops(best: float, any_note: float, age: int) -> int:
 
 
 @kernel
-def decide(out: Record, judge: Record, listener: Record, settings: Record, sent: int) -> None:
+def decide(
+    out: Record, judge: Record, listener: Record, settings: Record, sent: int, is_tuned_flat: bool
+) -> None:
     """`sent` is the note last started, while it is new enough to be named again."""
     ear, chances, age = settings.listener, judge.network.chances, listener.attack.age
     evidence.gather(judge.evidence, listener, ear)
@@ -62,7 +64,7 @@ def decide(out: Record, judge: Record, listener: Record, settings: Record, sent:
             row, best = n, chance
     note = LOWEST_NOTE + row
     bar = _bar(settings.needed_chance, note, age, listener.attack.peak)
-    if sent != NO_NOTE and note != sent and note != sent - 1:
+    if sent != NO_NOTE and note != sent and (note != sent - 1 or is_tuned_flat):
         # Going back on a note is heard, so it takes more, except down from a pluck's sharp start.
         bar = max(settings.needed_chance, CORRECTION_CHANCE)
     if best <= bar:
@@ -71,7 +73,7 @@ def decide(out: Record, judge: Record, listener: Record, settings: Record, sent:
     is_fresh = chances[row, FRESH] > bar
     is_settled = is_fresh or chances[row, STALE] > bar or note == sent
     if note != sent:
-        note = fence.settle(judge.evidence, note, age, ear.highest)
+        note = fence.settle(judge.evidence, note, age, ear.highest, is_tuned_flat)
     if note == NO_NOTE:
         verdict.withhold(out, 1)
     else:

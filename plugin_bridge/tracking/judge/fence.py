@@ -1,7 +1,8 @@
 """Settles a period that lies nearer the semitone above the note that the judge has named.
 
 The judge reads it as a hard pluck that starts sharp, which it mostly is. But a hard pluck is
-rough. A tone that repeats cleanly is steady, and so is the upper note, tuned flat.
+rough. A tone that repeats cleanly is steady, and so is the upper note, tuned flat. So is any such
+period once the instrument has shown itself to be flat.
 """
 
 from plugin_bridge.dsp.kernel import Record, kernel
@@ -10,9 +11,10 @@ from plugin_bridge.tracking.events import NO_NOTE
 from plugin_bridge.tracking.history import MID
 from plugin_bridge.tracking.judge.evidence import WINDOW_HOPS
 
-SHORT, LONGER = 0, 1  # curves
-CLEAN = 0.07  # the ADF of hard plucks on the fence was 0.1 or more
+SHORT, LONGER, OVERLAP = 0, 1, 3  # curves
+CLEAN = 0.085  # the ADF of hard plucks on the fence was 0.1 or more
 NEARER_ABOVE = 0.52  # in semitones
+QUICK_HOPS = 11  # a note with a shorter period can afford a longer look
 SETTLING_HOPS = 3  # for the filters, after the first period
 
 
@@ -27,13 +29,19 @@ def _deepest(evidence: Record, curve: int, note: int) -> tuple[bool, float]:
 
 
 @kernel
-def settle(evidence: Record, note: int, age: int, highest: int) -> int:
+def settle(evidence: Record, note: int, age: int, highest: int, is_tuned_flat: bool) -> int:
     """The note to send, or NO_NOTE to wait a little."""
+    if note == highest:
+        return note
+    if is_tuned_flat and _deepest(evidence, OVERLAP, note)[0]:
+        return note + 1
     is_above, depth = _deepest(evidence, LONGER, note)
-    if not is_above or note == highest:
+    if not is_above:
         return note
     if depth < CLEAN:
         return note + 1
-    repeated_hops = age - period_of(note * 1.0) / HOP - SETTLING_HOPS
-    may_be_clean = repeated_hops < WINDOW_HOPS[SHORT] or _deepest(evidence, SHORT, note)[1] < CLEAN
+    period_hops = period_of(note * 1.0) / HOP
+    repeated_hops = age - period_hops - SETTLING_HOPS
+    first_sight = WINDOW_HOPS[LONGER] if period_hops < QUICK_HOPS else WINDOW_HOPS[SHORT]
+    may_be_clean = repeated_hops < first_sight or _deepest(evidence, SHORT, note)[1] < CLEAN
     return NO_NOTE if may_be_clean and repeated_hops < 2 * WINDOW_HOPS[LONGER] else note

@@ -15,6 +15,7 @@ DWARFS = 2.0
 DWARFS_IN_FIRST_PERIOD = 5.0  # a low note's largest pulse may come late in that period
 JUMP, FAINTEST_START = 3.0, 0.15
 
+
 ATTACK = record(
     ("age", "i8"),  # in hops; OPEN_HOPS or more when none is open
     ("count", "i8"),
@@ -65,9 +66,9 @@ def pluck_age(attack: Record, levels: Record, period_hops: int) -> int:
     for back in range(attack.age - period_hops + 1):
         age = attack.age - back
         level = peak(levels, WHOLE, max(0, age - RISING_HOPS), age + 1)
-        if level > max(
-            JUMP * peak(levels, WHOLE, age + 1, age + 2 + RISING_HOPS), FAINTEST_START * loudest
-        ):
+        just_before = peak(levels, WHOLE, age + 1, age + 2 + RISING_HOPS)
+        last_period = peak(levels, WHOLE, age + 1, age + 2 + period_hops)
+        if level > max(JUMP * just_before, last_period, FAINTEST_START * loudest):
             while back and peak(levels, WHOLE, age, age + 1) < FAINTEST_START * level:
                 age -= 1
             return int(age)
