@@ -57,6 +57,9 @@ def _send(link: Record, buffer: int, first_sample: int, frames: int) -> None:
     link.messages_sent = max(link.messages_sent, messages.written - len(messages.items))
     while link.messages_sent < messages.written:
         row = messages.items[ring.slot(messages, link.messages_sent)]
+        if row[wire.STATUS] == wire.SIGNAL:
+            link.messages_sent += 1
+            continue
         offset = min(frames - 1, max(0, row[wire.SENT] - first_sample))
         size = wire.size_of(row[wire.STATUS])
         room = _reserve(link.jack_midi_event_reserve, (buffer, offset, size))

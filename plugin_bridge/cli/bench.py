@@ -19,6 +19,8 @@ def bench(
     jack: Annotated[
         bool, Option("--jack", help="Also count JACK's cycles beside a busy Python thread.")
     ] = False,
+    plugins: options.Plugins = None,
+    synths: options.Synths = None,
     preset: options.PresetName = options.DEFAULT_PRESET,
     assignments: options.Assignments = None,
     as_json: options.AsJson = False,
@@ -30,10 +32,13 @@ def bench(
     timings = timing.benchmark(settings, block=block, rate=rate, seconds=seconds)
     speeds = {t.tool: t.speed for t in timings if t.material == "whole range"}
     ratio = speeds["plugin-bridge"] / speeds["aubio"] if "aubio" in speeds else None
+    rack = timing.time_rack(settings.with_plugins(plugins or [], synths or []), rate)
     share = contention.cycles_beside_busy_thread(settings) if jack else None
     if as_json:
         rows = [asdict(t) for t in timings]
-        print_json({"timings": rows, "speed_over_aubio": ratio, "jack_cycles_kept": share})
+        print_json(
+            {"timings": rows, "speed_over_aubio": ratio, "jack_cycles_kept": share, "rack": rack}
+        )
         return
     heading = ("tool", "material", "block", "median µs", "99.9% µs", "worst µs", "99.9% of block")
     cells = []
@@ -44,5 +49,9 @@ def bench(
         )
     print_table((*heading, "speed"), cells)
     say(f"Speed over aubio's: {ratio:.2f}" if ratio else "Install aubio to see it beside these.")
+    say(f"Rack of {rack['plugins']}, in blocks of {timing.RACK_BLOCK}:")
+    say(f"  it adds {rack['added_us_a_plugin']:.1f} µs to each plugin's own time")
+    say(f"  with the tracker: {rack['share']:.1f}% of a block, {rack['p999_share']:.1f}% at 99.9%")
+    say(f"  the longest load takes {rack['longest_load_s']:.2f} s")
     if share is not None:
         say(f"JACK cycles run beside a busy Python thread: {100 * share:.1f}% of those run alone")

@@ -19,6 +19,7 @@ STEPS = (
     ("Damp the strings and stay silent.", 3),
     ("Play single notes, as softly as you ever would.", 7),
     ("Now play single notes as hard as you ever would.", 7),
+    ("Now pluck the low strings, moving from the bridge to the neck.", 7),
 )
 
 

@@ -1,7 +1,7 @@
 """`demo`: the product on a synthesised performance."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -19,28 +19,30 @@ def demo(
     as_json: options.AsJson = False,
 ) -> None:
     """Convert a synthesised bass line and guitar phrase. Needs no instrument or device."""
-    from plugin_bridge.measure.demonstration import demonstrate
+    from plugin_bridge.measure.demonstration import demonstrate, sound
     from plugin_bridge.strings.phrases import PHRASES
     from plugin_bridge.tracking.clock import hertz_of
 
     report = {}
     for name in PHRASES:
         score, job = demonstrate(name, options.preset_from(preset or name, assignments), output)
-        files = [job.source, *job.outputs]
+        files = [job.source, *job.outputs, sound(name, job.source)]
         report[name] = {**score.figures(), "files": files}
         if as_json:
             continue
-        rows = [
+        rows: list[tuple[Any, ...]] = [
             (label.onset_s, name_of(label.midi), name_of(note.midi), note.velocity, f"{wait:.1f}",
-             f"{wait / 1000 * hertz_of(label.midi):.2f}")
+             f"{wait / 1000 * hertz_of(label.midi):.2f}", note.pluck_mm)
             for (label, note), wait in zip(score.pairs, score.waits_ms, strict=True)
         ]  # fmt: skip
         rows += [
-            (label.onset_s, name_of(label.midi), "missed", 0, "", "") for label in score.missed
+            (label.onset_s, name_of(label.midi), "missed", 0, "", "", "") for label in score.missed
         ]
-        rows += [(n.sent_s, "nothing", name_of(n.midi), n.velocity, "", "") for n in score.ghosts]
+        rows += [
+            (n.sent_s, "nothing", name_of(n.midi), n.velocity, "", "", "") for n in score.ghosts
+        ]
         say(f"{name.capitalize()}, on a simulated string")
-        heading = ("at s", "played", "sent", "velocity", "wait ms", "periods")
+        heading = ("at s", "played", "sent", "velocity", "wait ms", "periods", "plucked at mm")
         print_table(heading, [(f"{at_s:.2f}", *rest) for at_s, *rest in sorted(rows)])
         say(figures_line(score.figures()))
         say(f"Wrote {', '.join(map(str, files))}")

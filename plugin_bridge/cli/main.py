@@ -12,6 +12,7 @@ from plugin_bridge.cli import (
     demo,
     devices,
     evaluate,
+    excitation,
     live,
     plugins,
     presets,
@@ -31,6 +32,7 @@ for command in (
     tune.tune,
     calibrate.calibrate,
     devices.devices,
+    excitation.excitation,
     evaluate.evaluate,
     bench.bench,
 ):

@@ -68,4 +68,7 @@ def listening_loader(changes: dict[str, object]) -> Callable[[str], "Preset"]:
     """For commands that make no sound, and so must load no plugin."""
     from plugin_bridge.preset.loading import load_preset
 
-    return lambda name: load_preset(name, changes | {"rack.effects": [], "rack.instruments": []})
+    return lambda name: load_preset(
+        name,
+        changes | dict.fromkeys(("rack.effects", "rack.instruments", "modulation", "zones"), ()),
+    )

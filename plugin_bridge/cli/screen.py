@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 BAR = 41
 METER_FLOOR_DB, HOT_DB = -60, -3
+STRING_SHOWN_MM = 330
 IN_TUNE_CENTS = 2
 STATUS_EVERY_S = 5.0
 CLIP_WARNING = "CLIPPING: turn the input down"
@@ -47,6 +48,23 @@ def _describe(note: "Played") -> str:
     return f"{name_of(note.key):<4} velocity {note.velocity:3}  wait {note.wait_ms:.1f} ms"
 
 
+def _describe_pluck(reading: "Reading") -> str:
+    pluck = reading.pluck
+    if pluck is None or reading.pluck_mm is None:
+        return ""
+    place = f"string {pluck.string} fret {pluck.fret}, {pluck.confidence:.0%} sure"
+    is_held = abs(pluck.mm - reading.pluck_mm) > 0.1
+    return f"{reading.pluck_mm:3.0f} mm  ({'held' if is_held else place})"
+
+
+def _pluck_line(reading: "Reading") -> Text:
+    at = min(BAR - 1, round((reading.pluck_mm or 0) / STRING_SHOWN_MM * BAR))
+    hand = ("●" if reading.pluck_mm else "─", "cyan")
+    return Text.assemble(
+        "bridge ", "─" * at, hand, "─" * (BAR - 1 - at), f" {_describe_pluck(reading)}"
+    )
+
+
 def _health(status: "Status") -> str:
     return (
         f"buffer {status.buffer_ms:.1f} ms  load {100 * status.load:.0f}%  "
@@ -59,6 +77,7 @@ def playing_view(status: "Status") -> Group:
     return Group(
         level_line(status.reading),
         pitch_line(status.reading),
+        _pluck_line(status.reading),
         Text(f"sent   {_describe(last) if last else ''}"),
         Text(f"{plain(status.preset)}{bypass}  {_health(status)}  Ctrl-C stops", "dim"),
     )
@@ -67,11 +86,15 @@ def playing_view(status: "Status") -> Group:
 class PlainLog:
     def __init__(self) -> None:
         self._was_clipping, self._status_due, self._peak_db = False, 0.0, -99.0
+        self._pluck_mm: float | None = None
 
     def write(self, status: "Status") -> None:
         reading = status.reading
         for note in reading.new_notes:
             say(f"{note.at_s:8.3f} s  {_describe(note)}")
+        if reading.pluck_mm != self._pluck_mm:
+            self._pluck_mm = reading.pluck_mm
+            say(f"plucked at {_describe_pluck(reading)}")
         if reading.is_clipping and not self._was_clipping:
             say(CLIP_WARNING)
         self._was_clipping, self._peak_db = (

@@ -111,6 +111,12 @@ def kernel(function: Function) -> Function:
     return cast(Function, entry)
 
 
+def spliced(function: Function) -> Function:
+    """For a kernel that only joins large ones, which LLVM would optimise over again inside it."""
+    cast(Any, function).targetoptions["inline"] = "always"
+    return function
+
+
 def prepare(function: Any, *signatures: tuple[Any, ...]) -> Any:
     """Compile a kernel now, for these argument types alone: others raise TypeError."""
     for signature in signatures:

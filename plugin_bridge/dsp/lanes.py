@@ -110,20 +110,27 @@ def _root(_typing: Any, lanes: Any) -> Any:
 root: Any = intrinsic(_root)
 
 
-def _total(_typing: Any, lanes: Any) -> Any:
-    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        vector, width = args[0], lanes.width
-        while width > 1:
-            width //= 2
-            upper = [(n + width) % lanes.width for n in range(lanes.width)]
-            mask = ir.Constant(ir.VectorType(ir.IntType(32), lanes.width), upper)
-            vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, mask))
-        return builder.extract_element(vector, ir.IntType(32)(0))
-
-    return (types.float32(lanes), build) if isinstance(lanes, Lanes) else None
+def _smaller(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", a, b), a, b)
 
 
-total: Any = intrinsic(_total)
+def _reducer(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    def reduce(_typing: Any, lanes: Any) -> Any:
+        def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+            vector, width = args[0], lanes.width
+            while width > 1:
+                width //= 2
+                upper = [(n + width) % lanes.width for n in range(lanes.width)]
+                mask = ir.Constant(ir.VectorType(ir.IntType(32), lanes.width), upper)
+                vector = combine(builder, vector, builder.shuffle_vector(vector, vector, mask))
+            return builder.extract_element(vector, ir.IntType(32)(0))
+
+        return (types.float32(lanes), build) if isinstance(lanes, Lanes) else None
+
+    return intrinsic(reduce)
+
+
+total, least = _reducer(lambda builder, a, b: builder.fadd(a, b)), _reducer(_smaller)
 
 
 def _define(function: Any, arity: int, build: Callable[..., Any]) -> None:
@@ -145,5 +152,5 @@ _define(operator.sub, 2, lambda builder, a, b: builder.fsub(a, b, flags=_FUSABLE
 _define(operator.mul, 2, lambda builder, a, b: builder.fmul(a, b, flags=_FUSABLE))
 _define(operator.truediv, 2, lambda builder, a, b: builder.fdiv(a, b))
 _define(abs, 1, _llvm("fabs"))
-_define(min, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+_define(min, 2, _smaller)
 _define(max, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))

@@ -22,6 +22,7 @@ HARD_DB = -6.0  # where the gain puts hard playing
 GATE_OVER_NOISE_DB = 6.0
 GATE_UNDER_SOFT_DB = (6.0, 24.0)  # the least and the most
 NARROWEST_DB = 12.0  # so that even playing does not spread over every velocity
+NARROWEST_MM = 40.0
 FEWEST_NOTES = 4
 PEAK_S = 0.04
 
@@ -32,7 +33,7 @@ class Calibration:
     soft_db: float
     hard_db: float
     notes: int
-    changes: dict[str, float]
+    changes: dict[str, object]
     warnings: list[str]
 
 
@@ -49,21 +50,29 @@ def _noise_db(audio: Samples, sample_rate: float) -> float:
     return _db(np.percentile(real, 10) if len(real) > SILENCE_FRAMES else stretches.min())
 
 
-def _note_peaks_db(
+def _listen(
     audio: Samples, sample_rate: float, preset: Preset, noise_db: float
-) -> list[float]:
+) -> tuple[list[float], dict[str, object]]:
+    """Each note's peak in dB, and what the plucks tell of the pickup and the hand."""
     gain_db = float(np.clip(HARD_DB - _db(np.abs(audio).max()), -24, 48))
     gate_db = float(np.clip(noise_db + gain_db + GATE_OVER_NOISE_DB, -70, -10))
     tracking = preset.tracking.model_copy(update={"sensitivity": 0.5, "sureness": 0.6})
     changes = {"input": Input(gain_db=gain_db, gate_db=gate_db), "midi": Midi(), "splits": ()}
     converter = Converter(preset.model_copy(update=changes | {"tracking": tracking}), sample_rate)
-    collector = NoteCollector(sample_rate)
-    for stamped in converter.process_stamped(audio) + converter.flush_stamped():
-        collector.see(stamped)
-    starts = [
-        int(n.onset_s * sample_rate) for n in collector.notes if n.offset_s - n.onset_s > 0.08
-    ]
-    return [_db(np.abs(audio[at : at + int(PEAK_S * sample_rate)]).max()) for at in starts]
+    for hearing in range(2):  # the first teaches where the pickup is
+        collector, start_s = NoteCollector(sample_rate), hearing * len(audio) / sample_rate
+        for stamped in converter.process_stamped(audio) + converter.flush_stamped():
+            collector.see(stamped)
+    notes = [note for note in collector.notes if note.offset_s - note.onset_s > 0.08]
+    starts = [max(0, int((note.onset_s - start_s) * sample_rate)) for note in notes]
+    peaks = [_db(np.abs(audio[at : at + int(PEAK_S * sample_rate)]).max()) for at in starts]
+    places, learned = [note.pluck_mm for note in notes if note.pluck_mm], dict[str, object]()
+    near, far = np.percentile(places or [0], (10, 90)).round()
+    if len(places) >= FEWEST_NOTES and far - near >= NARROWEST_MM:  # a still hand is like a pickup
+        learned["pluck.range_mm"] = [float(near), float(far)]
+        if converter.pluck and converter.pluck.pickup_mm:
+            learned["pickup.distance_mm"] = converter.pluck.pickup_mm
+    return peaks, learned
 
 
 def read(path: Path, preset: Preset, channel: int | None) -> tuple[Samples, float]:
@@ -84,7 +93,7 @@ def calibrate(audio: Samples, sample_rate: float, preset: Preset) -> Calibration
     is_clipped = np.count_nonzero(np.abs(audio) >= CLIPPING) > 2
     audio = audio - np.median(audio)
     noise_db = _noise_db(audio, sample_rate)
-    peaks = _note_peaks_db(audio, sample_rate, preset, noise_db)
+    peaks, learned = _listen(audio, sample_rate, preset, noise_db)
     if len(peaks) < FEWEST_NOTES:
         raise BridgeError(
             f"Only {len(peaks)} notes were heard, and {FEWEST_NOTES} are needed. Check the input "
@@ -112,4 +121,4 @@ def calibrate(audio: Samples, sample_rate: float, preset: Preset) -> Calibration
     }
     rounded = {key: round(float(value), 1) for key, value in changes.items()}
     found = [text for text, applies in warnings.items() if applies]
-    return Calibration(noise_db, soft_db, hard_db, len(peaks), rounded, found)
+    return Calibration(noise_db, soft_db, hard_db, len(peaks), rounded | learned, found)

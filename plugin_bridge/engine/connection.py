@@ -62,7 +62,7 @@ class Connection:
                 undo.callback(Pump(engine.messages(), ports).close)
             self.rack = LiveRack(engine, say)
             undo.callback(self.rack.close)
-            self.rack.tend(steering.preset.rack, backend.buffer)
+            self.rack.tend(steering.preset.wired_rack, backend.buffer)
             undo.callback(self._stop_audio)
             backend.start(engine.link)
             self._undo = undo.pop_all()

@@ -73,6 +73,10 @@ class Converter:
     def sample_rate(self) -> float:
         return self._sample_rate
 
+    @property
+    def pluck(self) -> pipeline.Pluck | None:
+        return pipeline.last_pluck(self._state, self._preset)
+
     def set_preset(self, preset: Preset) -> None:
         """Takes effect with the next block. A sounding note goes on, and ends as it began."""
         if not isinstance(preset, Preset):
@@ -83,14 +87,14 @@ class Converter:
     def process(self, block: ArrayLike) -> list[mido.Message]:
         """The messages that `block`, 1-D float32 of any length, has made certain."""
         rows = self._rows(block, 0)
-        return [wire.message_of(*row[wire.STATUS :]) for row in rows] if rows else []
+        return wire.midi_of(rows) if rows else []
 
     def flush(self) -> list[mido.Message]:
         """Release what still sounds. More audio may follow."""
-        return [stamped.message for stamped in self.flush_stamped()]
+        return wire.midi_of(self._rows(_NOTHING, pipeline.RELEASE))
 
     def process_stamped(self, block: ArrayLike) -> list[Stamped]:
-        """As `process`, with the samples at which each message was sent and was played."""
+        """As `process`, with signals, and the samples at which each was sent and was played."""
         return wire.stamped(self._rows(block, 0))
 
     def flush_stamped(self) -> list[Stamped]:

@@ -151,6 +151,13 @@ class LiveEngine:
         note = round(voice["follower"]["pitch"]) if voice["is_sounding"] else None
         return note, float(voice["age"]) / HOP_RATE
 
+    def set_controller(self, number: int, value: int) -> None:
+        self._state["modulator"]["controllers"][number] = value / 127
+
+    def pluck(self, preset: Preset) -> pipeline.Pluck | None:
+        """For display."""
+        return pipeline.last_pluck(self._state, preset)
+
     def messages(self) -> Reader:
         return Reader(self._outbox["messages"])
 

@@ -10,12 +10,15 @@ from plugin_bridge.hosting.catalogue import resolve_rack
 from plugin_bridge.hosting.child import Child
 from plugin_bridge.hosting.rack import NOBODY
 from plugin_bridge.hosting.remote import PluginError, RemoteRack, warm_child
-from plugin_bridge.preset.rack import Rack
+from plugin_bridge.preset.rack import WiredRack
 
 
-def _needs_no_reload(old: Rack, new: Rack) -> bool:
-    def layout(rack: Rack) -> list[object]:
-        return [(type(s), s.plugin, s.id, s.state) for s in rack.slots] + [len(rack.effects)]
+def _needs_no_reload(old: WiredRack, new: WiredRack) -> bool:
+    def layout(rack: WiredRack) -> list[object]:
+        return [(type(s), s.plugin, s.id, s.state) for s in rack.slots] + [
+            len(rack.effects),
+            rack.wires,
+        ]
 
     pairs = zip(old.slots, new.slots, strict=True)
     return layout(old) == layout(new) and all(
@@ -27,12 +30,12 @@ class LiveRack:
     """Nothing here blocks: a new rack loads while the old one plays."""
 
     def __init__(self, engine: LiveEngine, say: Callable[[str], None]) -> None:
-        self._engine, self._say, self._asked = engine, say, (Rack(), 0)
+        self._engine, self._say, self._asked = engine, say, (WiredRack(), 0)
         self._playing: RemoteRack | None = None
         self._coming: RemoteRack | None = None
         self._spare: Child | None = None  # already started, so that sound is soon back
         self._finder = ThreadPoolExecutor(1)  # finding a plugin by name may take a scan
-        self._finding: Future[Rack] | None = None
+        self._finding: Future[WiredRack] | None = None
         self._late_before = 0
 
     @property
@@ -43,7 +46,7 @@ class LiveRack:
     def late_blocks(self) -> int:
         return self._late_before + (int(self._playing.link["late_blocks"]) if self._playing else 0)
 
-    def _start(self, plan: Rack, left_out: Collection[int] = ()) -> None:
+    def _start(self, plan: WiredRack, left_out: Collection[int] = ()) -> None:
         if self._coming:
             self._coming.close(politely=False)
         child, self._spare = self._spare or warm_child(), None
@@ -56,7 +59,7 @@ class LiveRack:
         if old:
             threading.Thread(target=old.close).start()
 
-    def _take(self, plan: Rack) -> None:
+    def _take(self, plan: WiredRack) -> None:
         current = self._coming or self._playing
         if not plan.slots:
             if self._coming:
@@ -106,7 +109,7 @@ class LiveRack:
                 f"Rack: {', '.join(ready.names or ['empty'])}; {latency_ms:.1f} ms more latency."
             )
 
-    def tend(self, wanted: Rack, block: int) -> None:
+    def tend(self, wanted: WiredRack, block: int) -> None:
         if (wanted, block) != self._asked:
             if wanted.slots and not self._playing:
                 self._engine.set_rack(None, passes_dry=False)

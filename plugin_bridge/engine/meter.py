@@ -7,6 +7,7 @@ import numpy as np
 
 from plugin_bridge.engine import tuner
 from plugin_bridge.engine.live_engine import LiveEngine
+from plugin_bridge.engine.pipeline import Pluck
 from plugin_bridge.midi import wire
 from plugin_bridge.midi.sounding import Sounding
 from plugin_bridge.preset.schema import Preset
@@ -35,6 +36,8 @@ class Reading:
     held_s: float
     last: Played | None
     new_notes: list[Played]
+    pluck: Pluck | None
+    pluck_mm: float | None  # the last that was sure, and so is in force
 
 
 class Meter:
@@ -44,12 +47,15 @@ class Meter:
         self._recent = np.zeros(0, np.float32)
         self._clipped_at = -math.inf
         self._last: Played | None = None
+        self._pluck_mm: float | None = None
         self.sounding = Sounding()
 
     def _new_notes(self) -> list[Played]:
         notes = []
         for sent, played, message in wire.stamped(self._messages.read().tolist()):
             self.sounding.see(message)
+            if message.type == "signal" and message.number == wire.PLUCK_TENTHS:
+                self._pluck_mm = message.value / 10
             if message.type == "note_on":
                 wait_ms = 1000 * (sent - played) / self._rate
                 notes.append(Played(played / self._rate, message.note, message.velocity, wait_ms))
@@ -79,4 +85,6 @@ class Meter:
             held_s=held_s,
             last=self._last,
             new_notes=new_notes,
+            pluck=self._engine.pluck(preset),
+            pluck_mm=self._pluck_mm,
         )

@@ -47,7 +47,9 @@ def _write_notes(path: Path, notes: list[Note]) -> None:
         table.writerow(COLUMNS)
         for n in notes:
             times, wait = (f"{n.onset_s:.4f}", f"{n.offset_s:.4f}"), f"{1000 * n.wait_s:.1f}"
-            table.writerow([*times, n.midi, n.velocity, "", name_of(n.midi), n.channel, wait])
+            table.writerow(
+                [*times, n.midi, n.velocity, n.pluck_mm, name_of(n.midi), n.channel, wait]
+            )
 
 
 def _as_played(

@@ -32,7 +32,7 @@ def _draw_notes(axes: Axes, notes: list[Note]) -> None:
     axes.add_collection(PolyCollection(bars, facecolors=colours, edgecolors="0.2", linewidths=0.4))
     bends = [[(at_s, n.midi + bend) for at_s, bend in n.bends] for n in notes if n.bends]
     axes.add_collection(LineCollection(bends, colors="crimson", linewidths=1))
-    axes.set(ylim=(low, high), xlabel="seconds")
+    axes.set(ylim=(low, high))
     axes.yaxis.set_major_locator(MaxNLocator(20, integer=True))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda key, _: name_of(int(key))))
 
@@ -40,8 +40,17 @@ def _draw_notes(axes: Axes, notes: list[Note]) -> None:
 def draw(path: Path, title: str, outline: Outline, notes: list[Note]) -> None:
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a title in a script that the font lacks
-        figure = Figure(figsize=(14, 7), layout="constrained")
-        wave, roll = figure.subplots(2, 1, sharex=True, height_ratios=(1, 3))
+        figure = Figure(figsize=(14, 8), layout="constrained")
+        wave, roll, hand = figure.subplots(3, 1, sharex=True, height_ratios=(1, 3, 1))
+        plucked = [note for note in notes if note.pluck_mm is not None]
+        hand.plot(
+            [n.onset_s for n in plucked],
+            [n.pluck_mm or 0 for n in plucked],
+            "o-",
+            drawstyle="steps-post",
+            markersize=4,
+        )
+        hand.set(ylim=(0, 330), xlabel="seconds", ylabel="plucked at, mm")
         wave.fill_between(outline.times_s, outline.lows, outline.highs, color="0.25", linewidth=0.3)
         wave.set_title(title.encode(errors="replace").decode(), parse_math=False)
         wave.set_xlim(0, max(outline.times_s[-1], 0.01))

@@ -1,13 +1,13 @@
 """Samples to MIDI bytes: the one compiled function that files, live input and C all call."""
 
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from plugin_bridge.dsp import native
-from plugin_bridge.dsp.kernel import Record, blank, c_function, kernel, record
+from plugin_bridge.dsp.kernel import Record, blank, c_function, kernel, record, spliced
 from plugin_bridge.dsp.native import VOID, WORD
 from plugin_bridge.limits import check_sample_rate
-from plugin_bridge.midi import announce, encoder, routing
+from plugin_bridge.midi import announce, encoder, modulator, routing
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking import conditioning, events, mono, voice
 from plugin_bridge.tracking.clock import HOP
@@ -15,11 +15,14 @@ from plugin_bridge.tracking.clock import HOP
 # Each is a bit of the `requests` that a call may carry. They are met before its samples.
 RELEASE, ANNOUNCE, BYPASS, SUSTAIN = 1, 2, 4, 8
 
-SETTINGS = record(("tracker", mono.SETTINGS), ("routing", routing.ROUTING))
+SETTINGS = record(
+    ("tracker", mono.SETTINGS), ("routing", routing.ROUTING), ("modulation", modulator.SETTINGS)
+)
 STATE = record(
     ("tracker", mono.TRACKER),
     ("events", events.EVENTS),
     ("encoder", encoder.ENCODER),
+    ("modulator", modulator.MODULATOR),
     ("requests_in_force", "i8"),
 )
 state_at, settings_at = native.record_at(STATE), native.record_at(SETTINGS)
@@ -32,13 +35,39 @@ def make_settings(preset: Preset, sample_rate: float) -> Record:
     settings = blank(SETTINGS)
     mono.choose(settings["tracker"], preset, sample_rate)
     routing.choose(settings["routing"], preset, sample_rate)
+    modulator.choose(settings["modulation"], preset)
     return settings
 
 
 def make_state(sample_rate: float) -> Record:
     state = blank(STATE)
     mono.configure(state["tracker"], sample_rate=sample_rate)
+    modulator.configure(state["modulator"])
     return state
+
+
+class Pluck(NamedTuple):
+    """The last estimate, whether or not it was sure enough to be used."""
+
+    number: int
+    mm: float
+    string: int  # 1 is the highest
+    fret: int
+    confidence: float
+    pickup_mm: float | None
+
+
+def last_pluck(state: Record, preset: Preset) -> Pluck | None:
+    estimator, tuning = state["tracker"]["pluck"], sorted(preset.instrument.tuning)
+    found, count = estimator["placing"], int(estimator["measured"])
+    index = min(int(found["string"]), len(tuning) - 1)
+    place = (len(tuning) - index, int(estimator["note"]) - tuning[index])
+    pickup_mm = float(found["pickup_mm"]) or None
+    return (
+        Pluck(count, float(found["mm"]), *place, float(found["confidence"]), pickup_mm)
+        if count
+        else None
+    )
 
 
 @kernel
@@ -54,18 +83,24 @@ def _meet(state: Record, settings: Record, requests: int) -> None:
     if requests & ANNOUNCE:
         announce.forget(out.announced)
         announce.update(out.announced, out.outbox, settings.routing)
+        modulator.repeat(state.modulator, out.outbox, settings.modulation)
 
 
+@spliced
 @kernel
 def _finish_hop(state: Record, settings: Record, requests: int) -> None:
     out, ear = state.encoder, settings.tracker.listener
     state.events.count = 0
     mono.track_hop(state.tracker, state.events, settings.tracker)
     has_heard = state.events.count > 0 or state.tracker.listener.attack.peak > ear.gate
+    out.outbox.played = out.outbox.now
     if has_heard and not requests & BYPASS:
-        out.outbox.played = out.outbox.now
         announce.update(out.announced, out.outbox, settings.routing)
         encoder.encode(out, state.events, settings.routing, HOP * ear.input_step)
+    if not requests & BYPASS:
+        modulator.modulate(
+            state.modulator, out, state.events, settings.modulation, settings.routing
+        )
 
 
 def _convert(

@@ -128,7 +128,7 @@ def render(
         raise BridgeError(f"{output}: its name must end in one of {', '.join(FORMATS)}.")
     check_apart([source, *(Path(s.state) for s in preset.rack.slots if s.state)], [output])
     recording = open_recording(source)
-    rate, plan = recording.sample_rate, resolve_rack(preset.rack)
+    rate, plan = recording.sample_rate, resolve_rack(preset.wired_rack)
 
     def blocks(index: int) -> Iterator[Samples]:
         done = 0

@@ -58,7 +58,7 @@ class Session:
     ) -> None:
         self._say, self._sends_midi, self._should_stop = say, sends_midi, False
         self.steering = Steering(choices.preset, loader, say)
-        racks = [resolve_rack(preset.rack) for preset in self.steering.reachable]
+        racks = [resolve_rack(preset.wired_rack) for preset in self.steering.reachable]
         self._has_rack = any(rack.slots for rack in racks)
         if self._has_rack and choices.monitor is None and choices.audio != "file":
             choices = choices.model_copy(update={"monitor": True})
@@ -167,7 +167,7 @@ class Session:
                 steering.obey(engine, message)
             time.sleep(TICK_S)
         connection.move_files_on()
-        connection.rack.tend(steering.preset.rack, backend.buffer)
+        connection.rack.tend(steering.preset.wired_rack, backend.buffer)
         has_new_listener = backend.tend(self._say)
         if checks:
             steering.check_edits(engine)

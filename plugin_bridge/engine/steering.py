@@ -6,6 +6,7 @@ import mido
 
 from plugin_bridge.engine.live_engine import LiveEngine
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.preset.modulation import wired
 from plugin_bridge.preset.watching import Loader, WatchedPreset
 
 PEDAL_DOWN = 64
@@ -31,7 +32,9 @@ class Steering:
 
     def _take(self, engine: LiveEngine, watched: WatchedPreset, news: str) -> None:
         preset = watched.reload()
+        wired(preset.rack, preset.modulation, preset.zones)  # refuses a target that is not there
         engine.set_preset(preset)
+        engine.announce()
         self._watched, self.preset = watched, preset
         self._programs = preset.control.programs or self._programs
         self._say(news)
@@ -56,6 +59,8 @@ class Steering:
 
     def obey(self, engine: LiveEngine, message: mido.Message) -> None:
         control = self.preset.control
+        if message.type == "control_change":
+            engine.set_controller(message.control, message.value)
         if message.type == "program_change":
             self._change_program(engine, message.program)
         elif message.is_cc(control.sustain_cc):

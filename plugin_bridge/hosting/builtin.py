@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from plugin_bridge.dsp.kernel import Samples
 
 Range = tuple[float, float, str]
-SYNTH = "Synth"
+SYNTH, STRING = "Synth", "String"
 _SHARE: Range = (0, 1, "")
 _HZ: Range = (20, 20_000, "Hz")
 _LEVEL: Range = (-100, 0, "dB")
@@ -44,7 +44,7 @@ EFFECTS: dict[str, dict[str, Any]] = {
     "Phaser": {**_SWEEP, "centre_frequency_hz": _HZ},
     "Reverb": dict.fromkeys(_REVERB, _SHARE),
 }
-NAMES = (*EFFECTS, SYNTH)
+NAMES = (*EFFECTS, STRING, SYNTH)
 
 
 def plain_parameter(name: str, legal: Range, default: float) -> Parameter:

@@ -20,6 +20,7 @@ from plugin_bridge.preset.explain import suggestion
 from plugin_bridge.preset.rack import Rack, Slot
 
 AnySlot = TypeVar("AnySlot", bound=Slot)
+AnyRack = TypeVar("AnyRack", bound=Rack)
 SCAN_LIMIT_S = 15.0
 
 
@@ -85,7 +86,9 @@ def scan(
 
 
 def built_in() -> list[Entry]:
-    kinds = {name: "instrument" if name == builtin.SYNTH else "effect" for name in builtin.NAMES}
+    kinds = {
+        name: "instrument" if name not in builtin.EFFECTS else "effect" for name in builtin.NAMES
+    }
     return [Entry(name, "builtin", kind, id=name) for name, kind in kinds.items()]
 
 
@@ -121,7 +124,7 @@ def resolve(slot: AnySlot) -> AnySlot:
     )
 
 
-def resolve_rack(rack: Rack) -> Rack:
+def resolve_rack(rack: AnyRack) -> AnyRack:
     instruments = [
         resolve(one).model_copy(update={"effects": tuple(map(resolve, one.effects))})
         for one in rack.instruments

@@ -37,6 +37,10 @@ def _make(slot: Slot) -> Plugin:
         from plugin_bridge.hosting.builtin_synth import Synth
 
         return Synth()
+    if slot.format == "builtin" and slot.plugin == builtin.STRING:
+        from plugin_bridge.hosting.builtin_string import String
+
+        return String()
     if slot.format == "builtin":
         return builtin.BuiltIn(slot.plugin)
     found = makers(Path(slot.plugin))

@@ -50,6 +50,17 @@ def _check_role(slot: settings.Slot, is_instrument: bool) -> None:
         raise BridgeError("it is an effect. Use --plugin, or put it in rack.effects.")
 
 
+def _listener(stage: Stage, one: settings.Wire) -> Callable[[int], None]:
+    if one.parameter is None:
+        stage.switch(False)
+        return lambda value: stage.switch(bool(value))
+    move, parameter = stage.mover(one.parameter), stage.plugin.parameter(one.parameter)
+    start, end = (parameter.raw_of(value) for value in one.ends)
+    return lambda value: move(
+        start + (end - start) * value / wire.FULL_SIGNAL, one.smoothing_s, True
+    )
+
+
 class Rack:
     def __init__(
         self,
@@ -66,6 +77,11 @@ class Rack:
                 plugin = open_plugin(slot)
                 _check_role(slot, plugin.is_instrument)
                 self.stages[number] = Stage(plugin, slot, sample_rate, block)
+        self._listeners: dict[int, Callable[[int], None]] = {}
+        for one in plan.wires if isinstance(plan, settings.WiredRack) else ():
+            if one.slot in self.stages:
+                mark(one.slot)
+                self._listeners[one.signal] = _listener(self.stages[one.slot], one)
         mark(NOBODY)
         self._branches, first = list[_Branch](), 0
         for size in (len(plan.effects), *(1 + len(one.effects) for one in plan.instruments)):
@@ -112,6 +128,11 @@ class Rack:
     def process(self, dry: Samples, midi: Midi, mark: Mark = lambda _: None) -> Samples:
         """Audio thread. One row in, and two out that last until the next call."""
         latency = self.latency
+        if midi:
+            for _, status, number, value in midi:
+                if status == wire.SIGNAL and number in self._listeners:
+                    self._listeners[number](value)
+            midi = [message for message in midi if message[1] != wire.SIGNAL]
         for branch in self._branches:
             audio, is_dry = branch.audio, branch is self._branches[0]
             audio[:] = dry if is_dry else 0
@@ -128,8 +149,10 @@ class Rack:
 
 def warm() -> None:
     """Compiles now what would otherwise be compiled under a plugin's time limit."""
-    synth = settings.HostedInstrument(plugin="Synth", format="builtin")
+    own = tuple(
+        settings.HostedInstrument(plugin=name, format="builtin") for name in ("Synth", "String")
+    )
     dry = np.zeros((1, 16), np.float32)
-    stereo = Rack(settings.Rack(instruments=(synth,)), 48_000, 16).process(dry, ())
+    stereo = Rack(settings.Rack(instruments=own), 48_000, 16).process(dry, ())
     mixing.fold(stereo, dry)
     Delay().apply(stereo, 1)

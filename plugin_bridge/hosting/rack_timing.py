@@ -43,7 +43,7 @@ def time_rack(parent: Parent, plan: Any, sample_rate: float, block: int) -> dict
         marks.append(time.perf_counter())
         parent.tell(loading=number)
 
-    rack = Rack(settings.Rack(**plan), sample_rate, block, mark)
+    rack = Rack(settings.WiredRack(**plan), sample_rate, block, mark)
     with ThreadPoolExecutor(1) as audio_thread:
         running = audio_thread.submit(_run, rack, block)
         while not running.done():

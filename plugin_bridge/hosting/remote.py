@@ -12,13 +12,13 @@ from plugin_bridge.hosting import link as shared
 from plugin_bridge.hosting.asking import FAREWELL_S, see_log
 from plugin_bridge.hosting.child import START_LIMIT_S, Child, Message
 from plugin_bridge.hosting.rack import NOBODY
-from plugin_bridge.preset.rack import Rack
+from plugin_bridge.preset.rack import WiredRack
 
 LIVE_HANG_S, FILE_HANG_S = 0.7, 5.0  # on one block
 
 
 class PluginError(BridgeError):
-    def __init__(self, plan: Rack, number: int, cause: str) -> None:
+    def __init__(self, plan: WiredRack, number: int, cause: str) -> None:
         super().__init__(
             f"{plan.slots[number].plugin if number != NOBODY else 'The rack'}: {cause}"
         )
@@ -35,7 +35,7 @@ class RemoteRack:
     def __init__(
         self,
         child: Child,
-        plan: Rack,
+        plan: WiredRack,
         sample_rate: float,
         block: int,
         *,
@@ -96,7 +96,7 @@ class RemoteRack:
         if now - self._moved_at > limit_s:
             raise self._failure(see_log(f"did not answer in {limit_s:g} s"))
 
-    def update(self, plan: Rack) -> None:
+    def update(self, plan: WiredRack) -> None:
         """New settings for the same plugins."""
         self.plan = plan
         self._child.send(plan=plan.model_dump())

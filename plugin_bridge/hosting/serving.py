@@ -107,7 +107,9 @@ def _attend(rack: Rack, link: Record, parent: Parent, warned: set[int]) -> None:
 
 def _update(rack: Rack, plan: dict[str, Any], link: Record, parent: Parent) -> list[Any]:
     try:
-        return [rack.prepare(settings.Rack(**plan), partial(link.__setitem__, "on_main_thread"))]
+        return [
+            rack.prepare(settings.WiredRack(**plan), partial(link.__setitem__, "on_main_thread"))
+        ]
     except BridgeError as error:
         name = rack.stages[int(link["on_main_thread"])].plugin.name
         link["on_main_thread"] = NOBODY
@@ -124,7 +126,7 @@ def serve(
         link["on_main_thread"] = number
         parent.tell(loading=number)
 
-    rack = Rack(settings.Rack(**plan), sample_rate, int(link["block"]), mark, left_out)
+    rack = Rack(settings.WiredRack(**plan), sample_rate, int(link["block"]), mark, left_out)
     gc.collect()
     gc.freeze()  # later collections are then too short to make a block late
     sys.setswitchinterval(POLL_S)

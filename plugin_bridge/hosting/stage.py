@@ -29,17 +29,19 @@ class Delay:
 
 
 class Fader:
-    """Two gains that ramp, except to their first values."""
+    """Two gains that ramp, once sound has passed."""
 
     def __init__(self, sample_rate: float) -> None:
-        self._gains, self._slew = np.full(4, np.nan, np.float32), 1 / (RAMP_S * sample_rate)
+        self._gains, self._slew = np.zeros(4, np.float32), 1 / (RAMP_S * sample_rate)
+        self._has_sounded = False
 
     def aim(self, own: float, other: float) -> None:
         self._gains[2:] = own, other
-        if np.isnan(self._gains[0]):
+        if not self._has_sounded:
             self._gains[:2] = own, other
 
     def blend(self, audio: Samples, other: Samples) -> int:
+        self._has_sounded = True
         return mixing.blend(audio, other, self._gains, self._slew)
 
 
@@ -70,14 +72,23 @@ class Stage:
         self._mono = np.zeros((1, block), np.float32)
         self._moving: dict[int, Glide] = {}
         self._glides: dict[int, Glide] = {}
+        self._is_on = True
         self.adjust(slot)
         plugin.activate(sample_rate, block)
 
+    def switch(self, is_on: bool) -> None:
+        """For a zone."""
+        self._is_on = is_on
+        self.adjust(self._slot)
+
     def adjust(self, slot: Slot) -> None:
+        self._slot = slot
         is_effect, gain = isinstance(slot, Effect), from_db(slot.gain_db)
         mix = slot.mix if isinstance(slot, Effect) else 1.0
         self._has_side_chain = isinstance(slot, Effect) and slot.side_chain
-        self._fader.aim(*((is_effect, 0) if slot.bypass else (gain * (1 - mix), gain * mix)))
+        self._fader.aim(
+            *((is_effect, 0) if slot.bypass or not self._is_on else (gain * (1 - mix), gain * mix))
+        )
 
     def mover(self, name: str) -> Callable[[float, float, bool], None]:
         """Main thread. Gives the audio thread's `move(raw, smoothing_s, is_modulation)`."""

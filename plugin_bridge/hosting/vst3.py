@@ -101,7 +101,7 @@ class Vst3(Plugin):
         out = self._call(audio, midi)
         self.latency = self._plugin.reported_latency_samples
         if out.shape[-1] < self._block:  # pedalboard drops a plugin's first, latent frames
-            return np.pad(out.reshape(self.outputs, -1), ((0, 0), (self._block - out.shape[-1], 0)))
+            out = np.pad(out.reshape(self.outputs, -1), ((0, 0), (self._block - out.shape[-1], 0)))
         return out
 
     def process_bare(self) -> None:

@@ -6,14 +6,17 @@ from pathlib import Path
 from plugin_bridge.audio.writing import WavWriter
 from plugin_bridge.engine.converter import Converter
 from plugin_bridge.engine.offline import Job, transcribe
+from plugin_bridge.engine.rendering import render
 from plugin_bridge.files import replacing
 from plugin_bridge.measure.labels import Label
 from plugin_bridge.measure.scoring import Score, play, score
+from plugin_bridge.preset.loading import load_preset
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import PHRASES
 
 SAMPLE_RATE = 48_000
+RACKS = {"bass": "bass-pluck-filter", "guitar": "pluck-reverb"}
 
 
 def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
@@ -26,3 +29,10 @@ def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
     shift = preset.midi.transpose
     labels = [Label(start, end, note + shift) for s in strokes for start, end, note in s.notes]
     return score(labels, play(Converter(preset, SAMPLE_RATE), [audio])), job
+
+
+def sound(name: str, source: Path) -> Path:
+    """The phrase through built-in plugins that follow the plucking point."""
+    output = source.with_name(f"{RACKS[name]}.wav")
+    render(source, output, load_preset(RACKS[name]))
+    return output

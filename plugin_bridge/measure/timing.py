@@ -4,16 +4,21 @@ import gc
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from plugin_bridge.dsp.kernel import Samples
 from plugin_bridge.engine.converter import Converter
+from plugin_bridge.hosting.asking import ask
+from plugin_bridge.hosting.catalogue import resolve_rack
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.strings.performance import Stroke, perform
 
 NOTE_S = 0.25
 HISS = 1e-4
+RACK_BLOCK = 128
 AUBIO_HOP, AUBIO_WINDOW = 256, 512  # its own defaults for notes
 
 
@@ -82,3 +87,21 @@ def benchmark(preset: Preset, *, block: int, rate: int, seconds: float) -> list[
         if process:
             timings.append(replace(_time(process, audio, size, rate), tool=tool, material=name))
     return timings
+
+
+def time_rack(preset: Preset, rate: int) -> dict[str, Any]:
+    """The preset's rack, or else the built-in synth and reverb. Percentiles are simply added."""
+    if not preset.rack.slots:
+        preset = preset.with_plugins(["Reverb"], ["Synth"])
+    plan, span = resolve_rack(preset.wired_rack), preset.instrument
+    rack = ask(
+        "time_rack", plan.load_limit_s, plan=plan.model_dump(), sample_rate=rate, block=RACK_BLOCK
+    )
+    audio, block_us = material(span.lowest, span.highest, 10, rate), 1e6 * RACK_BLOCK / rate
+    tracker = _time(Converter(preset, rate).process, audio, RACK_BLOCK, rate)
+    return {
+        **rack,
+        "plugins": ", ".join(Path(slot.plugin).name for slot in plan.slots),
+        "share": 100 * (rack["median_us"] / block_us + 1 / tracker.speed),
+        "p999_share": 100 * (rack["p999_us"] + tracker.p999_us) / block_us,
+    }

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from plugin_bridge.midi.wire import UNBENT, Stamped
+from plugin_bridge.midi.wire import PLUCK_TENTHS, UNBENT, Stamped
 
 
 @dataclass
@@ -15,6 +15,7 @@ class Note:
     sent_s: float  # when the note-on went out
     released_s: float  # and the note-off
     bends: list[tuple[float, float]] = field(default_factory=list)  # seconds, semitones
+    pluck_mm: float | None = None  # None where the estimate was unsure
 
     @property
     def wait_s(self) -> float:
@@ -40,6 +41,8 @@ class NoteCollector:
         elif message.type == "note_off":
             note = self._held.pop((message.channel, message.note))
             note.offset_s, note.released_s = played_s, sent_s
+        elif message.type == "signal" and message.number == PLUCK_TENTHS and self.notes:
+            self.notes[-1].pluck_mm = message.value / 10
         elif message.type == "pitchwheel" and self._bend_range:
             for (channel, _), note in self._held.items():
                 if channel == message.channel:

@@ -21,8 +21,8 @@ class Pump:
         rows = self._messages.read().tolist()
         if self._messages.dropped != dropped:  # a note-off may have been among them
             self._ports.release()
-        for row in rows:
-            self._ports.send(wire.message_of(*row[wire.STATUS :]))
+        for message in wire.midi_of(rows):
+            self._ports.send(message)
 
     def _run(self) -> None:
         while self._is_running:

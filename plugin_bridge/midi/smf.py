@@ -39,7 +39,7 @@ class MidiFileWriter:
 
     def _events(self, messages: Iterable[Stamped], tick: int, held: Sounding) -> tuple[bytes, int]:
         data = bytearray()
-        for stamped in messages:
+        for stamped in (s for s in messages if s.message.type != "signal"):
             ticks = max(0, round(stamped.played * self._ticks_per_sample) - tick)
             data += _event(ticks, stamped.message)
             tick += ticks

@@ -8,13 +8,33 @@ from plugin_bridge.dsp import ring
 from plugin_bridge.dsp.kernel import Record, kernel, record
 
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
-SUSTAIN, ALL_NOTES_OFF = 64, 123
+SUSTAIN = 64
+SIGNAL = 0x100  # not MIDI: a number and a value, for the rack and the displays
+PLUCK_TENTHS, FULL_SIGNAL = (
+    -1,
+    4096,
+)  # the number of the plucking point, and a route's highest value
 CHANNELS, NOTES = 16, 128
 UNBENT = 8192
 SENT, PLAYED, STATUS, FIRST, SECOND = range(5)
 
 MESSAGES = ring.ring("i8", 4096, 5)
 OUTBOX = record(("messages", MESSAGES), ("now", "i8"), ("played", "i8"))
+
+
+class Signal(NamedTuple):
+    """Travels among the messages, and answers what is asked of them."""
+
+    number: int
+    value: int
+    type: str = "signal"
+    channel: int = -1
+
+    def bytes(self) -> list[int]:
+        return [SIGNAL, self.number, self.value]
+
+    def is_cc(self, _control: int) -> bool:
+        return False
 
 
 class Stamped(NamedTuple):
@@ -38,6 +58,8 @@ def send(outbox: Record, status: int, first: int, second: int) -> None:
 
 def message_of(status: int, first: int, second: int) -> mido.Message:
     """Builds it directly: mido's checks cost more than tracking a block does."""
+    if status == SIGNAL:
+        return Signal(first, second)
     kind, message = status & 0xF0, mido.Message.__new__(mido.Message)
     fields: dict[str, object]
     if kind == BEND:
@@ -53,6 +75,10 @@ def message_of(status: int, first: int, second: int) -> mido.Message:
         fields = {"type": name, "note": first, "velocity": second}
     vars(message).update(fields, time=0, channel=status & 0x0F)
     return message
+
+
+def midi_of(rows: list[list[int]]) -> list[mido.Message]:
+    return [message_of(*row[STATUS:]) for row in rows if row[STATUS] != SIGNAL]
 
 
 def stamped(rows: list[list[int]]) -> list[Stamped]:

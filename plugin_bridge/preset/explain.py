@@ -39,6 +39,8 @@ def _schema_at(place: Place, root: Schema) -> Schema:
 
 
 def legal(schema: Schema, root: Schema) -> str:
+    if len(schema.get("anyOf", ())) > 2:
+        return "a number, true, false, or text"
     schema = resolved(schema, root)
     kind = schema.get("type")
     if "enum" in schema:
@@ -50,7 +52,7 @@ def legal(schema: Schema, root: Schema) -> str:
         noun = "a number" if kind == "number" else "a whole number"
         return "a note" if least is None else f"{noun} from {least:g} to {most:g}"
     if kind == "array":
-        item = legal(resolved(schema.get("items") or schema["prefixItems"][0], root), root)
+        item = legal(schema.get("items") or schema["prefixItems"][0], root)
         fewest, most = schema.get("minItems", 0), schema["maxItems"]
         return f"a list of {most if fewest == most else f'{fewest} to {most}'}, each {item}"
     return {"boolean": "true or false", "string": "text in quotes"}.get(str(kind), "a [table]")
@@ -76,7 +78,7 @@ def explain(error: ErrorDetails, model: type[BaseModel]) -> str:
     if error["type"] == "extra_forbidden":
         return _unknown_key(place, root)
     value = error["input"]
-    if "parameters" in place[:-2]:  # each type that a value may have reports by itself
+    if place[-1] in ("bool", "float", "str"):  # each type that a value may have reports by itself
         shown = f"{dotted(place[:-1])} = {value!r:.60}"
         return f'{shown}: it must be a number, true, false, or text such as "-inf".'
     if error["type"] == "missing":

@@ -85,7 +85,8 @@ def anchor_paths(table: Mapping[str, Any], folder: Path) -> None:
         return str(folder / Path(name).expanduser()) if isinstance(name, str) and is_path else name
 
     sections = [table[key] for key in table if key.lower() in ("tracking", "control")]
-    for own in (*(s for s in sections if isinstance(s, Mapping)), *slot_tables(table)):
+    tables: list[Any] = [section for section in sections if isinstance(section, Mapping)]
+    for own in tables + slot_tables(table):
         for key, value in list(own.items()):
             if key.lower() in ("weights", "state"):
                 own[key] = whole(value)

@@ -18,7 +18,7 @@ class Slot(Section):
     id: str | None = None
     """Which plugin, by name or ID, in a file that holds several."""
     state: str | None = None
-    """A file from `plugins edit`, a .vstpreset, or Convolution's impulse response."""
+    """A file from `plugins edit`, a .vstpreset, Convolution's response or String's excitation."""
     parameters: dict[str, Value] = Field(default_factory=dict)
     """As the plugin shows them: `800`, `"1.2 kHz"`, `"-inf"`, `"Square"`. Set after `state`."""
     gain_db: Gain = 0.0
@@ -73,3 +73,17 @@ class Rack(Section):
     @property
     def has_dry(self) -> bool:
         return bool(self.effects or not self.instruments) if self.dry is None else self.dry
+
+
+class Wire(Section):
+    """From a signal of the engine's to a parameter. With no parameter, it switches the slot."""
+
+    signal: int
+    slot: int
+    parameter: str | None = None
+    ends: tuple[Value, Value] = (False, True)
+    smoothing_s: float = 0.0
+
+
+class WiredRack(Rack):
+    wires: tuple[Wire, ...] = ()

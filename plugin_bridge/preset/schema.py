@@ -19,7 +19,8 @@ from plugin_bridge.preset.fields import (
     Whole,
     between,
 )
-from plugin_bridge.preset.rack import Effect, HostedInstrument, Rack
+from plugin_bridge.preset.modulation import MOST_ROUTES, MOST_ZONES, Pluck, Route, Zone, wired
+from plugin_bridge.preset.rack import Effect, HostedInstrument, Rack, WiredRack
 
 FORMAT = 1
 SENSITIVITY_SPAN_DB = 30.0
@@ -34,7 +35,7 @@ class Instrument(Section):
         59,
         64,
     )
-    """The open strings, as notes. With `frets` they set the range, which must start at F#0 or above."""
+    """The open strings, from F#0 up. With `frets` they set the range."""
     frets: Annotated[Whole, between(0, 36)] = 24
     """The highest note is this far above the highest string, and G#6 at most."""
     a4_hz: Annotated[Number, between(400, 480)] = 440.0
@@ -63,23 +64,7 @@ class Pickup(Section):
     kind: Annotated[Literal["magnetic", "saddle", "microphone"], AnyCase] = "magnetic"
     """What senses the strings."""
     distance_mm: Annotated[Number, between(5, 400)] | None = None
-    """A magnetic pickup's centre from the bridge."""
-
-
-class Pluck(Section):
-    cc: Controller | None = None
-    """The controller that carries the plucking point."""
-    range_mm: tuple[Annotated[Number, between(0, 600)], Annotated[Number, between(0, 600)]] = (
-        20,
-        200,
-    )
-    """`[near, far]` from the bridge, mapped linearly onto 0 to 127."""
-
-    @model_validator(mode="after")
-    def _has_a_span(self) -> Self:
-        if self.range_mm[0] == self.range_mm[1]:
-            raise ValueError("the two ends of range_mm must differ")
-        return self
+    """A magnetic pickup's centre from the bridge. By default it is learned."""
 
 
 class Input(Section):
@@ -187,6 +172,12 @@ class Preset(Section):
     splits: Annotated[tuple[Split, ...], Field(max_length=16)] = ()
     control: Control = Control()
     rack: Rack = Rack()
+    modulation: Annotated[tuple[Route, ...], Field(max_length=MOST_ROUTES)] = ()
+    zones: Annotated[tuple[Zone, ...], Field(max_length=MOST_ZONES)] = ()
+
+    @property
+    def wired_rack(self) -> WiredRack:
+        return wired(self.rack, self.modulation, self.zones)
 
     def with_plugins(self, effects: Sequence[str], instruments: Sequence[str]) -> Self:
         """Effects go after the preset's own. Instruments stand in place of its own."""

@@ -10,7 +10,9 @@ def bass_line() -> list[Stroke]:
     notes = (28, 28, 40, 28, 31, 33, 45, 33, 35, 35, 38, 35, 43, 42, 38, 35)
     levels = (-8, -18, -12, -20)
     line = [
-        Stroke(START_S + n * EIGHTH_S, 0.8 * EIGHTH_S, note, levels[n % 4])
+        Stroke(
+            START_S + n * EIGHTH_S, 0.8 * EIGHTH_S, note, levels[n % 4], pluck_at=0.07 + 0.013 * n
+        )
         for n, note in enumerate(notes)
     ]
     return [*line, Stroke(START_S + 16 * EIGHTH_S, 0.8, 28, -8)]
@@ -18,7 +20,9 @@ def bass_line() -> list[Stroke]:
 
 def guitar_phrase() -> list[Stroke]:
     run = [
-        Stroke(START_S + n * EIGHTH_S, 0.85 * EIGHTH_S, note, -20 + 1.5 * n)
+        Stroke(
+            START_S + n * EIGHTH_S, 0.85 * EIGHTH_S, note, -20 + 1.5 * n, pluck_at=0.07 + 0.03 * n
+        )
         for n, note in enumerate((40, 45, 52, 55, 57, 59, 62, 64))
     ]
     return [

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from plugin_bridge.dsp.kernel import Record, blank, kernel, record
+from plugin_bridge.dsp.kernel import Record, Samples, blank, kernel, record
 
 Wave = NDArray[np.float64]
 RAIL = 8192  # half a period of the lowest note at the highest rate, and a power of two
@@ -86,6 +86,22 @@ def _ring(string: Record, periods: Wave, pushes: Wave, out: Wave) -> None:
         out[n] = step(string, periods[n], pushes[n])
 
 
+@kernel
+def add_to(string: Record, period: float, pushes: Wave, out: Samples) -> None:
+    for n in range(len(out)):
+        out[n] += step(string, period, pushes[n] if n < len(pushes) else 0.0)
+
+
+def make(
+    sample_rate: float, pluck_at: float, pickup_at: float, decay_s: float, dullness: float
+) -> Record:
+    string = blank(STRING)
+    string["pluck_at"], string["pickup_at"], string["dullness"] = pluck_at, pickup_at, dullness
+    string["decay"] = np.exp(-1 / (decay_s * sample_rate))
+    string["leak"] = np.exp(-2 * np.pi * SENSING_HZ / sample_rate)
+    return string
+
+
 def ring(
     pitches_hz: Wave,
     excitation: Wave,
@@ -97,10 +113,10 @@ def ring(
     dullness: float = 0.2,
 ) -> Wave:
     """One sample for each of `pitches_hz`. `dullness` runs from 0 to 0.25."""
-    string, out = blank(STRING), np.empty(len(pitches_hz))
-    string["pluck_at"], string["pickup_at"], string["dullness"] = pluck_at, pickup_at, dullness
-    string["decay"] = np.exp(-1 / (decay_s * sample_rate))
-    string["leak"] = np.exp(-2 * np.pi * SENSING_HZ / sample_rate)
+    string, out = (
+        make(sample_rate, pluck_at, pickup_at, decay_s, dullness),
+        np.empty(len(pitches_hz)),
+    )
     pushes = np.zeros(len(out))
     pushes[: len(excitation)] = excitation[: len(out)]
     _ring(string, sample_rate / pitches_hz, pushes, out)

@@ -4,8 +4,8 @@ from plugin_bridge.dsp.kernel import Record, kernel, record
 
 NO_NOTE = -1
 # The value of START is the pluck's peak in dB, of PITCH semitones from the note, and of LEVEL the
-# present peak in dB.
-START, END, PITCH, LEVEL = range(4)
+# present peak in dB. BRIGHTNESS runs from 0 to 1, and PLACE is millimetres from the bridge.
+START, END, PITCH, LEVEL, BRIGHTNESS, PLACE = range(6)
 MOST = 32
 
 EVENTS = record(

@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import Record, kernel, record, spliced
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking import levels, listener, release, steady, threshold, verdict, voice
 from plugin_bridge.tracking.clock import HOP, period_of
 from plugin_bridge.tracking.events import NO_NOTE
 from plugin_bridge.tracking.judge import decision, evidence, network
 from plugin_bridge.tracking.onset import attack
+from plugin_bridge.tracking.pluck import estimator
 
 FIRST_LOOK_HOPS = 2
 STILL_NEW_HOPS = 115  # the judge goes on naming a note for up to 100 ms after its attack
@@ -25,6 +26,7 @@ BEND_REACH = 1.2  # in semitones
 SETTINGS = record(
     ("listener", listener.SETTINGS),
     ("weights", network.WEIGHTS),
+    ("pluck", estimator.SETTINGS),
     ("uses_judge", "?"),
     ("uses_adf", "?"),
     ("needed_chance", "f8"),
@@ -38,6 +40,7 @@ TRACKER = record(
     ("listener", listener.LISTENER),
     ("judge", decision.JUDGE),
     ("scratch", threshold.SCRATCH),
+    ("pluck", estimator.ESTIMATOR),
     ("verdict", verdict.VERDICT),
     ("voice", voice.VOICE),
     ("steady", steady.STEADY),
@@ -60,6 +63,7 @@ def choose(settings: Record, preset: Preset, sample_rate: float) -> None:
     )
     weights = Path(tracking.weights) if tracking.weights else network.SHIPPED_WEIGHTS
     network.load_weights(settings["weights"], weights)
+    estimator.choose(settings["pluck"], preset)
     uses_adf = tracking.pitch == "adf"
     settings["uses_judge"], settings["uses_adf"] = tracking.pitch == "judge", uses_adf
     settings["needed_chance"] = decision.needed_chance(tracking.sureness)
@@ -72,9 +76,11 @@ def choose(settings: Record, preset: Preset, sample_rate: float) -> None:
 def configure(tracker: Record, *, sample_rate: float) -> None:
     listener.configure(tracker["listener"], sample_rate=sample_rate)
     evidence.configure(tracker["judge"]["evidence"])
+    estimator.configure(tracker["pluck"])
     tracker["voice"]["age"] = STILL_NEW_HOPS
 
 
+@spliced
 @kernel
 def _ask(tracker: Record, settings: Record) -> bool:
     """True if there is a verdict with a note in it at this hop."""
@@ -137,6 +143,7 @@ def _play(tracker: Record, events: Record, settings: Record) -> None:
     if not is_slur:
         age = attack.pluck_age(ear.attack, ear.levels, int(period_of(note * 1.0) / HOP))
     peak = levels.peak(ear.levels, levels.WHOLE, 0, age + 1)
+    estimator.begin(tracker.pluck, note, not is_slur)
     if is_slur and settings.slurs_bend and abs(note - held.note) <= settings.bend_range:
         voice.bend_to(held, events, note, age)
     else:
@@ -158,9 +165,11 @@ def _rest(tracker: Record, events: Record, settings: Record) -> None:
     if note != NO_NOTE:
         level = release.level_of(ear, int(period_of(note * 1.0) / HOP) + 1)
         voice.start(held, events, note, level, tracker.steady.hops + 20, False)
+        estimator.begin(tracker.pluck, note, False)
         tracker.played_attack = ear.attack.count
 
 
+@spliced
 @kernel
 def track_hop(tracker: Record, events: Record, settings: Record) -> None:
     ear, held = tracker.listener, tracker.voice
@@ -170,6 +179,7 @@ def track_hop(tracker: Record, events: Record, settings: Record) -> None:
         _play(tracker, events, settings)
     elif held.is_sounding:
         voice.hold(held, events, ear, settings)
+        estimator.advance(tracker.pluck, events, ear, held, settings.pluck)
         steady.forget(tracker.steady, held.peak)
     else:
         _rest(tracker, events, settings)

@@ -1,10 +1,10 @@
 """The one sounding note: how it starts, what it does while held, and how it ends."""
 
 from plugin_bridge.dsp.envelope import to_db
-from plugin_bridge.dsp.kernel import Record, kernel, record
-from plugin_bridge.tracking import bend, harmonic, release
+from plugin_bridge.dsp.kernel import Record, kernel, record, spliced
+from plugin_bridge.tracking import bend, harmonic, levels, release
 from plugin_bridge.tracking.clock import HOP
-from plugin_bridge.tracking.events import END, LEVEL, NO_NOTE, PITCH, START, report
+from plugin_bridge.tracking.events import BRIGHTNESS, END, LEVEL, NO_NOTE, PITCH, START, report
 from plugin_bridge.tracking.pitch import follower
 
 LOST_HOPS = 70  # without its pitch for so long, the note is over whatever else is sounding
@@ -14,6 +14,7 @@ CHROMATIC_REACH, PAST_RANGE = 0.68, 0.4  # in semitones
 IN_TUNE, MISNAMED = 0.3, 0.62
 SHARP_HOPS, SETTLED_HOPS = 70, 200  # a hard pluck may be a semitone sharp, and half of one, so long
 TUNING_HOPS, TUNING_SHARE = 180, 0.35
+DULLEST_DB = -40.0  # of the high band, against the whole
 DAMPING_LAG_HOPS = 20  # how long after the hand lands that is noticed, beside one period
 
 VOICE = record(
@@ -127,6 +128,7 @@ def _follow(voice: Record, events: Record, listener: Record, settings: Record) -
         report(events, PITCH, voice.note, offset, 0)
 
 
+@spliced
 @kernel
 def hold(voice: Record, events: Record, listener: Record, settings: Record) -> None:
     """Call at every hop of a sounding note."""
@@ -145,3 +147,7 @@ def hold(voice: Record, events: Record, listener: Record, settings: Record) -> N
         if voice.age > follower.span_hops(voice.follower):
             _follow(voice, events, listener, settings)
         report(events, LEVEL, voice.note, to_db(voice.level), 0)
+        bright = levels.peak(listener.levels, levels.BRIGHT, 0, period_hops + 2) / voice.level
+        report(
+            events, BRIGHTNESS, voice.note, min(1.0, max(0.0, 1 - to_db(bright) / DULLEST_DB)), 0
+        )

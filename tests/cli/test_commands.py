@@ -23,6 +23,7 @@ def test_the_demo_gets_every_note_and_writes_its_files(cli):
     for name, notes in (("bass", 17), ("guitar", 14)):
         assert (report[name]["notes"], report[name]["F"], report[name]["stuck"]) == (notes, 100, 0)
         assert sum(m.type == "note_on" for m in mido.MidiFile(f"demo/{name}.mid")) == notes
+        assert len(report[name]["files"]) == 5
         assert all(Path(path).stat().st_size for path in report[name]["files"])
     assert "wait ms" in cli("demo", "-o", "elsewhere").out
 

@@ -39,7 +39,7 @@ def test_the_block_size_changes_no_message_and_no_time(phrase, sizes):
     blocks = np.split(phrase, cuts[cuts < len(phrase)])
     rows = [row for block in blocks for row in converter.process_stamped(block)]
     assert len(rows) > 100
-    assert rows + converter.flush_stamped() == stamped(phrase, "guitar", EXPRESSIVE)
+    assert rows + converter.flush_stamped() == stamped(phrase, "guitar", EXPRESSIVE, signals=True)
 
 
 @seeded

@@ -7,6 +7,7 @@ import soundfile
 import tomlkit
 
 from plugin_bridge.hosting.child import log_path
+from plugin_bridge.strings.performance import Stroke, perform
 from tests.support.plugins import built, pitch_of, zam
 from tests.support.sounds import BASS_NOTES, RATE, hiss, line, strokes, write
 
@@ -63,6 +64,62 @@ def test_a_bass_plays_a_synth_at_the_right_pitches_from_each_attack(render, kind
     starts = [int(stroke.at_s * RATE) for stroke in strokes(BASS_NOTES)]
     assert [pitch_of(out[at + 2000 : at + 11_000]) - 19 for at in starts] == BASS_NOTES
     assert np.flatnonzero(np.abs(out) > 1e-3)[0] == pytest.approx(starts[0], abs=0.004 * RATE)
+
+
+def _ring_s(out):
+    """From the end of the note until 50 dB under it."""
+    return np.flatnonzero(np.abs(out) > 3e-3 * np.abs(out).max())[-1] / RATE - 0.5
+
+
+@pytest.mark.parametrize("kind", ["builtin", "clap", "vst3"])
+def test_a_pluck_far_from_the_bridge_rings_twice_as_long_with_no_click(cli, kind):
+    sets = ["--set", "pickup.distance_mm=84"]
+    if kind != "builtin":
+        sets += ["--set", f'rack.effects=[{{plugin = "{built("MVerb", kind)}"}}]']
+        sets += ["--set", "modulation.1.target=MVerb.decay", "--set", "modulation.1.range=[10, 90]"]
+    outs = []
+    for mm in (45, 165):
+        dry = line([45], length_s=0.3, pluck_at=mm / 648)
+        assert (
+            cli(
+                "render", write(Path("in.wav"), dry), "-o", "out.wav", "-p", "pluck-reverb", *sets
+            ).code
+            == 0
+        )
+        outs.append(soundfile.read("out.wav")[0][:, 0])
+        assert np.abs(np.diff(outs[-1], 3)).max() < 2 * np.abs(np.diff(dry, 3)).max()
+    assert _ring_s(outs[1]) > 2 * _ring_s(outs[0]) > 0
+
+
+def test_a_zone_switches_an_effect(cli):
+    Path("p.toml").write_text(
+        'pickup.distance_mm = 84\nrack.effects = [{plugin = "Invert"}]\n'
+        'zones = [{range_mm = [120, 330], effect = "invert"}]'
+    )
+    dry = perform(
+        [Stroke(0.2 + n / 2, 0.4, 45, pluck_at=mm / 648) for n, mm in enumerate((50, 170, 50))],
+        RATE,
+    )
+    assert cli("render", write(Path("in.wav"), dry), "-o", "out.wav", "-p", "p.toml").code == 0
+    products = soundfile.read("out.wav")[0][: len(dry), 0] * dry
+    signs = [np.sign(products[int((0.3 + n / 2) * RATE) :][: RATE // 5].sum()) for n in range(3)]
+    assert signs == [1, -1, 1]
+    assert cli(
+        "render", "in.wav", "-o", "x.wav", "-p", "p.toml", "--set", "zones.1.effect=echo"
+    ).is_one_error('"Invert"')
+
+
+def test_the_string_plays_an_extracted_excitation_at_another_pitch_and_place(cli, render):
+    assert cli("excitation", write(Path("note/a.wav"), line([45], pluck_at=0.4))).code == 0
+    string = {
+        "plugin": "String",
+        "state": "note/a-excitation.wav",
+        "parameters": {"pluck_point": 216},
+    }
+    out = render(line([38]), instruments=[string])[10_000:20_000, 0]
+    assert pitch_of(out) == 38
+    spectrum = np.abs(np.fft.rfft(out * np.hanning(len(out)), RATE))
+    assert spectrum[220] < 0.05 * spectrum[147]  # plucked at a third, it has no third harmonic
 
 
 def test_the_preset_bass_synth_needs_no_plugin(cli):

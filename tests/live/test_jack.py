@@ -100,6 +100,16 @@ def test_bypass_ends_the_note_and_sends_no_more(stage, long_note):
     assert started(s.listener.messages) == [33, 38]
 
 
+def test_an_incoming_controller_and_the_plucking_point_go_out_as_controllers(stage):
+    route = 'modulation=[{source = "controller", controller = 11, target = "cc.7", invert = true}]'
+    s = stage("--set", route, "--set", "pluck.cc=16", "--set", "pickup.distance_mm=112")
+    s.player.send("control_change", control=11, value=27)
+    s.listener.hears("control_change", control=7, value=100)
+    s.player.play(line([28], pluck_at=0.3))
+    s.listener.hears("control_change", control=16, value=127)
+    s.live.says("string 4 fret 0")
+
+
 def test_a_program_change_switches_presets_under_a_held_note(stage, long_note, tmp_path):
     (tmp_path / "up.toml").write_text('extends = "bass"\nmidi = {transpose = 12, channel = 3}')
     (tmp_path / "set.toml").write_text('extends = "bass"\ncontrol.programs = ["bass", "up.toml"]')

@@ -38,7 +38,7 @@ def test_the_presets_page_matches_the_schema():
 @pytest.mark.parametrize("words", _commands(), ids=" ".join)
 def test_each_command_runs(cli, words, monkeypatch):
     monkeypatch.setattr(bundles, "_standard_folders", lambda kind: [])
-    for name in ("take.wav", "takes/one.wav"):
+    for name in ("take.wav", "takes/one.wav", "note.wav"):
         write(Path(name), line([45]))
     Path("takes/one.csv").write_text("onset_s,midi\n0.2,45")
     assert cli(*words).code == 0

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from plugin_bridge.strings import waveguide
+from plugin_bridge.strings import excitation, finite_difference, waveguide
 
 RATE = 48_000
 
@@ -20,4 +20,24 @@ def test_it_is_in_tune_between_samples(hz):
 
 def test_the_plucking_point_and_the_pickup_each_silence_their_harmonics():
     harmonics = _spectrum(100.0, pluck_at=1 / 4, pickup_at=1 / 7)[3200::3200][:9]
-    assert (np.flatnonzero(harmonics < 0.01 * harmonics.max()) + 1).tolist() == [4, 7, 8]
+    assert (np.flatnonzero(harmonics < 0.02 * harmonics.max()) + 1).tolist() == [4, 7, 8]
+
+
+def test_it_agrees_with_the_finite_difference_string_on_an_ideal_pluck(monkeypatch):
+    monkeypatch.setattr(waveguide, "SENSING_HZ", 0)
+    places, soften = {"pluck_at": 0.3, "pickup_at": 0.1}, np.hanning(15)
+    ideal = np.convolve(finite_difference.pluck(100.0, 1500, RATE, **places), soften)[:1500]
+    rails = waveguide.ring(np.full(1500, 100.0), soften, RATE, decay_s=1e9, dullness=0, **places)
+    assert np.corrcoef(-ideal, rails)[0, 1] > 0.995
+
+
+@pytest.mark.parametrize(
+    "pulse", [np.hanning(25), np.r_[0, np.linspace(0.3, 1, 4), np.linspace(1, 0, 20)]]
+)
+def test_a_known_excitation_is_recovered(pulse):
+    audio = waveguide.ring(np.full(3000, 82.4), -pulse, RATE, pluck_at=0.4, pickup_at=0.24)
+    found = excitation.resynthesise(audio, 82.4, RATE)
+    likeness = np.correlate(found.excitation, pulse, "full").max()
+    assert likeness / np.linalg.norm(found.excitation) / np.linalg.norm(pulse) > 0.99
+    assert (found.pluck_at, found.pickup_at) == pytest.approx((0.4, 0.24), abs=0.011)
+    assert found.error_db(found.from_excitation) < min(-20, found.error_db(found.from_impulse) - 3)

@@ -36,10 +36,10 @@ def compile_probe(folder, name="probes"):
 
 
 def pitch_of(audio, rate=48_000):
-    """The nearest note, by a method that the product does not use: a sum over harmonics."""
-    spectrum = np.abs(np.fft.rfft(audio * np.hanning(len(audio)), rate))
-    scores = {}
-    for note in range(24, 90):
-        hz = 440 * 2 ** ((note - 69) / 12) * np.arange(1, 7)
-        scores[note] = spectrum[np.rint(hz).astype(int)] @ 0.85 ** np.arange(6)
-    return max(scores, key=scores.get)
+    """The nearest note, by code that the product does not use: the first strong repetition."""
+    audio = audio - audio.mean()
+    likeness = np.correlate(audio, audio[: len(audio) - 1700], "valid")
+    likeness[: np.argmax(likeness < 0)] = 0
+    first = np.argmax(likeness > 0.85 * likeness.max())
+    lag = first + np.argmax(likeness[first : first + first // 5])
+    return round(69 + 12 * np.log2(rate / lag / 440))

@@ -39,14 +39,15 @@ def hiss(length, level_db=-80, seed=0):
     return np.random.default_rng(seed).normal(0, 10 ** (level_db / 20), length).astype(np.float32)
 
 
-def stamped(audio, preset="bass", settings=None, rate=RATE):
+def stamped(audio, preset="bass", settings=None, rate=RATE, signals=False):
     converter = Converter(load_preset(preset, settings), rate)
-    return converter.process_stamped(audio) + converter.flush_stamped()
+    rows = converter.process_stamped(audio) + converter.flush_stamped()
+    return [row for row in rows if signals or row.message.type != "signal"]
 
 
 def notes_in(audio, preset="bass", settings=None, rate=RATE):
     collector = NoteCollector(rate, load_preset(preset, settings).midi.bend_range)
-    for message in stamped(audio, preset, settings, rate):
+    for message in stamped(audio, preset, settings, rate, signals=True):
         collector.see(message)
     return collector.notes
 

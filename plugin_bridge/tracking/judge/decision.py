@@ -1,7 +1,7 @@
 """The judge's answer at one moment: this note, no note, or wait."""
 
 from plugin_bridge.dsp.envelope import from_db
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import Record, kernel, record, spliced
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking import verdict
 from plugin_bridge.tracking.clock import HOP, period_of
@@ -48,6 +48,7 @@ def _wait_hops(best: float, any_note: float, age: int) -> int:
     return 1 + age // 40 if best > 0.25 or age < 12 else 2 + age // 40
 
 
+@spliced
 @kernel
 def decide(
     out: Record, judge: Record, listener: Record, settings: Record, sent: int, is_tuned_flat: bool

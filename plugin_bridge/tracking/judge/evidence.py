@@ -10,7 +10,7 @@ import numpy as np
 
 from plugin_bridge.dsp import lanes, resonators
 from plugin_bridge.dsp.envelope import FLOOR, to_db
-from plugin_bridge.dsp.kernel import Record, Samples, kernel, record
+from plugin_bridge.dsp.kernel import Record, Samples, kernel, record, spliced
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking import clock, difference, levels
 from plugin_bridge.tracking.clock import HOP, LAGS, RATE, SEMITONES
@@ -156,6 +156,7 @@ def _describe_moment(evidence: Record, listener: Record, lowest: int, reference:
     out[at + 9] = _unit((to_db(reference) - QUIET_DB[0]) / (QUIET_DB[1] - QUIET_DB[0]))
 
 
+@spliced
 @kernel
 def gather(evidence: Record, listener: Record, settings: Record) -> None:
     reference = levels.peak(listener.levels, levels.WHOLE, 0, REFERENCE_HOPS) + FLOOR

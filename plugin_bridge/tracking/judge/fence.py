@@ -13,19 +13,19 @@ from plugin_bridge.tracking.judge.evidence import WINDOW_HOPS
 
 SHORT, LONGER, OVERLAP = 0, 1, 3  # curves
 CLEAN = 0.085  # the ADF of hard plucks on the fence was 0.1 or more
-NEARER_ABOVE = 0.52  # in semitones
+NEARER_ABOVE, NEARER_ABOVE_IF_FLAT = 0.52, 0.38  # in semitones
 QUICK_HOPS = 11  # a note with a shorter period can afford a longer look
 SETTLING_HOPS = 3  # for the filters, after the first period
 
 
 @kernel
-def _deepest(evidence: Record, curve: int, note: int) -> tuple[bool, float]:
+def _deepest(evidence: Record, curve: int, note: int, border: float) -> tuple[bool, float]:
     """Whether the dip is nearer the note above, and its depth."""
     best = int(period_of(note - 0.5))
     for lag in range(int(period_of(note + 1.0)), best):
         if evidence.curves[curve, lag, MID] < evidence.curves[curve, best, MID]:
             best = lag
-    return best + 0.5 < period_of(note + NEARER_ABOVE), evidence.curves[curve, best, MID] * 1.0
+    return best + 0.5 < period_of(note + border), evidence.curves[curve, best, MID] * 1.0
 
 
 @kernel
@@ -33,9 +33,9 @@ def settle(evidence: Record, note: int, age: int, highest: int, is_tuned_flat: b
     """The note to send, or NO_NOTE to wait a little."""
     if note == highest:
         return note
-    if is_tuned_flat and _deepest(evidence, OVERLAP, note)[0]:
+    if is_tuned_flat and _deepest(evidence, OVERLAP, note, NEARER_ABOVE_IF_FLAT)[0]:
         return note + 1
-    is_above, depth = _deepest(evidence, LONGER, note)
+    is_above, depth = _deepest(evidence, LONGER, note, NEARER_ABOVE)
     if not is_above:
         return note
     if depth < CLEAN:
@@ -43,5 +43,7 @@ def settle(evidence: Record, note: int, age: int, highest: int, is_tuned_flat: b
     period_hops = period_of(note * 1.0) / HOP
     repeated_hops = age - period_hops - SETTLING_HOPS
     first_sight = WINDOW_HOPS[LONGER] if period_hops < QUICK_HOPS else WINDOW_HOPS[SHORT]
-    may_be_clean = repeated_hops < first_sight or _deepest(evidence, SHORT, note)[1] < CLEAN
+    may_be_clean = (
+        repeated_hops < first_sight or _deepest(evidence, SHORT, note, NEARER_ABOVE)[1] < CLEAN
+    )
     return NO_NOTE if may_be_clean and repeated_hops < 2 * WINDOW_HOPS[LONGER] else note

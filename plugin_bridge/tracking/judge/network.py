@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from plugin_bridge.dsp import dense, lanes
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import Record, kernel, record, spliced
 from plugin_bridge.dsp.lanes import WIDE
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.limits import LOWEST_NOTE
@@ -148,6 +148,7 @@ def _normalise(net: Record, first: int, stop: int) -> None:
             net.chances[row, kind] /= total
 
 
+@spliced
 @kernel
 def weigh(net: Record, weights: Record, evidence: Record, lowest: int, highest: int) -> None:
     """Fill `net.chances` for the notes from `lowest` to `highest`."""

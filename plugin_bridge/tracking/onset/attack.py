@@ -14,6 +14,7 @@ RISING_HOPS = 3
 DWARFS = 2.0
 DWARFS_IN_FIRST_PERIOD = 5.0  # a low note's largest pulse may come late in that period
 JUMP, FAINTEST_START = 3.0, 0.15
+ECHO = 0.6  # a pulse under this share of the last is the old note dying
 
 
 ATTACK = record(
@@ -68,7 +69,7 @@ def pluck_age(attack: Record, levels: Record, period_hops: int) -> int:
         level = peak(levels, WHOLE, max(0, age - RISING_HOPS), age + 1)
         just_before = peak(levels, WHOLE, age + 1, age + 2 + RISING_HOPS)
         last_period = peak(levels, WHOLE, age + 1, age + 2 + period_hops)
-        if level > max(JUMP * just_before, last_period, FAINTEST_START * loudest):
+        if level > max(JUMP * just_before, ECHO * last_period, FAINTEST_START * loudest):
             while back and peak(levels, WHOLE, age, age + 1) < FAINTEST_START * level:
                 age -= 1
             return int(age)

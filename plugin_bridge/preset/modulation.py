@@ -1,0 +1,128 @@
+"""The settings of the plucking point, and of what the playing controls."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.names import listed
+from plugin_bridge.preset.fields import AnyCase, Controller, Number, Section, Share, Whole, between
+from plugin_bridge.preset.rack import Rack, Value, Wire, WiredRack
+
+Millimetres = Annotated[Number, between(0, 600)]
+Ratio = Annotated[Number, between(1, 1000)]
+SOURCES = ("pluck", "velocity", "envelope", "pitch", "brightness", "controller")
+MOST_ROUTES = MOST_ZONES = 16
+TIMBRE_CC = 74
+
+
+class Pluck(Section):
+    cc: Controller | None = None
+    """The controller that carries the plucking point."""
+    range_mm: tuple[Millimetres, Millimetres] = (20, 200)
+    """`[near, far]` from the bridge, mapped linearly onto 0 to 127."""
+    output: Annotated[Literal["continuous", "switch"], AnyCase] = "continuous"
+    """A switch is off on the near half of the range, and on on the far half."""
+    hysteresis_mm: Annotated[Number, between(0, 100)] = 10.0
+    """The width of the border in which a switch or a zone stays as it is."""
+    confidence: Share = 0.6
+    """Under this, the last value is held."""
+    beats: Annotated[Number, between(0, 64)] = 0.0
+    """The least time between two values, in beats of `tempo_bpm`."""
+    tempo_bpm: Annotated[Number, between(20, 400)] = 120.0
+    """For `beats`."""
+    method: Annotated[Literal["combs", "paper"], AnyCase] = "combs"
+    """The fit of two combs, or the paper's autocorrelation, which needs a saddle pickup."""
+    cutoff_hz: Annotated[Number, between(1000, 10_000)] = 6000.0
+    """The paper's high-pass filter for onsets."""
+    rough_ratio: Ratio = 10.0
+    """The paper's rise in energy for a rough onset."""
+    exact_ratio: Ratio = 8.0
+    """The paper's rise in energy for the exact onset."""
+    energy_limit_db: Annotated[Number, between(-140, 0)] = -90.0
+    """The paper's least high-passed level for an onset."""
+
+    @model_validator(mode="after")
+    def _has_a_span(self) -> Self:
+        if self.range_mm[0] == self.range_mm[1]:
+            raise ValueError("the two ends of range_mm must differ")
+        return self
+
+
+class Route(Section):
+    source: Annotated[
+        Literal["pluck", "velocity", "envelope", "pitch", "brightness", "controller"], AnyCase
+    ]
+    """Each runs from 0 to 1, over `pluck.range_mm`, the velocity levels or the note range."""
+    controller: Controller = 1
+    """Which incoming controller, for that source."""
+    target: str
+    """`"cc.N"`, `"timbre"` (MPE's), or `"PLUGIN.parameter"` with a slot's name or number."""
+    range: tuple[Value, Value] | None = None
+    """The target's values at 0 and at 1, in its own units. By default, all that it takes."""
+    curve: Annotated[Number, between(0.1, 10)] = 1.0
+    """The source is raised to this power."""
+    invert: bool = False
+    """Turns the source round, before the curve."""
+    smoothing_ms: Annotated[Number, between(0, 5000)] = 30.0
+    """The time constant with which the target follows."""
+
+    @property
+    def cc(self) -> int | None:
+        found = re.fullmatch(r"cc[. ]?(\d+)", self.target.strip().lower())
+        return int(found[1]) if found else TIMBRE_CC if self.target.lower() == "timbre" else None
+
+    @model_validator(mode="after")
+    def _has_a_target(self) -> Self:
+        if self.cc is None and "." not in self.target:
+            raise ValueError('target must be like "cc.74", "timbre" or "Reverb.room_size"')
+        ends = self.range or ()
+        is_legal = all(not isinstance(end, str) and 0 <= end <= 127 for end in ends)
+        if self.cc is not None and not (self.cc < 120 and is_legal):
+            raise ValueError(
+                "a controller's number must be from 0 to 119, and its range from 0 to 127"
+            )
+        return self
+
+
+class Zone(Section):
+    range_mm: tuple[Millimetres, Millimetres]
+    """Its two ends, from the bridge."""
+    program: Annotated[Whole, between(0, 127)] | None = None
+    """A program change to send when the hand comes in."""
+    effect: str | None = None
+    """A slot, by name or number, that is heard only while the hand is here."""
+
+
+def _slot_number(rack: Rack, name: str) -> int:
+    names = [Path(slot.id or slot.plugin).stem for slot in rack.slots]
+    wanted = name.strip().lower()
+    for number, own in enumerate(names):
+        if wanted in (own.lower(), str(number + 1)):
+            return number
+    raise BridgeError(f'Modulation or a zone names "{name}", and the rack holds {listed(names)}.')
+
+
+def wired(rack: Rack, routes: tuple[Route, ...], zones: tuple[Zone, ...]) -> WiredRack:
+    """Route n is signal n, and zone n is signal MOST_ROUTES + n."""
+    wires = []
+    for signal, route in enumerate(routes):
+        if route.cc is None:
+            name, parameter = route.target.rsplit(".", 1)
+            ends, smoothing_s = route.range or (False, True), route.smoothing_ms / 1000
+            slot = _slot_number(rack, name)
+            wires.append(
+                Wire(
+                    signal=signal,
+                    slot=slot,
+                    parameter=parameter,
+                    ends=ends,
+                    smoothing_s=smoothing_s,
+                )
+            )
+    for signal, zone in enumerate(zones, MOST_ROUTES):
+        if zone.effect:
+            wires.append(Wire(signal=signal, slot=_slot_number(rack, zone.effect)))
+    return WiredRack(**dict(rack), wires=tuple(wires))

@@ -1,0 +1,1 @@
+"""Where along the string was it plucked?"""
