@@ -3,8 +3,8 @@
 import hashlib
 import logging
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
@@ -13,6 +13,9 @@ import numba
 import numpy as np
 import platformdirs
 from numba import types
+from numba.core.caching import FunctionCache, NullCache
+from numba.core.ccallback import CFunc
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
@@ -65,14 +68,23 @@ def cache_folder() -> Path:
     return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
 
 
-@contextmanager
-def _own_cache() -> Iterator[None]:
+class _Cache(FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba would first import its whole compiler, which takes a third of the start."""
+        with suppress(OSError):
+            return self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+
+
+def _cache_of(function: Any) -> Any:
     config: Any = numba.config
-    theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
-    try:
-        yield
-    finally:
-        config.CACHE_DIR = theirs
+    with global_compiler_lock:
+        theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+        try:
+            return _Cache(function)  # type: ignore[no-untyped-call]
+        except RuntimeError:  # no folder is writable, so each start compiles
+            return NullCache()
+        finally:
+            config.CACHE_DIR = theirs
 
 
 @cache
@@ -92,6 +104,11 @@ class _Callee(CPUDispatcher):
 class _Entry(CPUDispatcher):
     """For calls from Python. Other kernels get a twin with no wrapper, which compiles faster."""
 
+    def compile(self, sig: Any) -> Any:
+        """The cache is opened only now, since most kernels are never called from Python."""
+        self._cache = _cache_of(self.py_func)
+        return super().compile(sig)
+
     @cached_property
     def _callee(self) -> Any:
         options = OPTIONS | {"nopython": True, "no_cpython_wrapper": True}
@@ -105,10 +122,7 @@ class _Entry(CPUDispatcher):
 def kernel(function: Function) -> Function:
     """Compile `function` on first use: no GIL, no allocation, cached on disk."""
     options = OPTIONS | {"nopython": True, "nogil": True, "no_cfunc_wrapper": True}
-    entry = _Entry(function, targetoptions=options)
-    with _own_cache(), suppress(RuntimeError):  # with no writable folder, each start compiles
-        entry.enable_caching()
-    return cast(Function, entry)
+    return cast(Function, _Entry(function, targetoptions=options))
 
 
 def spliced(function: Function) -> Function:
@@ -127,6 +141,8 @@ def prepare(function: Any, *signatures: tuple[Any, ...]) -> Any:
 
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compile `function` now, under a kernel's rules, for C to call at its `.address`."""
-    with _own_cache(), suppress(RuntimeError):
-        return numba.cfunc(signature, cache=True, **OPTIONS)(function)
-    return numba.cfunc(signature, **OPTIONS)(function)
+    shape = (signature.args, signature.return_type)
+    compiled: Any = CFunc(function, shape, locals={}, options=OPTIONS)
+    compiled._cache = _cache_of(function)
+    compiled.compile()
+    return compiled

@@ -70,19 +70,20 @@ class Vst3(Plugin):
         )
 
     def _call(self, audio: "Samples", midi: Midi) -> "Samples":
-        out: Samples
-        if self.is_instrument:
-            rate = self._rate
-            timed = [
-                (bytes(data[: 2 if data[0] & 0xF0 in _TWO_BYTES else 3]), (offset + 0.5) / rate)
-                for offset, *data in midi
-            ]
-            # The half frames are there because pedalboard rounds each time down.
-            seconds = (self._block + 0.5) / rate
-            out = self._plugin.process(timed, seconds, rate, self.outputs, self._block, False)
-        else:
-            out = self._plugin.process(audio, self._rate, self._block, False)
+        out: Samples = (
+            self._plugin.process(*self._timed(midi), self._rate, self.outputs, self._block, False)
+            if self.is_instrument
+            else self._plugin.process(audio, self._rate, self._block, False)
+        )
         return out
+
+    def _timed(self, midi: Midi) -> tuple[list[tuple[bytes, float]], float]:
+        """Messages and a length, in seconds. pedalboard rounds down, so half a frame is added."""
+        messages = [
+            (bytes(data[: 2 if data[0] & 0xF0 in _TWO_BYTES else 3]), (offset + 0.5) / self._rate)
+            for offset, *data in midi
+        ]
+        return messages, (self._block + 0.5) / self._rate
 
     def activate(self, sample_rate: float, block: int) -> None:
         self._rate, self._block, refusal = sample_rate, block, ""

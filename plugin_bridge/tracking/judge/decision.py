@@ -20,7 +20,7 @@ PATIENCE_HOPS = 66  # by then little more will be learned, so the bar has sunk t
 LATE_CHANCE = 0.8
 CORRECTION_CHANCE = 0.97
 FAINT = from_db(-44)
-CHECK_HOPS = 6  # between second looks at a note that has been sent
+CHECK_HOPS = 8  # between second looks at a note that has been sent
 
 
 def needed_chance(sureness: float) -> float:
@@ -44,8 +44,10 @@ def _bar(needed: float, note: int, age: int, peak: float) -> float:
 def _wait_hops(best: float, any_note: float, age: int) -> int:
     """The network is most of the tracker's work, so it rests while no answer is near."""
     if any_note < 0.02:
-        return 2 + age // 6
-    return 1 + age // 40 if best > 0.25 or age < 12 else 2 + age // 40
+        return 2 + age // 3
+    if any_note < 0.2:
+        return 2 + age // 10
+    return 1 + age // 40 if best > 0.25 or age < 12 else 2 + age // 30
 
 
 @spliced
