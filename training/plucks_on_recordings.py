@@ -18,8 +18,8 @@ from plugin_bridge.measure import excitation_report
 
 Row = dict[str, str]
 FEWEST_NOTES, WARM_UP = 100, 20
-SURE, AT_PICKUP_MM, AT_END_MM, AGREE_MM = 0.6, 6, 6, 20
-NEAREST_MM = {"guitar": 25, "bass": 33}
+SURE, AT_PICKUP_MM, AGREE_MM = 0.6, 6, 20
+NEAR_END_MM = {"guitar": 50, "bass": 65}  # takes in the edge of the doubted places, where fits gather
 EXCITATIONS = 4  # of each instrument's lowest notes
 
 
@@ -77,12 +77,12 @@ def main() -> None:
         mm, confidence, pickup = np.array(
             [(p.mm, p.confidence, p.pickup_mm or 0) for p in found.values()]
         ).T
-        sure, nearest = confidence >= SURE, NEAREST_MM[groups[name][0]["kind"]]
+        sure, nearest = confidence >= SURE, NEAR_END_MM[groups[name][0]["kind"]]
         low, high = np.percentile(pickup[WARM_UP:], (10, 90))
         print(
             f"{name:12} sure {sure.mean():.0%}, pickup {low:.0f} to {high:.0f} mm, "
             f"at the pickup {np.mean(abs(mm - pickup)[sure] < AT_PICKUP_MM):.0%}, "
-            f"at the near end {np.mean(mm[sure] < nearest + AT_END_MM):.0%}"
+            f"at the near end {np.mean(mm[sure] < nearest):.0%}"
         )
         axes.scatter(range(len(mm)), mm, c=np.where(sure, "C0", "0.85"), s=10)
         axes.plot(pickup, "C3")

@@ -77,7 +77,7 @@ def _from_csv(path: Path) -> list[Label]:
 def _from_rows(path: Path, rows: list[list[str]], heading: int) -> list[Label]:
     labels, columns = [], _columns(rows[heading])
     for line, row in enumerate(rows[heading + 1 :], heading + 2):
-        if "".join(row).strip() and not row[0].startswith("#") and row != rows[heading]:
+        if "".join(row).strip() and not row[0].startswith("# ") and row != rows[heading]:
             try:
                 if "".join(row[len(rows[heading]) :]).strip():
                     raise ValueError("it has more cells than the heading")

@@ -61,8 +61,10 @@ def play(converter: Converter, blocks: Iterable[Samples]) -> list[Note]:
 
     def feed(block: Samples) -> None:
         for stamped in converter.process_stamped(block):
-            collector.see(stamped._replace(sent=stamped.sent | (BLOCK - 1)))
+            sent, played = (stamped.sent | (BLOCK - 1)) - BLOCK, max(0, stamped.played - BLOCK)
+            collector.see(stamped._replace(sent=sent, played=played))
 
+    converter.process(np.zeros(BLOCK, np.float32))  # live, it is running before the playing starts
     for block in blocks:
         feed(block)
     feed(np.zeros(int(converter.sample_rate), np.float32))

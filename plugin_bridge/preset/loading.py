@@ -50,8 +50,10 @@ def read_table(path: Path) -> Table:
         raise BridgeError(
             f"{path}: is not valid TOML: {error}. Text needs straight quotes, and decimals a point."
         ) from error
+    if not text.strip():
+        raise BridgeError(f"{path}: is empty. Save it again, or delete it.")
     version = table.pop("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
+    if str(version) != str(FORMAT):
         newer = isinstance(version, int) and version > FORMAT
         advice = "Upgrade plugin-bridge to open it." if newer else f"Write format = {FORMAT}."
         raise BridgeError(

@@ -31,6 +31,7 @@ def test_labels_as_spreadsheets_save_them(tmp_path, saved):
     [
         ("0.5,1,40", "no heading"),
         (TEXT + "soon,3,40", "line 4: onset_s is 'soon'"),
+        (TEXT + "#VALUE!,3,40", "line 4"),
         (TEXT + "3,4,440", "0 to 127"),
         (TEXT + "3,2,40", "before"),
         (TEXT + "3,5,4,5,40", "more cells"),

@@ -73,6 +73,7 @@ def test_encodings_line_ends_and_letter_case_change_nothing(tmp_path, saved):
         ("pickup.distance_mm = 0", "a number from 5 to 400"),
         ("[[splits]]\nchannel = 0", "splits[1].channel = 0"),
         ("midi = 3", "a [table]"),
+        ("\n", "is empty"),
         ("format = 2", "Upgrade"),
         ('extends = "bas"', "Did you mean bass?"),
         ('extends = "mine.toml"', "circle"),
