@@ -19,7 +19,10 @@ from plugin_bridge.measure import excitation_report
 Row = dict[str, str]
 FEWEST_NOTES, WARM_UP = 100, 20
 SURE, AT_PICKUP_MM, AGREE_MM = 0.6, 6, 20
-NEAR_END_MM = {"guitar": 50, "bass": 65}  # takes in the edge of the doubted places, where fits gather
+NEAR_END_MM = {
+    "guitar": 50,
+    "bass": 65,
+}  # takes in the edge of the doubted places, where fits gather
 EXCITATIONS = 4  # of each instrument's lowest notes
 
 

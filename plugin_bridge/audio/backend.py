@@ -22,6 +22,10 @@ class UnavailableError(BridgeError):
     """This sound system cannot be used here, though another might."""
 
 
+class LostForGoodError(BridgeError):
+    """Waiting will not bring the device back."""
+
+
 @dataclass(frozen=True)
 class Engine:
     """The compiled `cycle(state, left, right, count)`. It hears `left`, and fills both."""

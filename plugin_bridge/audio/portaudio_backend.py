@@ -1,16 +1,26 @@
 """PortAudio through sounddevice: CoreAudio, WASAPI, ASIO and ALSA."""
 
 import os
+import threading
 from typing import Any
 
 from plugin_bridge.audio import portaudio_callback
-from plugin_bridge.audio.backend import DEFAULT_BUFFER, Backend, Device, Engine, UnavailableError
+from plugin_bridge.audio.backend import (
+    DEFAULT_BUFFER,
+    Backend,
+    Device,
+    Engine,
+    LostForGoodError,
+    UnavailableError,
+)
 from plugin_bridge.audio.device_choice import choose_device
 from plugin_bridge.chatter import silenced
 from plugin_bridge.dsp import native
 from plugin_bridge.dsp.kernel import blank
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.preset.choices import Choices
+
+CLOSING_S = 4.0
 
 
 def _library() -> Any:
@@ -31,6 +41,7 @@ class PortAudio(Backend):
     def __init__(self, choices: Choices, *, listens: bool) -> None:
         super().__init__(choices, listens=listens)
         self._stream: Any = None
+        self._is_stuck = False
         self._chosen: dict[str, Device] = {}
 
     @classmethod
@@ -76,6 +87,11 @@ class PortAudio(Backend):
         return self._chosen[side]
 
     def open(self) -> None:
+        if self._is_stuck:
+            raise LostForGoodError(
+                f'PortAudio cannot let go of "{self.device}". '
+                "Start again; on JACK, --audio jack reconnects by itself."
+            )
         sd, choices, callback = _library(), self.choices, portaudio_callback.stream_callback()
         try:
             with silenced():
@@ -153,8 +169,13 @@ class PortAudio(Backend):
         return int(self._link["dropped"])
 
     def close(self) -> None:
-        if self._stream:
-            with silenced():
-                self._stream.abort()
-                self._stream.close()
-            self._stream = None
+        stream, self._stream = self._stream, None
+        if not stream:
+            return
+        # Its JACK driver waits ten minutes for a server that has gone.
+        closer = threading.Thread(target=lambda: (stream.abort(), stream.close()), daemon=True)
+        with silenced():
+            closer.start()
+            closer.join(CLOSING_S)
+        if closer.is_alive():
+            self._is_stuck, _library()._initialized = True, 0  # or it would wait again at exit

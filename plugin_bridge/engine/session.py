@@ -12,6 +12,7 @@ import mido
 
 from plugin_bridge import names
 from plugin_bridge.audio import choosing
+from plugin_bridge.audio.backend import LostForGoodError
 from plugin_bridge.audio.reading import open_recording
 from plugin_bridge.engine import live_engine
 from plugin_bridge.engine.channel_choice import find_channel
@@ -154,6 +155,8 @@ class Session:
             try:
                 self.backend.open()
                 self._connect(owed)
+            except LostForGoodError:
+                raise
             except BridgeError:
                 self.backend.close()
             else:

@@ -6,6 +6,7 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import mido
 import numpy as np
@@ -17,6 +18,7 @@ from tests.support.running import run, running, wait_until
 from tests.support.sounds import BASS_NOTES, left_on, line, partials, started, write
 
 FILE_PCM = """
+pcm.absent {{ type hw card 31 }}  # PortAudio aborts unless one device is unusable
 pcm.card {{
     type file
     slave.pcm {{ type null }}
@@ -30,8 +32,9 @@ pcm.card {{
 
 @contextmanager
 def alsa_card(folder, audio, channel):
-    """ALSA's file PCM, fed through a pipe at the pace of a sound card. Set the event to play."""
-    fifo, go, done = folder / "card.raw", threading.Event(), threading.Event()
+    """ALSA's file PCM, fed through a pipe at the pace of a sound card."""
+    fifo, done = folder / "card.raw", threading.Event()
+    card = SimpleNamespace(is_plugged=True, is_playing=False)
     os.mkfifo(fifo)
     Path(os.environ["ALSA_CONFIG_PATH"]).write_text(FILE_PCM.format(fifo=fifo))
     frames = np.zeros((len(audio) // 512 * 512, 2), np.float32)
@@ -41,14 +44,14 @@ def alsa_card(folder, audio, channel):
     def feed():
         blocks = iter(frames.reshape(-1, 512, 2))
         while not done.wait(512 / RATE):
-            block = next(blocks, frames[:512] * 0) if go.is_set() else frames[:512] * 0
+            block = next(blocks, frames[:512] * 0) if card.is_playing else frames[:512] * 0
             with suppress(BlockingIOError):
-                os.write(pipe, block.tobytes())
+                os.write(pipe, block.tobytes() * card.is_plugged)
 
     feeder = threading.Thread(target=feed)
     feeder.start()
     try:
-        yield go
+        yield card
     finally:
         done.set()
         feeder.join()
@@ -69,19 +72,29 @@ def test_portaudio_is_duplex_and_sends_midi_through_rtmidi(jackd):
     assert np.abs(listener.audio).max() == pytest.approx(0.25, abs=0.01)
 
 
-def test_portaudio_reconnects_when_its_device_comes_back(jackd, tmp_path):
+def test_portaudio_says_so_and_leaves_when_its_jack_server_goes(jackd):
     needs.library("portaudio", "libportaudio2")
-    Player(jackd)
-    ends = ("--input", "player", "--buffer", 256)
-    with running("tune", "--audio", "portaudio", *ends) as tune:
+    with running("tune", "--audio", "portaudio", "--input", "system", "--buffer", 256) as tune:
         tune.says("Input")
-        time.sleep(0.5)
+        time.sleep(1)
         jackd.stop()
         tune.says("Notes are released")
-        jackd.start()
-        player = Player(jackd)
+        assert tune.finish() == 1
+    assert "--audio jack reconnects" in tune.text
+
+
+@pytest.mark.parametrize("backend", ["portaudio", "pedalboard"])
+def test_an_alsa_device_that_stops_is_opened_again(tmp_path, backend):
+    needs.library("portaudio", "libportaudio2")
+    ends = ("--audio", backend, "--input", "card", "--rate", RATE, "--buffer", 512)
+    with alsa_card(tmp_path, line([45], length_s=1), 1) as card, running("tune", *ends) as tune:
+        tune.says("Input")
+        time.sleep(1)
+        card.is_plugged = False
+        tune.says("Notes are released")
+        card.is_plugged = True
         tune.says("Audio is back")
-        player.play(line([45], length_s=1))
+        card.is_playing = True
         tune.says("A2")
 
 
@@ -91,13 +104,13 @@ def test_pedalboard_hears_the_chosen_channel_of_an_alsa_device(jackd, tmp_path):
     listener = Listener(jackd)
     ends = ("--input", "card", "--channel", 2, "--rate", RATE, "--buffer", 512)
     with (
-        alsa_card(tmp_path, line(BASS_NOTES), channel=2) as go,
+        alsa_card(tmp_path, line(BASS_NOTES), channel=2) as card,
         running(
             "live", "-p", "bass", "--audio", "pedalboard", *ends, "--midi-out", "listener"
         ) as live,
     ):
         live.says("dropped")
-        go.set()
+        card.is_playing = True
         listener.hears("note_off", len(BASS_NOTES))
         assert live.finish(signal.SIGINT) == 0
     assert started(listener.messages) == BASS_NOTES

@@ -53,7 +53,7 @@ def test_each_preset_loads_and_renders(cli, text):
 
 def test_the_python_example_prints_its_note(capsys):
     (example,) = _blocks("python")
-    exec(example)
+    exec(example, {})
     assert capsys.readouterr().out.count("note=45") == 2
 
 

@@ -18,6 +18,7 @@ FASTEST_DOUBT, SUREST_DOUBT = 0.4, 0.0015
 YOUNG_HOPS, YOUNG_PERIODS, YOUNG_DOUBT = 10, 1.13, 0.05
 PATIENCE_HOPS = 66  # by then little more will be learned, so the bar has sunk to LATE_CHANCE
 LATE_CHANCE = 0.8
+FLAT_DOUBT = 0.4  # on an instrument that has shown itself flat, whose notes mislead the judge
 CORRECTION_CHANCE = 0.97
 FAINT = from_db(-44)
 CHECK_HOPS = 8  # between second looks at a note that has been sent
@@ -66,7 +67,8 @@ def decide(
         if chance > best:
             row, best = n, chance
     note = LOWEST_NOTE + row
-    bar = _bar(settings.needed_chance, note, age, listener.attack.peak)
+    needed = 1 - (1 - settings.needed_chance) * (FLAT_DOUBT if is_tuned_flat else 1.0)
+    bar = _bar(needed, note, age, listener.attack.peak)
     if sent != NO_NOTE and note != sent and (note != sent - 1 or is_tuned_flat):
         # Going back on a note is heard, so it takes more, except down from a pluck's sharp start.
         bar = max(settings.needed_chance, CORRECTION_CHANCE)

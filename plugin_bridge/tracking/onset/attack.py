@@ -64,7 +64,7 @@ def update(attack: Record, levels: Record, rise: float, settings: Record) -> boo
 def pluck_age(attack: Record, levels: Record, period_hops: int) -> int:
     """When the note itself began. The attack may have opened as a finger stopped the last one."""
     loudest = peak(levels, WHOLE, 0, period_hops + 1)
-    for back in range(attack.age - period_hops + 1):
+    for back in range(attack.age - period_hops // 2):
         age = attack.age - back
         level = peak(levels, WHOLE, max(0, age - RISING_HOPS), age + 1)
         just_before = peak(levels, WHOLE, age + 1, age + 2 + RISING_HOPS)

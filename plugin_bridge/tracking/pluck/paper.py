@@ -23,6 +23,7 @@ PAPER = record(
     ("memory", biquad.MEMORY),
     ("sound", "f4", LONGEST),  # oldest first
     ("bright", "f4", LONGEST),
+    ("period", "f4", 2 * LAGS),  # twice over
     ("pulses", "f4", 2 * LAGS),
 )
 
@@ -78,10 +79,16 @@ def share_of_string(
         return 0.0
     for n in range(whole):  # the force on a saddle comes in steps, whose slopes are the pulses
         p.pulses[n] = p.pulses[whole + n] = p.sound[onset + n] - p.sound[onset + n - 1]
-    best, least = 1, 0.0
+    mean = 0.0
+    for n in range(whole):
+        mean += p.sound[onset + n] / whole
+    for n in range(whole):
+        p.period[n] = p.period[whole + n] = p.sound[onset + n] - mean
+    best, least, unlike = 1, 0.0, 0.1 * compare.product(p.period, 0, 0, whole)
     for lag in range(1, whole // 2 + 1):  # circular, so the far half of the string folds over
         product = compare.product(p.pulses, 0, lag, whole)
-        if product < least:
+        # A pickup that gives pulses itself has slopes that oppose each other at a tiny lag.
+        if product < least and compare.product(p.period, 0, lag, whole) < unlike:
             best, least = lag, product
     left, right = (
         compare.product(p.pulses, 0, best - 1, whole),

@@ -13,6 +13,7 @@ TOP_HZ = 8500
 REACH = 0.22  # of the spacing, to either side of where a partial is expected
 USUAL_STIFFNESS = 1e-4
 DEEPEST = 3e-4  # of the strongest partial; under that is leakage
+DEEPEST_NOTCH = 4.0  # 35 dB. Deeper, one comb would pass for the hand and the pickup together
 OVER_NOISE = 3.0
 
 PARTIALS = record(
@@ -44,6 +45,7 @@ def _rate_trust(p: Record) -> None:
         nearby, noise, spread = -math.inf, 0.0, range(max(0, n - 3), min(p.count, n + 4))
         for other in spread:
             nearby, noise = max(nearby, p.levels[other]), noise + p.valleys[other] / len(spread)
+        p.levels[n] = max(p.levels[n], nearby - DEEPEST_NOTCH)
         floor = max(OVER_NOISE * noise, DEEPEST * math.exp(strongest))
         p.trust[n] = min(1.0, max(0.0, (nearby - math.log(floor)) / 1.5))
 
