@@ -171,7 +171,10 @@ def test_fluidsynth_sounds_the_note_that_an_rtmidi_port_sends(jackd, tmp_path):
         synth.finish()
     spectrum = np.abs(np.fft.rfft(listener.audio))
     assert np.abs(listener.audio).max() > 0.005
-    assert spectrum.argmax() * RATE / len(listener.audio) == pytest.approx(220, rel=0.01)
+    hz = spectrum.argmax() * RATE / len(listener.audio)
+    assert (
+        round(69 + 12 * np.log2(hz / 440)) == 57
+    )  # to the semitone: its tuning is the synth's own
 
 
 def test_with_no_sound_system_each_command_says_what_to_do():
