@@ -4,8 +4,10 @@ from functools import partial
 import pytest
 
 from plugin_bridge.hosting import catalogue
+from tests.support import needs
+from tests.support.installing import Installation
 from tests.support.jack_rig import JackServer
-from tests.support.plugins import compile_probe
+from tests.support.plugins import CLAP_HEADERS, compile_probe
 from tests.support.running import in_process
 
 
@@ -40,6 +42,28 @@ def cli(capsys, tmp_path, monkeypatch):
 def probe(tmp_path_factory):
     """`probe("late")` is the path of that plugin alone, and `probe()` of a file with several."""
     return partial(compile_probe, tmp_path_factory.mktemp("probes"))
+
+
+@pytest.fixture(scope="session")
+def wheel(tmp_path_factory):
+    return Installation.of_wheel(tmp_path_factory.mktemp("wheel"))
+
+
+@pytest.fixture(scope="session")
+def export(wheel):
+    """Runs the wheel's `export-plugin`, whose slow part is cached after the first time."""
+    needs.program("c++", "g++")
+    if not CLAP_HEADERS.exists():
+        pytest.skip("needs the system package dpf-source")
+    return partial(wheel.run, "export-plugin", PLUGIN_BRIDGE_HOME=wheel.site / "home")
+
+
+@pytest.fixture(scope="session")
+def exported(export, tmp_path_factory):
+    """The folder of the two plugins, as they are built by default."""
+    folder = tmp_path_factory.mktemp("exported plugins")
+    export("-o", folder)
+    return folder
 
 
 @pytest.hookimpl(wrapper=True)

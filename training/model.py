@@ -8,7 +8,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import pad, relu
 
-from plugin_bridge.tracking.judge.network import MARGIN, SHAPES, TAPS, WEIGHTS_FORMAT
+from plugin_bridge.tracking.judge.network import MARGIN, SHAPES, TAPS
+from plugin_bridge.tracking.weights import FORMAT
 
 GAIN, CENTRE = 3.0, 115 / 255  # the evidence is centred for training, and export folds that back in
 
@@ -68,7 +69,7 @@ class Judge(nn.Module):
             arrays[f"{layer}_bias"] -= CENTRE * arrays[layer].sum(0)
         for name in ("scores", "scores_from_rivals"):
             arrays[name][:, 2:] = 0
-        np.savez_compressed(path, allow_pickle=False, format=WEIGHTS_FORMAT, **arrays)
+        np.savez_compressed(path, allow_pickle=False, format=FORMAT, **arrays)
 
 
 def centred(evidence: Tensor) -> Tensor:

@@ -58,7 +58,7 @@ def _thump(rng: Generator, length: int) -> Wave:
     return np.asarray(burst / np.abs(burst).max())
 
 
-def stiff_string(rng: Generator, note: int, kind: str) -> Sound:
+def stiff_string(rng: Generator, note: int, kind: str, length_s: float = LENGTH_S) -> Sound:
     """Two polarisations of a plucked, stiff, lossy string, at a pickup or at the saddle."""
     n = np.arange(1, 90)
     stiffness = log_uniform(rng, 2e-5, 12e-4 if kind == "bass" else 4e-4)
@@ -75,7 +75,10 @@ def stiff_string(rng: Generator, note: int, kind: str) -> Sound:
         decays += rng.uniform(6, 25) + hz * log_uniform(rng, 0.01, 0.1)
     second_hz = hz * (1 + rng.normal(0, 0.002, len(n)))
     audio = _modes(
-        np.r_[starts, starts * rng.uniform(0, 0.4)], np.r_[hz, second_hz], np.r_[decays, decays]
+        np.r_[starts, starts * rng.uniform(0, 0.4)],
+        np.r_[hz, second_hz],
+        np.r_[decays, decays],
+        length_s,
     )
     if rng.random() < 0.5:
         audio -= audio[0] * np.exp(-np.arange(len(audio)) / (RATE * log_uniform(rng, 0.002, 0.03)))
@@ -85,7 +88,7 @@ def stiff_string(rng: Generator, note: int, kind: str) -> Sound:
     return _sound(audio + _thump(rng, len(audio)) * log_uniform(rng, 0.005, 0.5), note)
 
 
-def plain_tone(rng: Generator, note: int) -> Sound:
+def plain_tone(rng: Generator, note: int, length_s: float = LENGTH_S) -> Sound:
     """Sums of harmonics, as from a synthesiser or a string excited by noise."""
     n = np.arange(1, 1 + rng.choice([1, 3, 6, 8, 12, 20, 40, 80]))
     n = n[n * hertz_of(note) < TOP_HZ]
@@ -97,7 +100,7 @@ def plain_tone(rng: Generator, note: int) -> Sound:
         starts[0] = starts[1] * log_uniform(rng, 0.05, 0.5)
     starts *= np.exp(1j * rng.choice([0, 0, 2 * np.pi]) * rng.random(len(n)))
     starts *= rng.choice(np.array([1, 1, 1j]))  # sines or cosines
-    audio = _modes(starts, hz, log_uniform(rng, 0.5, 10) * n ** rng.uniform(0, 1))
+    audio = _modes(starts, hz, log_uniform(rng, 0.5, 10) * n ** rng.uniform(0, 1), length_s)
     ramp = np.minimum(1, np.arange(1, len(audio) + 1) / (RATE * log_uniform(rng, 1e-4, 0.006)))
     return _sound(audio * ramp, note)
 
@@ -138,7 +141,7 @@ def slapped_string(rng: Generator, note: int) -> Sound:
     return _sound(velocity, note, rate)
 
 
-def ideal_string(rng: Generator, note: int) -> Sound:
+def ideal_string(rng: Generator, note: int, length_s: float = 0.55) -> Sound:
     """The product's own waveguide, released by a finger or, as Karplus and Strong did, by noise."""
     rate = 2 * RATE
     period = rate / hertz_of(note)
@@ -147,7 +150,7 @@ def ideal_string(rng: Generator, note: int) -> Sound:
         noise = filtered(rng.normal(size=int(period)), 1, log_uniform(rng, 300, 12000), "low", rate)
         excitation = np.diff(noise, prepend=0, append=0)
     audio = waveguide.ring(
-        np.full(int(0.55 * rate), hertz_of(note)),
+        np.full(int(length_s * rate), hertz_of(note)),
         excitation,
         rate,
         pluck_at=rng.uniform(0.02, 0.5),
@@ -167,6 +170,11 @@ def note(rng: Generator, pitch: int, kind: str, model: float) -> Sound:
     return ideal_string(rng, pitch) if model < 0.87 else slapped_string(rng, pitch)
 
 
+def knock(hz: Wave, decays: Wave, strengths: Wave) -> Sound:
+    """A body's own modes, as a pluck or a knuckle sets them off."""
+    return _sound(_modes(strengths, hz, decays, 0.3), np.nan)
+
+
 def noise(rng: Generator) -> Sound:
     """A click, a knock on the body, a squeak along a wound string, or a rustle."""
     length, sort = int(0.3 * RATE), rng.random()
@@ -177,8 +185,7 @@ def noise(rng: Generator) -> Sound:
     if sort < 0.6:
         hz = np.exp(rng.uniform(np.log(60), np.log(3000), 12))
         starts = rng.normal(size=12) * hz ** -rng.uniform(0, 1)
-        knock = _modes(starts, hz, np.maximum(40, hz / rng.uniform(2, 8, 12)), 0.3)
-        return _sound(knock, np.nan)
+        return knock(hz, np.maximum(40, hz / rng.uniform(2, 8, 12)), starts)
     swell = np.sin(np.pi * np.minimum(1, t / rng.uniform(0.02, 0.3))) ** 2
     if sort < 0.8:
         hz = log_uniform(rng, 300, 2500) * (0.3 + swell + 0.3 * rng.normal(size=length))

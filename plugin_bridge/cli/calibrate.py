@@ -15,18 +15,12 @@ if TYPE_CHECKING:
     from plugin_bridge.dsp.kernel import Samples
     from plugin_bridge.preset.choices import Choices
 
-STEPS = (
-    ("Damp the strings and stay silent.", 3),
-    ("Play single notes, as softly as you ever would.", 7),
-    ("Now play single notes as hard as you ever would.", 7),
-    ("Now pluck the low strings, moving from the bridge to the neck.", 7),
-)
-
 
 def _listen(chosen: "Choices", overrides: dict[str, object]) -> tuple["Samples", float]:
     import numpy as np
 
     from plugin_bridge.cli import screen
+    from plugin_bridge.engine.calibration import STEPS
     from plugin_bridge.engine.session import Session
 
     session, blocks = (

@@ -18,14 +18,17 @@ def demo(
     assignments: options.Assignments = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Convert a synthesised bass line and guitar phrase. Needs no instrument or device."""
-    from plugin_bridge.measure.demonstration import demonstrate, sound
+    """Convert a synthesised bass line, guitar phrase and chords. Needs no instrument or device."""
+    from plugin_bridge.measure.demonstration import PRESETS, demonstrate, sound
     from plugin_bridge.strings.phrases import PHRASES
     from plugin_bridge.tracking.clock import hertz_of
 
     report = {}
     for name in PHRASES:
-        score, job = demonstrate(name, options.preset_from(preset or name, assignments), output)
+        chosen = options.preset_from(preset or PRESETS[name], assignments)
+        if name == "chords" and not chosen.is_poly:
+            continue
+        score, job = demonstrate(name, chosen, output)
         files = [job.source, *job.outputs, sound(name, job.source)]
         report[name] = {**score.figures(), "files": files}
         if as_json:

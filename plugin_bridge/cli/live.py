@@ -1,5 +1,8 @@
 """`live`: play."""
 
+import os
+import sys
+import threading
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +10,14 @@ from typer import Option
 
 from plugin_bridge.cli import options
 from plugin_bridge.cli.printing import say
+
+
+def _open_in_browser(address: str) -> None:
+    import webbrowser
+
+    has_screen = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    if has_screen or sys.platform != "linux":  # or a text browser would take the terminal
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
 
 def live(
@@ -31,12 +42,19 @@ def live(
     save: Annotated[
         bool, Option("--save", help="Keep the preset and devices for next time.")
     ] = False,
+    panel: Annotated[
+        bool, Option("--panel", help="Show the playing, and set everything, on a local web page.")
+    ] = False,
+    panel_port: Annotated[
+        int | None,
+        Option(min=0, max=65535, metavar="N", help="Its port. By default, any free one."),
+    ] = None,
 ) -> None:
     """Play: audio in, MIDI out."""
     from plugin_bridge.cli import screen
     from plugin_bridge.engine.session import Session
     from plugin_bridge.preset import choices
-    from plugin_bridge.preset.schema import Preset
+    from plugin_bridge.preset.draft import Draft
 
     chosen = choices.with_saved(
         preset=preset,
@@ -52,10 +70,16 @@ def live(
         midi_in=midi_in,
     )
 
-    def load(name: str) -> Preset:
-        return options.preset_from(name, assignments).with_plugins(plugins or [], synths or [])
+    draft = Draft(options.overrides(assignments), plugins or [], synths or [])
+    if panel or panel_port is not None:
+        from plugin_bridge.panel.desk import Desk
 
-    session = Session(chosen, load, say, record_in=record, loops=loop)
+        shows = _open_in_browser if sys.stdout.isatty() else None
+        session: Session | Desk = Desk(
+            chosen, draft, say, port=panel_port or 0, record_in=record, loops=loop, on_ready=shows
+        )
+    else:
+        session = Session(chosen, draft.load, say, record_in=record, loops=loop)
     with screen.showing(session) as display:
         if save:
             say(f"Saved in {choices.save(chosen)}")

@@ -68,7 +68,6 @@ def listening_loader(changes: dict[str, object]) -> Callable[[str], "Preset"]:
     """For commands that make no sound, and so must load no plugin."""
     from plugin_bridge.preset.loading import load_preset
 
-    return lambda name: load_preset(
-        name,
-        changes | dict.fromkeys(("rack.effects", "rack.instruments", "modulation", "zones"), ()),
-    )
+    unused = ("rack.effects", "rack.instruments", "modulation", "zones", "actions", "cues")
+    quiet = dict.fromkeys(unused, ()) | {"tracking.mode": "mono"}
+    return lambda name: load_preset(name, changes | quiet)

@@ -11,11 +11,12 @@ from rich.text import Text
 
 from plugin_bridge.cli import signals
 from plugin_bridge.cli.printing import plain, say
-from plugin_bridge.notes import name_of
+from plugin_bridge.notes import NAMES, name_of
 
 if TYPE_CHECKING:
     from plugin_bridge.engine.meter import Played, Reading
     from plugin_bridge.engine.session import Session, Status
+    from plugin_bridge.panel.desk import Desk
 
 BAR = 41
 METER_FLOOR_DB, HOT_DB = -60, -3
@@ -65,6 +66,12 @@ def _pluck_line(reading: "Reading") -> Text:
     )
 
 
+def _chord_line(reading: "Reading") -> Text:
+    styles = ["reverse cyan" if level else "dim" for level in reading.chroma]
+    keys = [(f"{name:^3}", style) for name, style in zip(NAMES, styles, strict=True)]
+    return Text.assemble("chord  ", *keys, (f"      {reading.chord}", "bold"))
+
+
 def _health(status: "Status") -> str:
     return (
         f"buffer {status.buffer_ms:.1f} ms  load {100 * status.load:.0f}%  "
@@ -78,6 +85,7 @@ def playing_view(status: "Status") -> Group:
         level_line(status.reading),
         pitch_line(status.reading),
         _pluck_line(status.reading),
+        *[_chord_line(status.reading)] * status.is_poly,
         Text(f"sent   {_describe(last) if last else ''}"),
         Text(f"{plain(status.preset)}{bypass}  {_health(status)}  Ctrl-C stops", "dim"),
     )
@@ -92,6 +100,8 @@ class PlainLog:
         reading = status.reading
         for note in reading.new_notes:
             say(f"{note.at_s:8.3f} s  {_describe(note)}")
+        for chord in reading.new_chords:
+            say(f"chord {chord}")
         if reading.pluck_mm != self._pluck_mm:
             self._pluck_mm = reading.pluck_mm
             say(f"plucked at {_describe_pluck(reading)}")
@@ -109,7 +119,7 @@ class PlainLog:
 
 
 @contextmanager
-def showing(session: "Session", *, redraws: bool = True) -> Iterator[Live | None]:
+def showing(session: "Session | Desk", *, redraws: bool = True) -> Iterator[Live | None]:
     """Runs `session` until a signal. Gives a display to update, or None when piped."""
     console = Console()
     with signals.on_stop(signals.interrupt), session, signals.on_stop(session.stop):

@@ -5,7 +5,7 @@ They are designed here because importing scipy.signal would add a second to ever
 
 import math
 
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import Record, kernel, record, setting
 
 COEFFICIENTS = record(("b0", "f8"), ("b1", "f8"), ("b2", "f8"), ("a1", "f8"), ("a2", "f8"))
 MEMORY = record(("x1", "f8"), ("x2", "f8"), ("y1", "f8"), ("y2", "f8"))
@@ -15,12 +15,14 @@ SILENCE = 1e-15  # flushed to zero, so that a decaying filter never reaches slow
 Coefficients = tuple[float, float, float, float, float]
 
 
+@setting
 def _poles(cutoff_hz: float, sample_rate: float, q: float) -> tuple[float, float, float, float]:
     k = math.tan(math.pi * cutoff_hz / sample_rate)
     scale = 1 / (1 + k / q + k * k)
     return k, scale, 2 * (k * k - 1) * scale, (1 - k / q + k * k) * scale
 
 
+@setting
 def low_pass(cutoff_hz: float, sample_rate: float, q: float = BUTTERWORTH_Q) -> Coefficients:
     k, scale, a1, a2 = _poles(cutoff_hz, sample_rate, q)
     return k * k * scale, 2 * k * k * scale, k * k * scale, a1, a2

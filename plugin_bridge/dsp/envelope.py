@@ -2,7 +2,7 @@
 
 import math
 
-from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.kernel import kernel, setting
 
 FLOOR = 1e-9
 
@@ -12,6 +12,7 @@ def retention(time_constant_s: float, rate_hz: float) -> float:
     return math.exp(-1 / (time_constant_s * rate_hz))
 
 
+@setting
 def from_db(level_db: float) -> float:
     return math.pow(10, level_db / 20)
 

@@ -17,6 +17,7 @@ from numba.core.caching import FunctionCache, NullCache
 from numba.core.ccallback import CFunc
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Record: TypeAlias = Any  # a NumPy structured scalar: r["field"] in Python, r.field in a kernel
@@ -129,6 +130,11 @@ def spliced(function: Function) -> Function:
     """For a kernel that only joins large ones, which LLVM would optimise over again inside it."""
     cast(Any, function).targetoptions["inline"] = "always"
     return function
+
+
+def setting(function: Function) -> Function:
+    """For set-up that Python runs as it stands, and that the exported plugin runs compiled."""
+    return cast(Function, register_jitable(**OPTIONS)(function))
 
 
 def prepare(function: Any, *signatures: tuple[Any, ...]) -> Any:

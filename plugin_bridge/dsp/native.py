@@ -36,6 +36,16 @@ def record_at(dtype: np.dtype[np.void]) -> Any:
     return _caster(numba.from_dtype(dtype))
 
 
+def _address(_typing: Any, state: Any) -> Any:
+    def build(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.ptrtoint(args[0], context.get_value_type(WORD))
+
+    return WORD(state), build
+
+
+address: Any = intrinsic(_address)  # `address_of`, for kernels
+
+
 def function_at(result: Any, *arguments: Any) -> Any:
     """A function for kernels that calls C: `call(address, (first, second))`."""
 

@@ -2,7 +2,7 @@
 
 from plugin_bridge.dsp import biquad
 from plugin_bridge.dsp.interpolate import cubic
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import Record, kernel, record, setting
 
 FOURTH_ORDER_Q = (0.5412, 1.3066)  # Butterworth
 RESAMPLER = record(
@@ -18,10 +18,11 @@ RESAMPLER = record(
 )
 
 
-def configure(resampler: Record, *, bandwidth_hz: float, sample_rate: float) -> None:
+@setting
+def configure(resampler: Record, bandwidth_hz: float, sample_rate: float) -> None:
     cutoff_hz = min(bandwidth_hz, 0.45 * sample_rate)
-    for name, q in zip(("first", "second"), FOURTH_ORDER_Q, strict=True):
-        resampler[name] = biquad.low_pass(cutoff_hz, sample_rate, q)
+    for c, q in ((resampler["first"], FOURTH_ORDER_Q[0]), (resampler["second"], FOURTH_ORDER_Q[1])):
+        c["b0"], c["b1"], c["b2"], c["a1"], c["a2"] = biquad.low_pass(cutoff_hz, sample_rate, q)
     resampler["position"] = 1.0
 
 

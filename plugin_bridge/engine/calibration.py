@@ -25,6 +25,12 @@ NARROWEST_DB = 12.0  # so that even playing does not spread over every velocity
 NARROWEST_MM = 40.0
 FEWEST_NOTES = 4
 PEAK_S = 0.04
+STEPS = (
+    ("Damp the strings and stay silent.", 3),
+    ("Play single notes, as softly as you ever would.", 7),
+    ("Now play single notes as hard as you ever would.", 7),
+    ("Now pluck the low strings, moving from the bridge to the neck.", 7),
+)
 
 
 @dataclass(frozen=True)
@@ -56,8 +62,16 @@ def _listen(
     """Each note's peak in dB, and what the plucks tell of the pickup and the hand."""
     gain_db = float(np.clip(HARD_DB - _db(np.abs(audio).max()), -24, 48))
     gate_db = float(np.clip(noise_db + gain_db + GATE_OVER_NOISE_DB, -70, -10))
-    tracking = preset.tracking.model_copy(update={"sensitivity": 0.5, "sureness": 0.6})
-    changes = {"input": Input(gain_db=gain_db, gate_db=gate_db), "midi": Midi(), "splits": ()}
+    tracking = preset.tracking.model_copy(
+        update={"mode": "mono", "sensitivity": 0.5, "sureness": 0.6}
+    )
+    changes = {
+        "input": Input(gain_db=gain_db, gate_db=gate_db),
+        "midi": Midi(),
+        "splits": (),
+        "actions": (),
+        "cues": (),
+    }
     converter = Converter(preset.model_copy(update=changes | {"tracking": tracking}), sample_rate)
     for hearing in range(2):  # the first teaches where the pickup is
         collector, start_s = NoteCollector(sample_rate), hearing * len(audio) / sample_rate

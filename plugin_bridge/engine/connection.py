@@ -52,7 +52,7 @@ class Connection:
         engine.announce()
         steering.apply_switches(engine)
         self.engine, self.meter, self.audio = engine, Meter(engine), engine.audio()
-        self.playback = None
+        self.playback, self.signals = None, engine.messages()
         if extras.recording:
             self.playback = Playback(extras.recording, extras.channel, engine, extras.loops)
         self.recorder = Recorder(extras.record_in, engine) if extras.record_in else None
@@ -62,7 +62,7 @@ class Connection:
                 undo.callback(Pump(engine.messages(), ports).close)
             self.rack = LiveRack(engine, say)
             undo.callback(self.rack.close)
-            self.rack.tend(steering.preset.wired_rack, backend.buffer)
+            self.rack.tend(steering.rack, backend.buffer)
             undo.callback(self._stop_audio)
             backend.start(engine.link)
             self._undo = undo.pop_all()

@@ -18,7 +18,7 @@ from plugin_bridge.dsp.kernel import Record, Samples, blank, c_function, kernel,
 from plugin_bridge.dsp.native import VOID
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.engine import pipeline
-from plugin_bridge.engine.pipeline import ANNOUNCE, BYPASS, SUSTAIN
+from plugin_bridge.engine.pipeline import ANNOUNCE, BYPASS, PANIC, SUSTAIN
 from plugin_bridge.hosting import link
 from plugin_bridge.midi import wire
 from plugin_bridge.preset.schema import Preset
@@ -26,6 +26,7 @@ from plugin_bridge.tracking.clock import HOP_RATE
 
 AUDIO = ring.ring("f4", 1 << 20)  # 5 s at the highest rate
 DRY, SILENT = 0, 1
+CHROMA_SPAN_DB = 60.0
 LIVE = record(
     ("convert", "i8"),
     ("state", "i8"),
@@ -34,10 +35,12 @@ LIVE = record(
     ("switches", "i8"),
     ("rack", "i8"),  # the address of a hosting.link.LINK, or DRY or SILENT
     ("announcements_asked", "i8"),
+    ("panics_asked", "i8"),
     ("plays_file", "?"),
     ("playback", AUDIO),
     # Written by the audio thread:
     ("announcements_made", "i8"),
+    ("panics_made", "i8"),
     ("played_back", "i8"),
     ("cycles", "i8"),
     ("heard", AUDIO),
@@ -72,7 +75,9 @@ def _cycle(address: int, block: int, right: int, count: int) -> None:
     first_message = outbox.messages.written
     native.fence()
     requests = live.switches | (ANNOUNCE if asked != live.announcements_made else 0)
-    live.announcements_made = asked
+    live.announcements_made, panics = asked, live.panics_asked
+    requests |= PANIC if panics != live.panics_made else 0
+    live.panics_made = panics
     pipeline.call(live.convert, (live.state, settings, block, count, requests))
     for n in range(count):
         if not abs(samples[n]) < 1e30:  # NaN or infinity must not reach a loudspeaker
@@ -133,7 +138,9 @@ class LiveEngine:
 
     def set_preset(self, preset: Preset) -> None:
         settings = pipeline.make_settings(preset, self.sample_rate)
+        settings["poly"]["bars"]["looks_ahead"] = False  # that is for files
         self._point("settings", native.address_of(settings), settings)
+        self.is_poly = preset.is_poly
 
     def set_rack(self, shared: Record | None, *, passes_dry: bool = False) -> None:
         without = DRY if passes_dry else SILENT
@@ -145,11 +152,36 @@ class LiveEngine:
     def announce(self) -> None:
         self._live["announcements_asked"] += 1
 
+    def panic(self) -> None:
+        self._live["panics_asked"] += 1
+
+    def route_positions(self, preset: Preset) -> list[float | None]:
+        """For display: each route's place in its range, or None before its source has moved."""
+        positions = self._state["modulator"]["positions"][: len(preset.modulation)].tolist()
+        return [position if position >= 0 else None for position in positions]
+
     def held_note(self) -> tuple[int | None, float]:
         """The note on the string and its age in seconds. For display: it may be a hop stale."""
         voice = self._state["tracker"]["voice"]
         note = round(voice["follower"]["pitch"]) if voice["is_sounding"] else None
+        if self.is_poly and self._state["poly"]["voices"]["each"]["is_sounding"].sum() > 1:
+            note = None
         return note, float(voice["age"]) / HOP_RATE
+
+    def chroma(self, preset: Preset) -> list[float]:
+        """For display: how strongly each pitch class sounds, from 0 to 1."""
+        chroma, (note, _) = [0.0] * 12, self.held_note()
+        if not preset.is_poly:
+            return [float(note is not None and note % 12 == n) for n in range(12)]
+        for voice in self._state["poly"]["voices"]["each"].copy():
+            if voice["is_sounding"]:
+                level = min(1.0, max(0.15, 1 + float(voice["level_db"]) / CHROMA_SPAN_DB))
+                chroma[voice["note"] % 12] = max(chroma[voice["note"] % 12], level)
+        return chroma
+
+    @property
+    def next_cue(self) -> int:
+        return int(self._state["actions"]["next_cue"])
 
     def set_controller(self, number: int, value: int) -> None:
         self._state["modulator"]["controllers"][number] = value / 127

@@ -38,6 +38,11 @@ class Reading:
     new_notes: list[Played]
     pluck: Pluck | None
     pluck_mm: float | None  # the last that was sure, and so is in force
+    chroma: list[float]
+    sounding: int  # how many notes are on
+    chord: str
+    new_chords: list[str]
+    messages: list[wire.Stamped]  # since the last reading
 
 
 class Meter:
@@ -48,11 +53,12 @@ class Meter:
         self._clipped_at = -math.inf
         self._last: Played | None = None
         self._pluck_mm: float | None = None
+        self._chord = ""
         self.sounding = Sounding()
 
-    def _new_notes(self) -> list[Played]:
+    def _new_notes(self, messages: list[wire.Stamped]) -> list[Played]:
         notes = []
-        for sent, played, message in wire.stamped(self._messages.read().tolist()):
+        for sent, played, message in messages:
             self.sounding.see(message)
             if message.type == "signal" and message.number == wire.PLUCK_TENTHS:
                 self._pluck_mm = message.value / 10
@@ -69,7 +75,10 @@ class Meter:
 
     def read(self, preset: Preset) -> Reading:
         note, held_s = self._engine.held_note()
-        samples, new_notes = self._audio.read()[:, 0], self._new_notes()
+        messages = wire.stamped(self._messages.read().tolist())
+        samples, new_notes = self._audio.read()[:, 0], self._new_notes(messages)
+        chords = [name for _, _, m in messages if (name := wire.chord_in(m)) is not None]
+        self._chord = ([self._chord, *chords])[-1] if preset.is_poly else ""
         now_s = self._audio.position / self._rate
         self._recent = np.concatenate([self._recent, samples])[-int(tuner.WINDOW_S * self._rate) :]
         self._last = new_notes[-1] if new_notes else self._last
@@ -87,4 +96,9 @@ class Meter:
             new_notes=new_notes,
             pluck=self._engine.pluck(preset),
             pluck_mm=self._pluck_mm,
+            chroma=self._engine.chroma(preset),
+            sounding=sum(m.type == "note_off" for m in self.sounding.releases()),
+            chord=self._chord,
+            new_chords=[name for name in chords if name],
+            messages=messages,
         )

@@ -19,7 +19,17 @@ from plugin_bridge.midi.wire import Stamped
 from plugin_bridge.notes import name_of
 from plugin_bridge.preset.schema import Preset
 
-COLUMNS = ("onset_s", "offset_s", "midi", "velocity", "pluck_mm", "name", "channel", "wait_ms")
+COLUMNS = (
+    "onset_s",
+    "offset_s",
+    "midi",
+    "velocity",
+    "pluck_mm",
+    "name",
+    "channel",
+    "wait_ms",
+    "chord",
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +58,7 @@ def _write_notes(path: Path, notes: list[Note]) -> None:
         for n in notes:
             times, wait = (f"{n.onset_s:.4f}", f"{n.offset_s:.4f}"), f"{1000 * n.wait_s:.1f}"
             table.writerow(
-                [*times, n.midi, n.velocity, n.pluck_mm, name_of(n.midi), n.channel, wait]
+                [*times, n.midi, n.velocity, n.pluck_mm, name_of(n.midi), n.channel, wait, n.chord]
             )
 
 
@@ -56,7 +66,7 @@ def _as_played(
     converter: Converter, blocks: Iterator[Samples]
 ) -> Iterator[tuple[list[Stamped], int]]:
     """Messages in the order of playing, and the samples read so far."""
-    timeline, now = Timeline(converter.sample_rate), 0
+    timeline, now = Timeline(converter.sample_rate, is_poly=converter.preset.is_poly), 0
     for block in blocks:
         now += len(block)
         for stamped in converter.process_stamped(block):
@@ -73,15 +83,17 @@ def transcribe(
     *,
     channel: int | None = None,
     bpm: float = DEFAULT_BPM,
+    title: str | None = None,
+    keeps_bends: bool = False,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Transcription:
     recording = open_recording(job.source)
     rate, index = recording.sample_rate, find_channel(recording, preset, channel)
-    collector = NoteCollector(rate, preset.midi.bend_range if job.plot else 0)
+    collector = NoteCollector(rate, preset.midi.bend_range if job.plot or keeps_bends else 0)
     outline, blocks, now = Outline(recording.frames, rate), recording.channel(index), 0
     with ExitStack() as outputs:
         drafts = {path: outputs.enter_context(replacing(path)) for path in job.outputs}
-        with closing(MidiFileWriter(drafts[job.midi], rate, job.source.stem, bpm)) as midi:
+        with closing(MidiFileWriter(drafts[job.midi], rate, title or job.source.stem, bpm)) as midi:
             watched = map(outline.trace, blocks) if job.plot else blocks
             for messages, now in _as_played(Converter(preset, rate), watched):
                 midi.write(messages, now)
@@ -93,5 +105,5 @@ def transcribe(
         if job.plot:
             from plugin_bridge.engine.piano_roll import draw  # matplotlib is slow to load
 
-            draw(drafts[job.plot], job.source.name, outline, collector.notes)
+            draw(drafts[job.plot], job.source.name, outline, collector.notes, preset)
     return Transcription(collector.notes, now / rate, index + 1)

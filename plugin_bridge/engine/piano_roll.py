@@ -4,6 +4,7 @@ import threading
 import warnings
 from pathlib import Path
 
+import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -14,10 +15,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from plugin_bridge.engine.outline import Outline
 from plugin_bridge.midi.notes import Note
-from plugin_bridge.notes import name_of
+from plugin_bridge.notes import NAMES, name_of
+from plugin_bridge.preset.schema import Preset
 
 _ONE_AT_A_TIME = threading.Lock()  # matplotlib is not thread-safe
 _VELOCITIES = ScalarMappable(Normalize(1, 127), colormaps["viridis"])
+MOST_CHORD_NAMES = 80  # more could not be read
 
 
 def _draw_notes(axes: Axes, notes: list[Note]) -> None:
@@ -37,20 +40,41 @@ def _draw_notes(axes: Axes, notes: list[Note]) -> None:
     axes.yaxis.set_major_formatter(FuncFormatter(lambda key, _: name_of(int(key))))
 
 
-def draw(path: Path, title: str, outline: Outline, notes: list[Note]) -> None:
+def _draw_hand(axes: Axes, notes: list[Note]) -> None:
+    plucked = [note for note in notes if note.pluck_mm is not None]
+    times_s, places_mm = [n.onset_s for n in plucked], [n.pluck_mm or 0 for n in plucked]
+    axes.plot(times_s, places_mm, "o-", drawstyle="steps-post", markersize=4)
+    axes.set(ylim=(0, 330), ylabel="plucked at, mm")
+
+
+def _draw_chromagram(axes: Axes, outline: Outline, notes: list[Note], transpose: int) -> None:
+    """As played, like the chords' names."""
+    chroma = np.zeros((12, len(outline.times_s)))
+    for note in notes:
+        start, stop = np.searchsorted(outline.times_s, (note.onset_s, note.offset_s))
+        chroma[(note.midi - transpose) % 12, start:stop] += note.velocity / 127
+    extent = (0, max(outline.times_s[-1], 0.01), -0.5, 11.5)
+    axes.imshow(chroma, "Blues", aspect="auto", origin="lower", extent=extent, interpolation="none")
+    axes.set_yticks(range(12), NAMES, fontsize=7)
+    named: list[Note] = []
+    for note in notes:
+        if note.chord and (not named or note.chord != named[-1].chord):
+            named.append(note)
+    for note in named if len(named) <= MOST_CHORD_NAMES else ():
+        axes.text(note.onset_s, 11.7, note.chord, va="bottom", weight="bold")
+
+
+def draw(path: Path, title: str, outline: Outline, notes: list[Note], preset: Preset) -> None:
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a title in a script that the font lacks
         figure = Figure(figsize=(14, 8), layout="constrained")
-        wave, roll, hand = figure.subplots(3, 1, sharex=True, height_ratios=(1, 3, 1))
-        plucked = [note for note in notes if note.pluck_mm is not None]
-        hand.plot(
-            [n.onset_s for n in plucked],
-            [n.pluck_mm or 0 for n in plucked],
-            "o-",
-            drawstyle="steps-post",
-            markersize=4,
-        )
-        hand.set(ylim=(0, 330), xlabel="seconds", ylabel="plucked at, mm")
+        heights = (1, 3, 1.5 if preset.is_poly else 1)
+        wave, roll, foot = figure.subplots(3, 1, sharex=True, height_ratios=heights)
+        if preset.is_poly:
+            _draw_chromagram(foot, outline, notes, preset.midi.transpose)
+        else:
+            _draw_hand(foot, notes)
+        foot.set_xlabel("seconds")
         wave.fill_between(outline.times_s, outline.lows, outline.highs, color="0.25", linewidth=0.3)
         wave.set_title(title.encode(errors="replace").decode(), parse_math=False)
         wave.set_xlim(0, max(outline.times_s[-1], 0.01))

@@ -7,19 +7,31 @@ from plugin_bridge.dsp import native
 from plugin_bridge.dsp.kernel import Record, blank, c_function, kernel, record, spliced
 from plugin_bridge.dsp.native import VOID, WORD
 from plugin_bridge.limits import check_sample_rate
-from plugin_bridge.midi import announce, encoder, modulator, routing
+from plugin_bridge.midi import actions, announce, encoder, modulator, routing
 from plugin_bridge.preset.schema import Preset
-from plugin_bridge.tracking import conditioning, events, mono, voice
+from plugin_bridge.tracking import conditioning, events, harmony, mono, voice
 from plugin_bridge.tracking.clock import HOP
+from plugin_bridge.tracking.poly import tracker as poly
+from plugin_bridge.tracking.poly import voices
 
 # Each is a bit of the `requests` that a call may carry. They are met before its samples.
-RELEASE, ANNOUNCE, BYPASS, SUSTAIN = 1, 2, 4, 8
+RELEASE, ANNOUNCE, BYPASS, SUSTAIN, PANIC = 1, 2, 4, 8, 16
 
 SETTINGS = record(
-    ("tracker", mono.SETTINGS), ("routing", routing.ROUTING), ("modulation", modulator.SETTINGS)
+    ("tracker", mono.SETTINGS),
+    ("poly", poly.SETTINGS),
+    ("routing", routing.ROUTING),
+    ("modulation", modulator.SETTINGS),
+    ("actions", actions.SETTINGS),
+    ("strum_hops", "i8"),
+    ("strings", "i8"),
 )
-STATE = record(
+STATE = record(  # what comes before the encoder can be started afresh with no note left hanging
     ("tracker", mono.TRACKER),
+    ("poly", poly.TRACKER),
+    ("harmony", harmony.HARMONY),
+    ("actions", actions.ACTIONS),
+    ("was_poly", "?"),
     ("events", events.EVENTS),
     ("encoder", encoder.ENCODER),
     ("modulator", modulator.MODULATOR),
@@ -30,18 +42,29 @@ SIGNATURE = (WORD, WORD, WORD, WORD, WORD)
 call = native.function_at(VOID, *SIGNATURE)
 
 
-def make_settings(preset: Preset, sample_rate: float) -> Record:
+def mono_settings(preset: Preset, sample_rate: float) -> Record:
     check_sample_rate(sample_rate)
     settings = blank(SETTINGS)
     mono.choose(settings["tracker"], preset, sample_rate)
     routing.choose(settings["routing"], preset, sample_rate)
     modulator.choose(settings["modulation"], preset)
+    actions.choose(settings["actions"], preset)
+    settings["strum_hops"], settings["strings"] = preset.poly.strum_ms, preset.poly.notes
+    return settings
+
+
+def make_settings(preset: Preset, sample_rate: float) -> Record:
+    settings = mono_settings(preset, sample_rate)
+    if preset.is_poly:
+        poly.choose(settings["poly"], preset)
+        settings["poly"]["function"] = poly.compiled().address
     return settings
 
 
 def make_state(sample_rate: float) -> Record:
     state = blank(STATE)
     mono.configure(state["tracker"], sample_rate=sample_rate)
+    poly.configure(state["poly"])
     modulator.configure(state["modulator"])
     return state
 
@@ -71,15 +94,33 @@ def last_pluck(state: Record, preset: Preset) -> Pluck | None:
 
 
 @kernel
+def _end_notes(state: Record) -> None:
+    state.events.count = 0
+    voice.end(state.tracker.voice, state.events, 0)
+    voices.end_all(state.poly.voices, state.events)
+    harmony.forget(state.harmony)
+
+
+@kernel
+def _track_chords(state: Record, settings: Record) -> None:
+    at = native.address
+    parts = (at(state.poly), at(settings.poly), at(state.tracker), at(settings.tracker))
+    poly.call(settings.poly.function, (*parts, at(state.events)))
+    harmony.listen(state.harmony, state.events, settings.strum_hops, settings.strings)
+
+
+@kernel
 def _meet(state: Record, settings: Record, requests: int) -> None:
     out = state.encoder
     out.outbox.played = out.outbox.now
-    if requests & RELEASE:
-        voice.end(state.tracker.voice, state.events, 0)
-    if requests & (RELEASE | BYPASS):
+    if requests & (RELEASE | PANIC):
+        _end_notes(state)
+    if requests & (RELEASE | BYPASS | PANIC):
         encoder.release_all(out, settings.routing)
     else:
         encoder.sustain(out, settings.routing, bool(requests & SUSTAIN))
+    if requests & PANIC:
+        encoder.silence_every_channel(out)
     if requests & ANNOUNCE:
         announce.forget(out.announced)
         announce.update(out.announced, out.outbox, settings.routing)
@@ -91,7 +132,13 @@ def _meet(state: Record, settings: Record, requests: int) -> None:
 def _finish_hop(state: Record, settings: Record, requests: int) -> None:
     out, ear = state.encoder, settings.tracker.listener
     state.events.count = 0
-    mono.track_hop(state.tracker, state.events, settings.tracker)
+    state.poly.single.count, is_poly = 0, settings.poly.function != 0
+    if is_poly != state.was_poly:
+        state.was_poly = is_poly
+        _end_notes(state)
+    mono.track_hop(state.tracker, state.poly.single if is_poly else state.events, settings.tracker)
+    if is_poly:
+        _track_chords(state, settings)
     has_heard = state.events.count > 0 or state.tracker.listener.attack.peak > ear.gate
     out.outbox.played = out.outbox.now
     if has_heard and not requests & BYPASS:
@@ -101,9 +148,10 @@ def _finish_hop(state: Record, settings: Record, requests: int) -> None:
         modulator.modulate(
             state.modulator, out, state.events, settings.modulation, settings.routing
         )
+        actions.act(state.actions, out, state.events, settings.actions)
 
 
-def _convert(
+def convert(
     state_address: int, settings_address: int, samples: int, count: int, requests: int
 ) -> None:
     state, settings = state_at(state_address), settings_at(settings_address)
@@ -121,4 +169,4 @@ def _convert(
 @cache
 def compiled() -> Any:
     """`convert(state, settings, samples, count, requests)`, for `call` at its `.address`."""
-    return c_function(_convert, VOID(*SIGNATURE))
+    return c_function(convert, VOID(*SIGNATURE))

@@ -25,7 +25,7 @@ class Recorder:
     """Make it before the engine starts: sample 0 of the audio is then tick 0 of the MIDI."""
 
     def __init__(self, folder: Path, engine: LiveEngine) -> None:
-        self._audio, self._messages = engine.audio(), engine.messages()
+        self._engine, self._audio, self._messages = engine, engine.audio(), engine.messages()
         self._timeline, rate = Timeline(engine.sample_rate), engine.sample_rate
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -36,6 +36,7 @@ class Recorder:
             raise cannot_write(folder, error) from error
 
     def write(self, *, is_last: bool = False) -> None:
+        self._timeline.is_poly = self._engine.is_poly
         samples = self._audio.read()[:, 0]
         if self._audio.position > MOST_FRAMES:
             raise BridgeError(f"{self.path}: has reached WAV's limit of 4 GB. Start a new take.")

@@ -67,7 +67,10 @@ class _Run:
 
     def body(self, blocks: Iterator[Samples], preset: Preset) -> Iterator[Samples]:
         """The audio is held back until the notes in it have been dated at their attacks."""
-        converter, timeline = Converter(preset, self._rate), Timeline(self._rate)
+        converter, timeline = (
+            Converter(preset, self._rate),
+            Timeline(self._rate, is_poly=preset.is_poly),
+        )
         held, now, back = np.zeros(0, np.float32), 0, int(LONGEST_LOOK_BACK_S * self._rate)
         for block in blocks:
             for stamped in converter.process_stamped(block):

@@ -42,6 +42,7 @@ class Status:
     buffer_ms: float
     load: float
     dropped_blocks: int
+    is_poly: bool
 
 
 class Session:
@@ -56,7 +57,10 @@ class Session:
         record_in: Path | None = None,
         loops: bool = False,
         sends_midi: bool = True,
+        attend: Callable[[], None] | None = None,
     ) -> None:
+        """`attend` is called every few milliseconds of `play`, on its thread, for a panel."""
+        self._attend = attend
         self._say, self._sends_midi, self._should_stop = say, sends_midi, False
         self.steering = Steering(choices.preset, loader, say)
         racks = [resolve_rack(preset.wired_rack) for preset in self.steering.reachable]
@@ -98,6 +102,18 @@ class Session:
         """Ends `play`. Safe in a signal handler or on another thread."""
         self._should_stop = True
 
+    @property
+    def summary(self) -> str:
+        backend, recording = self.backend, self._extras.recording
+        source = recording.path.name if recording else backend.device
+        return f"{source} · {backend.name} · {backend.sample_rate / 1000:g} kHz"
+
+    @property
+    def lacks_outputs(self) -> bool:
+        """It began with no rack, and would have opened them for one."""
+        choices = self._choices
+        return choices.monitor is None and not choices.wants_output and self.backend.name != "file"
+
     def _describe_audio(self, reason: str) -> None:
         backend, choices, recording = self.backend, self._choices, self._extras.recording
         source = recording.path if recording else backend.device
@@ -122,7 +138,8 @@ class Session:
         try:
             ports = Ports([VIRTUAL] if is_default else outputs, inputs, sinks + sources)
         except BridgeError as error:
-            has_other_use = self._has_rack or self._extras.recording or self._extras.record_in
+            extras = self._extras
+            has_other_use = self._has_rack or extras.recording or extras.record_in or self._attend
             if not is_default or inputs or not has_other_use:
                 raise
             self._say(f"{error} No MIDI is sent.")
@@ -145,13 +162,19 @@ class Session:
         if connection:
             connection.close()
 
+    def _tick(self) -> None:
+        if self._attend:
+            self._attend()
+        time.sleep(TICK_S)
+
     def _reconnect(self, lost: Connection) -> None:
         lost.meter.read(self.steering.preset)
         owed = lost.meter.sounding.releases()
         self._say(f"Audio has stopped on {self.backend.name}. Notes are released. Waiting for it.")
         self._disconnect()
         while not self._should_stop:
-            time.sleep(RETRY_S)
+            for _ in range(int(RETRY_S / TICK_S)):
+                self._tick()
             try:
                 self.backend.open()
                 self._connect(owed)
@@ -168,9 +191,10 @@ class Session:
         for _ in range(TICKS_TO_A_READING):
             for message in backend.incoming() + self._ports.receive():
                 steering.obey(engine, message)
-            time.sleep(TICK_S)
+            steering.follow_actions(engine, connection.signals)
+            self._tick()
         connection.move_files_on()
-        connection.rack.tend(steering.preset.wired_rack, backend.buffer)
+        connection.rack.tend(steering.rack, backend.buffer)
         has_new_listener = backend.tend(self._say)
         if checks:
             steering.check_edits(engine)
@@ -184,6 +208,7 @@ class Session:
             1000 * backend.latency_s,
             max(backend.load(), connection.rack.load),
             backend.dropped_blocks() + connection.rack.late_blocks,
+            steering.preset.is_poly,
         )
 
     def play(self) -> Iterator[Status]:

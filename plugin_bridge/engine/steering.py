@@ -1,26 +1,42 @@
-"""What changes while playing: the preset, by an edit or a program change, and the two pedals."""
+"""What changes while playing: the preset, by an edit, a pedal or an action, and the switches."""
 
 from collections.abc import Callable
+from functools import partial
 
 import mido
 
+from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.engine.live_engine import LiveEngine
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.preset.modulation import wired
+from plugin_bridge.midi import wire
+from plugin_bridge.preset.modulation import FIRST_ACTION_SIGNAL
+from plugin_bridge.preset.schema import Preset
 from plugin_bridge.preset.watching import Loader, WatchedPreset
 
 PEDAL_DOWN = 64
+
+
+def _reachable(first: Preset, loader: Loader) -> list[Preset]:
+    """Every preset that can be switched to, so that mistakes show now and not on stage."""
+    presets, seen = [first], set[str]()
+    for preset in presets:
+        switches = [str(a.value) for a in preset.all_actions if a.aim[0] == "preset"]
+        names = [n for n in dict.fromkeys((*preset.control.programs, *switches)) if n not in seen]
+        seen.update(names)
+        presets += map(loader, names)
+    return presets
+
+
+def _announced(preset: Preset) -> object:
+    return preset.midi, preset.splits, preset.modulation, preset.zones
 
 
 class Steering:
     def __init__(self, name: str, loader: Loader, say: Callable[[str], None]) -> None:
         self._watched, self._say = WatchedPreset(name, loader), say
         self.preset = self._watched.preset
-        self._programs = self.preset.control.programs
-        self.reachable = [
-            self.preset,
-            *map(loader, self._programs),
-        ]  # mistakes show now, not on stage
+        self.rack, self._programs = self.preset.wired_rack, self.preset.control.programs
+        self.reachable = _reachable(self.preset, loader)
         self.is_bypassed = self._is_sustained = False
 
     @property
@@ -30,32 +46,49 @@ class Steering:
     def apply_switches(self, engine: LiveEngine) -> None:
         engine.set_switches(bypass=self.is_bypassed, sustain=self._is_sustained)
 
-    def _take(self, engine: LiveEngine, watched: WatchedPreset, news: str) -> None:
+    def _take(self, engine: LiveEngine | None, watched: WatchedPreset) -> None:
         preset = watched.reload()
-        wired(preset.rack, preset.modulation, preset.zones)  # refuses a target that is not there
-        engine.set_preset(preset)
-        engine.announce()
-        self._watched, self.preset = watched, preset
+        rack = preset.wired_rack  # refuses a target that is not there
+        if engine:
+            engine.set_preset(preset)
+            if watched is not self._watched or _announced(preset) != _announced(self.preset):
+                engine.announce()
+        self._watched, self.preset, self.rack = watched, preset, rack
         self._programs = preset.control.programs or self._programs
+
+    def reload(self, engine: LiveEngine | None) -> None:
+        """Raises BridgeError, and then nothing has changed. So does `switch`."""
+        self._take(engine, self._watched)
+
+    def switch(self, engine: LiveEngine | None, name: str) -> None:
+        self._take(engine, WatchedPreset(name, self._watched.loader))
+
+    def _attempt(self, change: Callable[[], None], news: str) -> None:
+        try:
+            change()
+        except BridgeError as error:
+            news = f"{error} The old settings stay."
         self._say(news)
 
     def check_edits(self, engine: LiveEngine) -> None:
         if self._watched.was_edited():
-            try:
-                self._take(engine, self._watched, f"Preset {self.preset_name} was reloaded.")
-            except BridgeError as error:
-                self._say(f"{error} The old settings stay.")
+            self._attempt(lambda: self.reload(engine), f"Preset {self.preset_name} was reloaded.")
 
     def _change_program(self, engine: LiveEngine, number: int) -> None:
         if number >= len(self._programs):
             self._say(f"Program {number} has no preset. List presets in control.programs.")
             return
         name = self._programs[number]
-        try:
-            watched = WatchedPreset(name, self._watched.loader)
-            self._take(engine, watched, f"Program {number}: preset {name}.")
-        except BridgeError as error:
-            self._say(f"{error} The old settings stay.")
+        self._attempt(lambda: self.switch(engine, name), f"Program {number}: preset {name}.")
+
+    def follow_actions(self, engine: LiveEngine, messages: Reader) -> None:
+        """The audio thread does the rest of them, but cannot read a preset."""
+        rows = messages.read().tolist() if messages.has_news else []
+        signals = {row[wire.FIRST] for row in rows if row[wire.STATUS] == wire.SIGNAL}
+        for signal, action in enumerate(self.preset.all_actions, FIRST_ACTION_SIGNAL):
+            if signal in signals and action.aim[0] == "preset":
+                name = str(action.value)
+                self._attempt(partial(self.switch, engine, name), f"Action: preset {name}.")
 
     def obey(self, engine: LiveEngine, message: mido.Message) -> None:
         control = self.preset.control

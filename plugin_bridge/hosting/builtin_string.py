@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from plugin_bridge.dsp.kernel import Record, Samples, blank
+from plugin_bridge.dsp.kernel import Record, blank
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.builtin import STRING, plain_parameter
+from plugin_bridge.hosting.own_instrument import OwnInstrument
 from plugin_bridge.hosting.parameters import Parameter
-from plugin_bridge.hosting.plugin import Midi, Plugin
 from plugin_bridge.limits import LOWEST_NOTE
-from plugin_bridge.midi.receiver import OFF, ON, TUNE, Gesture, Receiver
+from plugin_bridge.midi.receiver import OFF, ON, TUNE, Gesture
 from plugin_bridge.strings import waveguide
 from plugin_bridge.strings.waveguide import Wave
 from plugin_bridge.tracking.clock import hertz_of
@@ -37,16 +37,15 @@ class _Voice:
     left: float = np.inf  # samples until it is silent
 
 
-class String(Plugin):
+class String(OwnInstrument):
     name = id = STRING
-    vendor, is_instrument, inputs, outputs = "plugin-bridge", True, 0, 1
 
     def __init__(self) -> None:
+        super().__init__()
         self._list(plain_parameter(name, *control) for name, control in CONTROLS.items())
         self._values = {key: parameter.default for key, parameter in self.parameters.items()}
         self._voices: dict[tuple[int, int], _Voice] = {}
-        self._receiver, self._pulse, self._pulse_rate = (
-            Receiver(),
+        self._pulse, self._pulse_rate = (
             np.hanning(33),
             33 / DEFAULT_PULSE_S,
         )
@@ -87,25 +86,12 @@ class String(Plugin):
             self._voices[note].period = self._period(gesture.key + gesture.value)
 
     def _render(self, start: int, stop: int) -> None:
+        self._out[0, start:stop] = 0
         for note, voice in list(self._voices.items()):
             waveguide.add_to(voice.string, voice.period, voice.pushes, self._out[0, start:stop])
             voice.pushes, voice.left = voice.pushes[stop - start :], voice.left - (stop - start)
             if voice.left < 0:
                 del self._voices[note]
-
-    def process(self, audio: Samples, midi: Midi, side: Samples | None) -> Samples:
-        self._out.fill(0)
-        done = 0
-        for offset, *message in midi:
-            self._render(done, offset)
-            done = offset
-            for gesture in self._receiver.read(*message):
-                self._obey(gesture)
-        self._render(done, self._out.shape[1])
-        return self._out
-
-    def process_bare(self) -> None:
-        self._render(0, self._out.shape[1])
 
     def get(self, parameter: Parameter) -> float:
         return self._values[parameter.handle]

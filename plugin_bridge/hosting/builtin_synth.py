@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from plugin_bridge.dsp.kernel import Samples, blank
+from plugin_bridge.dsp.kernel import blank
 from plugin_bridge.hosting.builtin import SYNTH, plain_parameter
+from plugin_bridge.hosting.own_instrument import OwnInstrument
 from plugin_bridge.hosting.parameters import Parameter
-from plugin_bridge.hosting.plugin import Midi, Plugin
-from plugin_bridge.midi.receiver import OFF, ON, TUNE, Gesture, Receiver
+from plugin_bridge.midi.receiver import OFF, ON, TUNE, Gesture
 from plugin_bridge.strings import synth
 
 CONTROLS = {
@@ -21,12 +21,12 @@ CONTROLS = {
 }
 
 
-class Synth(Plugin):
+class Synth(OwnInstrument):
     name = id = SYNTH
-    vendor, is_instrument, inputs, outputs = "plugin-bridge", True, 0, 1
 
     def __init__(self) -> None:
-        self._state, self._receiver = blank(synth.SYNTH), Receiver()
+        super().__init__()
+        self._state = blank(synth.SYNTH)
         self._voices: dict[tuple[int, int], int] = {}
         self._list(plain_parameter(name, *control) for name, control in CONTROLS.items())
         for parameter in self.parameters.values():
@@ -48,18 +48,8 @@ class Synth(Plugin):
         elif gesture.kind == TUNE and note in self._voices:
             s["target"][self._voices[note]] = gesture.key + gesture.value
 
-    def process(self, audio: Samples, midi: Midi, side: Samples | None) -> Samples:
-        done = 0
-        for offset, *message in midi:
-            synth.render(self._state, self._out, done, offset)
-            done = offset
-            for gesture in self._receiver.read(*message):
-                self._obey(gesture)
-        synth.render(self._state, self._out, done, self._out.shape[1])
-        return self._out
-
-    def process_bare(self) -> None:
-        synth.render(self._state, self._out, 0, self._out.shape[1])
+    def _render(self, start: int, stop: int) -> None:
+        synth.render(self._state, self._out, start, stop)
 
     def get(self, parameter: Parameter) -> float:
         return float(self._state[parameter.handle])

@@ -34,6 +34,10 @@ def _standard_folders(kind: str) -> list[Path]:
     return [Path.home() / f".{kind}", *(Path(root, kind) for root in shared)]
 
 
+def user_folder(kind: str) -> Path:
+    return _standard_folders(kind)[0]
+
+
 def folders() -> list[Path]:
     """CLAP_PATH and VST3_PATH come first."""
     named = [os.environ.get(f"{kind.upper()}_PATH", "").split(os.pathsep) for kind in FORMATS]

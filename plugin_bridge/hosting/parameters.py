@@ -35,6 +35,14 @@ def _scale(unit: str) -> tuple[float, str]:
     return _SCALES.get(unit.lower(), (1.0, unit))
 
 
+def number_in(text: str, unit: str, unwritten_unit: str = "") -> float | None:
+    """The number that `text` shows, in `unit`."""
+    found = quantity(text)
+    if found is None:
+        return None
+    return found[0] * (_scale(found[1] or unwritten_unit or unit)[0] / _scale(unit)[0])
+
+
 @dataclass
 class Parameter:
     """`low`, `high` and `default` are raw: the numbers that the plugin takes."""
@@ -73,11 +81,7 @@ class Parameter:
         return min(units, key=lambda unit: (_scale(unit)[0], unit), default="")
 
     def _in_own_unit(self, text: str) -> float | None:
-        found = quantity(text)
-        if found is None:
-            return None
-        unit = found[1] or self.label or self.unit
-        return found[0] * (_scale(unit)[0] / _scale(self.unit)[0])
+        return number_in(text, self.unit, self.label)
 
     @cached_property
     def _numbers(self) -> list[tuple[float, float]]:

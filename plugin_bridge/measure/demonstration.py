@@ -16,7 +16,8 @@ from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import PHRASES
 
 SAMPLE_RATE = 48_000
-RACKS = {"bass": "bass-pluck-filter", "guitar": "pluck-reverb"}
+RACKS = {"bass": "bass-pluck-filter", "guitar": "pluck-reverb", "chords": "chord-synth"}
+PRESETS = {"bass": "bass", "guitar": "guitar", "chords": "guitar-poly"}
 
 
 def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
@@ -32,7 +33,7 @@ def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
 
 
 def sound(name: str, source: Path) -> Path:
-    """The phrase through built-in plugins that follow the plucking point."""
+    """The phrase through built-in plugins."""
     output = source.with_name(f"{RACKS[name]}.wav")
     render(source, output, load_preset(RACKS[name]))
     return output

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from plugin_bridge import chords
 from plugin_bridge.dsp.kernel import Samples
 from plugin_bridge.engine.converter import Converter
 from plugin_bridge.measure.labels import Label
@@ -15,6 +16,7 @@ from plugin_bridge.tracking.clock import hertz_of
 EARLIEST_S, LATEST_S = -0.025, 0.075
 END_WITHIN_S, END_WITHIN_SHARE = 0.08, 0.2
 LOW_HZ = 100
+STRUM_GAP_S, LEAST_CLASSES = 0.05, 3
 BLOCK = 32  # a message counts from the end of the block that it came in
 
 
@@ -23,11 +25,10 @@ class Score:
     pairs: list[tuple[Label, Note]] = field(default_factory=list)
     missed: list[Label] = field(default_factory=list)
     ghosts: list[Note] = field(default_factory=list)
+    strums: list[tuple[str, str]] = field(default_factory=list)  # the right name, and that given
 
     def __add__(self, other: "Score") -> "Score":
-        return Score(
-            self.pairs + other.pairs, self.missed + other.missed, self.ghosts + other.ghosts
-        )
+        return Score(*(mine + getattr(other, name) for name, mine in vars(self).items()))
 
     @property
     def waits_ms(self) -> list[float]:
@@ -46,6 +47,10 @@ class Score:
             out |= {"ms": float(np.median(waits)), "ms_p95": float(np.percentile(waits, 95))}
             if (hz < LOW_HZ).any():
                 out["periods"] = float(np.median((waits * hz / 1000)[hz < LOW_HZ]))
+        if any(given for _, given in self.strums):
+            out["chord_names"] = 100 * float(
+                np.mean([name == given for name, given in self.strums])
+            )
         ends = [_ends_well(*pair) for pair in self.pairs if math.isfinite(pair[0].offset_s)]
         return out | ({"ends": 100 * float(np.mean(ends))} if ends else {})
 
@@ -71,6 +76,21 @@ def play(converter: Converter, blocks: Iterable[Samples]) -> list[Note]:
     return collector.notes
 
 
+def _named_strums(labels: list[Label], found: dict[Label, Note]) -> list[tuple[str, str]]:
+    strums: list[list[Label]] = []
+    for label in sorted(labels):
+        if not strums or label.onset_s - strums[-1][-1].onset_s > STRUM_GAP_S:
+            strums.append([])
+        strums[-1].append(label)
+    named = []
+    for strum in strums:
+        keys = [label.midi for label in strum]
+        mask, given = chords.mask_of(keys), [found[n].chord for n in strum if n in found]
+        if mask.bit_count() >= LEAST_CLASSES and (name := chords.name_of(mask, min(keys))):
+            named.append((name, next(filter(None, given), "")))
+    return named
+
+
 def score(labels: list[Label], notes: list[Note]) -> Score:
     """Each label takes the first free note of its pitch within its window."""
     result, free = Score(), dict[int, list[Note]]()
@@ -85,4 +105,5 @@ def score(labels: list[Label], notes: list[Note]) -> Score:
             rivals.remove(hit)
             result.pairs.append((label, hit))
     result.ghosts = sorted((n for rest in free.values() for n in rest), key=lambda n: n.sent_s)
+    result.strums = _named_strums(labels, dict(result.pairs))
     return result

@@ -15,6 +15,7 @@ from plugin_bridge.hosting.asking import ask
 from plugin_bridge.hosting.catalogue import resolve_rack
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.strings.performance import Stroke, perform
+from plugin_bridge.strings.phrases import chord_sequence
 
 NOTE_S = 0.25
 HISS = 1e-4
@@ -77,6 +78,10 @@ def benchmark(preset: Preset, *, block: int, rate: int, seconds: float) -> list[
             Converter(preset, rate).process, material(*notes, seconds, rate), block, rate
         )
         timings.append(replace(timing, tool="plugin-bridge", material=name))
+    if preset.is_poly:
+        strums = np.resize(perform(chord_sequence(), rate), int(seconds * rate))
+        timing = _time(Converter(preset, rate).process, strums, block, rate)
+        timings.append(replace(timing, tool="plugin-bridge", material="chords"))
     audio = material(low, high, seconds, rate)
     runs = [
         ("plugin-bridge", "a file", Converter(preset, rate).process, min(rate // 2, len(audio))),

@@ -12,6 +12,7 @@ from plugin_bridge.tracking.events import END, LEVEL, PITCH, START
 
 RELEASE_VELOCITY = 64
 LEAST_BEND_STEP = 0.007  # in semitones
+STRIKES = 8  # the first places in the tables, under any string, hold the notes of actions
 
 ENCODER = record(
     ("outbox", wire.OUTBOX),
@@ -22,8 +23,9 @@ ENCODER = record(
     ("bends", "i8", CHANNELS),  # from UNBENT
     ("pressures", "i8", CHANNELS),
     ("sustains", "u1", CHANNELS),
-    ("bent_at", "i8"),
-    ("pressed_at", "i8"),
+    ("bent_at", "i8", CHANNELS),
+    ("pressed_at", "i8", CHANNELS),
+    ("last_strike", "i8"),
     ("last_member", "i8"),
 )
 
@@ -38,7 +40,7 @@ def _set_bend(encoder: Record, channel: int, bend: int) -> None:
 @kernel
 def _set_pressure(encoder: Record, channel: int, pressure: int) -> None:
     if encoder.pressures[channel] != pressure:
-        encoder.pressures[channel], encoder.pressed_at = pressure, encoder.outbox.now
+        encoder.pressures[channel], encoder.pressed_at[channel] = pressure, encoder.outbox.now
         send(encoder.outbox, wire.PRESSURE | channel, pressure, 0)
 
 
@@ -51,18 +53,59 @@ def _end(encoder: Record, note: int) -> None:
 
 
 @kernel
+def _sharers(encoder: Record, routing: Record) -> int:
+    """How many channels may be bending at once, and so share the cable."""
+    count = 0
+    for note in range(STRIKES, NOTES if routing.mpe_channels else 0):
+        count += encoder.is_on[note]
+    return max(1, count)
+
+
+@kernel
+def _next_member(encoder: Record, members: int) -> int:
+    """In turn, so that a release tail keeps its own bend, and past those that hold a note."""
+    busy = 0
+    for note in range(NOTES):
+        busy |= encoder.is_on[note] << encoder.channels[note]
+    for step in range(members):
+        channel: int = (encoder.last_member + step) % members + 1
+        if not busy >> channel & 1:
+            return channel
+    return int(encoder.last_member % members + 1)
+
+
+@kernel
+def _make_way(encoder: Record, note: int, channel: int, key: int) -> None:
+    for other in range(NOTES):  # splits and actions can lead two notes to one key
+        if other == note or (encoder.keys[other] == key and encoder.channels[other] == channel):
+            _end(encoder, other)
+    encoder.is_on[note], encoder.keys[note], encoder.channels[note] = True, key, channel
+
+
+@kernel
 def _start(encoder: Record, routing: Record, note: int, level_db: float) -> None:
     key, channel = routing.keys[note], routing.channels[note]
     if key == UNSENT:
         return
-    if routing.mpe_channels:  # in turn, so that a release tail keeps its own bend
-        channel = encoder.last_member = encoder.last_member % routing.mpe_channels + 1
-    for other in range(NOTES):  # splits can lead two notes to one key
-        if other == note or (encoder.keys[other] == key and encoder.channels[other] == channel):
-            _end(encoder, other)
+    if routing.mpe_channels:
+        channel = encoder.last_member = _next_member(encoder, routing.mpe_channels)
+    _make_way(encoder, note, channel, key)
     _set_bend(encoder, channel, 0)
     send(encoder.outbox, wire.NOTE_ON | channel, key, velocity_of(routing, level_db))
-    encoder.is_on[note], encoder.keys[note], encoder.channels[note] = True, key, channel
+
+
+@kernel
+def strike(encoder: Record, channel: int, key: int, velocity: int) -> None:
+    """Start an action's note, which `end_strikes` or any release will end."""
+    encoder.last_strike = (encoder.last_strike + 1) % STRIKES
+    _make_way(encoder, encoder.last_strike, channel, key)
+    send(encoder.outbox, wire.NOTE_ON | channel, key, velocity)
+
+
+@kernel
+def end_strikes(encoder: Record) -> None:
+    for place in range(STRIKES):
+        _end(encoder, place)
 
 
 @kernel
@@ -74,14 +117,18 @@ def _bend(encoder: Record, routing: Record, note: int, semitones: float) -> None
     per_semitone = UNBENT / encoder.announced.bend_ranges[channel]
     bend = min(UNBENT - 1, max(-UNBENT, round(semitones * per_semitone)))
     is_audible = abs(bend - encoder.bends[channel]) >= LEAST_BEND_STEP * per_semitone
-    if is_audible and now - encoder.bent_at >= routing.bend_interval:
-        encoder.bent_at = now
+    if is_audible and now - encoder.bent_at[channel] >= routing.bend_interval * _sharers(
+        encoder, routing
+    ):
+        encoder.bent_at[channel] = now
         _set_bend(encoder, channel, bend)
 
 
 @kernel
 def _press(encoder: Record, routing: Record, channel: int, level_db: float) -> None:
-    if encoder.outbox.now - encoder.pressed_at >= routing.pressure_interval:
+    if encoder.outbox.now - encoder.pressed_at[channel] >= routing.pressure_interval * _sharers(
+        encoder, routing
+    ):
         _set_pressure(encoder, channel, int(127 * strength(routing, level_db) + 0.5))
 
 
@@ -125,3 +172,11 @@ def release_all(encoder: Record, routing: Record) -> None:
     for channel in range(CHANNELS):
         _set_bend(encoder, channel, 0)
         _set_pressure(encoder, channel, 0)
+
+
+@kernel
+def silence_every_channel(encoder: Record) -> None:
+    """For notes that hang for some other reason than ours."""
+    for channel in range(CHANNELS):
+        for control in (wire.SUSTAIN, wire.ALL_NOTES_OFF, wire.ALL_SOUND_OFF):
+            send(encoder.outbox, wire.CONTROL | channel, control, 0)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from plugin_bridge.midi.wire import PLUCK_TENTHS, UNBENT, Stamped
+from plugin_bridge.midi.wire import PLUCK_TENTHS, UNBENT, Stamped, chord_in
 
 
 @dataclass
@@ -16,6 +16,7 @@ class Note:
     released_s: float  # and the note-off
     bends: list[tuple[float, float]] = field(default_factory=list)  # seconds, semitones
     pluck_mm: float | None = None  # None where the estimate was unsure
+    chord: str = ""  # that it was played in
 
     @property
     def wait_s(self) -> float:
@@ -43,6 +44,9 @@ class NoteCollector:
             note.offset_s, note.released_s = played_s, sent_s
         elif message.type == "signal" and message.number == PLUCK_TENTHS and self.notes:
             self.notes[-1].pluck_mm = message.value / 10
+        elif chord := chord_in(message):
+            for note in self._held.values():
+                note.chord = note.chord or chord
         elif message.type == "pitchwheel" and self._bend_range:
             for (channel, _), note in self._held.items():
                 if channel == message.channel:

@@ -11,7 +11,9 @@ SHORTEST_NOTE_S = 0.02
 class Timeline:
     """A note that was put right within its first moments is left out."""
 
-    def __init__(self, sample_rate: float) -> None:
+    def __init__(self, sample_rate: float, *, is_poly: bool = False) -> None:
+        """In poly, notes pass each other, since a strum's are not named in the order played."""
+        self.is_poly = is_poly
         self._look_back = int(LONGEST_LOOK_BACK_S * sample_rate)
         self._shortest = SHORTEST_NOTE_S * sample_rate
         self._pending: deque[Stamped] = deque()
@@ -25,11 +27,17 @@ class Timeline:
         if stamped.message.type == "note_off" and self._withdraw(stamped):
             return
         played = max(stamped.played, self._settled)
-        for n in reversed(range(len(self._pending))):
-            if self._pending[n].played <= played:
-                break
-            self._pending[n] = self._pending[n]._replace(played=played)
-        self._pending.append(stamped._replace(played=played))
+        later = []
+        while self._pending and self._pending[-1].played > played:
+            later.append(self._pending.pop())
+        stay = [s for s in reversed(later) if self._can_pass(stamped, s)]
+        move = [s for s in reversed(later) if not self._can_pass(stamped, s)]
+        self._pending += [s._replace(played=played) for s in (*move, stamped)] + stay
+
+    def _can_pass(self, newer: Stamped, older: Stamped) -> bool:
+        key = getattr(older.message, "note", None)
+        is_other_note = key is not None and key != getattr(newer.message, "note", None)
+        return self.is_poly and (is_other_note or older.message.type == "signal")
 
     def _withdraw(self, end: Stamped) -> bool:
         key = ("note_on", end.message.channel, end.message.note)

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import mido
 
+from plugin_bridge import chords
 from plugin_bridge.dsp import ring
 from plugin_bridge.dsp.kernel import Record, kernel, record
 
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
-SUSTAIN = 64
+SUSTAIN, ALL_SOUND_OFF, ALL_NOTES_OFF = 64, 120, 123
 SIGNAL = 0x100  # not MIDI: a number and a value, for the rack and the displays
-PLUCK_TENTHS, FULL_SIGNAL = (
-    -1,
-    4096,
-)  # the number of the plucking point, and a route's highest value
+PLUCK_TENTHS = -1  # the number of the signal that carries the plucking point
+CHORD = -2  # and of the one that carries a mask of pitch classes times NOTES, plus the bass
+FULL_SIGNAL = 4096  # a route's highest value
 CHANNELS, NOTES = 16, 128
 UNBENT = 8192
 SENT, PLAYED, STATUS, FIRST, SECOND = range(5)
@@ -75,6 +75,12 @@ def message_of(status: int, first: int, second: int) -> mido.Message:
         fields = {"type": name, "note": first, "velocity": second}
     vars(message).update(fields, time=0, channel=status & 0x0F)
     return message
+
+
+def chord_in(message: mido.Message) -> str | None:
+    """The name that a chord's signal carries: empty if it has none, or the chord is over."""
+    is_chord = message.type == "signal" and message.number == CHORD
+    return chords.name_of(*divmod(message.value, NOTES)) if is_chord else None
 
 
 def midi_of(rows: list[list[int]]) -> list[mido.Message]:

@@ -53,7 +53,7 @@ def saved_path() -> Path:
     return config_folder() / "devices.toml"
 
 
-def _checked(table: dict[str, Any], source: str) -> Choices:
+def checked(table: dict[str, Any], source: str) -> Choices:
     try:
         return Choices.model_validate(table)
     except ValidationError as failure:
@@ -62,7 +62,7 @@ def _checked(table: dict[str, Any], source: str) -> Choices:
 
 def saved() -> Choices:
     path = saved_path()
-    return _checked(read_table(path), f"{path}: ") if path.exists() else Choices()
+    return checked(read_table(path), f"{path}: ") if path.exists() else Choices()
 
 
 def with_saved(**given: Any) -> Choices:
@@ -71,7 +71,7 @@ def with_saved(**given: Any) -> Choices:
     base = saved().model_dump()
     if any(given.get(key, base[key]) != base[key] for key in ("audio", "input")):
         base = {key: value for key, value in base.items() if key not in DEVICE_KEYS}
-    return _checked(base | given, "--")
+    return checked(base | given, "--")
 
 
 def save(choices: Choices) -> Path:

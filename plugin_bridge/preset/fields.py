@@ -1,8 +1,8 @@
 """The kinds of value that a preset holds. Each knows how to say what is legal."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from plugin_bridge.notes import number_of
 
@@ -45,3 +45,14 @@ Share = Annotated[Number, between(0, 1)]
 Channel = Annotated[Whole, between(1, 16)]
 Controller = Annotated[Whole, between(0, 119)]
 Semitones = Annotated[Whole, between(-48, 48)]
+
+
+class NoteRange(Section):
+    lowest: Note = 0
+    highest: Note = 127
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.lowest > self.highest:
+            raise ValueError("lowest must not be above highest")
+        return self

@@ -86,15 +86,20 @@ def anchor_paths(table: Mapping[str, Any], folder: Path) -> None:
     def whole(name: Any, is_path: bool = True) -> Any:
         return str(folder / Path(name).expanduser()) if isinstance(name, str) and is_path else name
 
-    sections = [table[key] for key in table if key.lower() in ("tracking", "control")]
+    sections = [table[key] for key in table if key.lower() in ("tracking", "poly", "control")]
     tables: list[Any] = [section for section in sections if isinstance(section, Mapping)]
-    for own in tables + slot_tables(table):
+    lists = [table[key] for key in table if key.lower() in ("actions", "cues")]
+    actions = [a for one in lists if isinstance(one, list) for a in one if isinstance(a, Mapping)]
+    for own in tables + slot_tables(table) + actions:
+        names_preset = any(str(value).strip().lower() == "preset" for value in own.values())
         for key, value in list(own.items()):
             if key.lower() in ("weights", "state"):
                 own[key] = whole(value)
             elif key.lower() == "plugin" and isinstance(value, str):
                 is_beside = "." in value and os.path.exists(folder / value)  # noqa: PTH110
                 own[key] = whole(value, folders.is_path(value) or is_beside)
+            elif key.lower() == "value" and names_preset:
+                own[key] = whole(value, folders.is_path(str(value)))
             elif key.lower() == "programs" and isinstance(value, list):
                 own[key] = [whole(name, folders.is_path(str(name))) for name in value]
 

@@ -2,19 +2,22 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import model_validator
 
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.names import listed
+from plugin_bridge.preset.chords import Action
 from plugin_bridge.preset.fields import AnyCase, Controller, Number, Section, Share, Whole, between
 from plugin_bridge.preset.rack import Rack, Value, Wire, WiredRack
 
 Millimetres = Annotated[Number, between(0, 600)]
 Ratio = Annotated[Number, between(1, 1000)]
-SOURCES = ("pluck", "velocity", "envelope", "pitch", "brightness", "controller")
+Source = Literal["pluck", "velocity", "envelope", "pitch", "brightness", "controller"]
+SOURCES: tuple[str, ...] = get_args(Source)
 MOST_ROUTES = MOST_ZONES = 16
+FIRST_ACTION_SIGNAL = MOST_ROUTES + MOST_ZONES
 TIMBRE_CC = 74
 
 
@@ -52,9 +55,7 @@ class Pluck(Section):
 
 
 class Route(Section):
-    source: Annotated[
-        Literal["pluck", "velocity", "envelope", "pitch", "brightness", "controller"], AnyCase
-    ]
+    source: Annotated[Source, AnyCase]
     """Each runs from 0 to 1, over `pluck.range_mm`, the velocity levels or the note range."""
     controller: Controller = 1
     """Which incoming controller, for that source."""
@@ -73,6 +74,10 @@ class Route(Section):
     def cc(self) -> int | None:
         found = re.fullmatch(r"cc[. ]?(\d+)", self.target.strip().lower())
         return int(found[1]) if found else TIMBRE_CC if self.target.lower() == "timbre" else None
+
+    @property
+    def is_for_the_rack(self) -> bool:
+        return self.cc is None
 
     @model_validator(mode="after")
     def _has_a_target(self) -> Self:
@@ -96,23 +101,27 @@ class Zone(Section):
     """A slot, by name or number, that is heard only while the hand is here."""
 
 
-def _slot_number(rack: Rack, name: str) -> int:
+def slot_number(rack: Rack, name: str) -> int:
     names = [Path(slot.id or slot.plugin).stem for slot in rack.slots]
     wanted = name.strip().lower()
     for number, own in enumerate(names):
         if wanted in (own.lower(), str(number + 1)):
             return number
-    raise BridgeError(f'Modulation or a zone names "{name}", and the rack holds {listed(names)}.')
+    raise BridgeError(
+        f'Modulation, a zone or an action names "{name}", and the rack holds {listed(names)}.'
+    )
 
 
-def wired(rack: Rack, routes: tuple[Route, ...], zones: tuple[Zone, ...]) -> WiredRack:
-    """Route n is signal n, and zone n is signal MOST_ROUTES + n."""
+def wired(
+    rack: Rack, routes: tuple[Route, ...], zones: tuple[Zone, ...], actions: tuple[Action, ...]
+) -> WiredRack:
+    """Route n is signal n, zone n is MOST_ROUTES + n, and action n is FIRST_ACTION_SIGNAL + n."""
     wires = []
     for signal, route in enumerate(routes):
-        if route.cc is None:
+        if route.is_for_the_rack:
             name, parameter = route.target.rsplit(".", 1)
             ends, smoothing_s = route.range or (False, True), route.smoothing_ms / 1000
-            slot = _slot_number(rack, name)
+            slot = slot_number(rack, name)
             wires.append(
                 Wire(
                     signal=signal,
@@ -124,5 +133,10 @@ def wired(rack: Rack, routes: tuple[Route, ...], zones: tuple[Zone, ...]) -> Wir
             )
     for signal, zone in enumerate(zones, MOST_ROUTES):
         if zone.effect:
-            wires.append(Wire(signal=signal, slot=_slot_number(rack, zone.effect)))
+            wires.append(Wire(signal=signal, slot=slot_number(rack, zone.effect)))
+    for signal, action in enumerate(actions, FIRST_ACTION_SIGNAL):
+        if action.is_for_the_rack:
+            name, parameter = action.target.rsplit(".", 1)
+            slot, ends = slot_number(rack, name), (action.value, action.value)
+            wires.append(Wire(signal=signal, slot=slot, parameter=parameter, ends=ends))
     return WiredRack(**dict(rack), wires=tuple(wires))

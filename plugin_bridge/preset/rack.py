@@ -1,10 +1,10 @@
 """The settings of the rack: effects on the dry sound, and instruments that the notes play."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from plugin_bridge.preset.fields import AnyCase, Note, Number, Section, Share, between
+from plugin_bridge.preset.fields import AnyCase, Note, NoteRange, Number, Section, Share, between
 
 Gain = Annotated[Number, between(-90, 24)]
 Value = bool | float | str
@@ -37,19 +37,13 @@ class Effect(Slot):
 Chain = Annotated[tuple[Effect, ...], Field(max_length=32)]
 
 
-class HostedInstrument(Slot):
+class HostedInstrument(NoteRange, Slot):
     lowest: Note = 0
     """The lowest note, as sent, that it plays."""
     highest: Note = 127
     """The highest."""
     effects: Chain = ()
     """Its own chain, with the keys of `rack.effects`."""
-
-    @model_validator(mode="after")
-    def _is_in_order(self) -> Self:
-        if self.lowest > self.highest:
-            raise ValueError("lowest must not be above highest")
-        return self
 
 
 class Rack(Section):
@@ -82,7 +76,7 @@ class Wire(Section):
     slot: int
     parameter: str | None = None
     ends: tuple[Value, Value] = (False, True)
-    smoothing_s: float = 0.0
+    smoothing_s: float = 0.02
 
 
 class WiredRack(Rack):

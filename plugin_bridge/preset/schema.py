@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE
 from plugin_bridge.notes import name_of
+from plugin_bridge.preset.chords import MOST_ACTIONS, MOST_CUES, Action, Poly
 from plugin_bridge.preset.fields import (
     AnyCase,
     Channel,
     Controller,
     Note,
+    NoteRange,
     Number,
     Section,
     Semitones,
@@ -24,6 +26,10 @@ from plugin_bridge.preset.rack import Effect, HostedInstrument, Rack, WiredRack
 
 FORMAT = 1
 SENSITIVITY_SPAN_DB = 30.0
+
+
+def moved_gate_db(gate_db: float, sensitivity: float) -> float:
+    return gate_db + SENSITIVITY_SPAN_DB * (0.5 - sensitivity)
 
 
 class Instrument(Section):
@@ -75,6 +81,8 @@ class Input(Section):
 
 
 class Tracking(Section):
+    mode: Annotated[Literal["mono", "poly"], AnyCase] = "mono"
+    """One note at a time, or chords."""
     sensitivity: Share = 0.5
     """Moves the gate: 15 dB up at 0, 15 dB down at 1."""
     sureness: Share = 0.3
@@ -125,7 +133,7 @@ class Midi(Section):
     """How many member channels that zone has."""
 
 
-class Split(Section):
+class Split(NoteRange):
     lowest: Note = 0
     """The lowest note, as played, that this split takes."""
     highest: Note = 127
@@ -135,12 +143,6 @@ class Split(Section):
     transpose: Semitones = 0
     """Added to `midi.transpose`: 12 or -12 shifts an octave."""
 
-    @model_validator(mode="after")
-    def _is_in_order(self) -> Self:
-        if self.lowest > self.highest:
-            raise ValueError("lowest must not be above highest")
-        return self
-
 
 class Control(Section):
     bypass_cc: Controller = 80
@@ -149,6 +151,8 @@ class Control(Section):
     """The incoming controller that is passed on as the sustain pedal."""
     programs: Annotated[tuple[str, ...], Field(max_length=128)] = ()
     """The presets that incoming program changes 0, 1, 2 and so on switch to."""
+    repeat_cues: bool = False
+    """After the last cue, wait for the first again."""
 
     @model_validator(mode="after")
     def _are_apart(self) -> Self:
@@ -167,6 +171,7 @@ class Preset(Section):
     pluck: Pluck = Pluck()
     input: Input = Input()
     tracking: Tracking = Tracking()
+    poly: Poly = Poly()
     velocity: Velocity = Velocity()
     midi: Midi = Midi()
     splits: Annotated[tuple[Split, ...], Field(max_length=16)] = ()
@@ -174,10 +179,27 @@ class Preset(Section):
     rack: Rack = Rack()
     modulation: Annotated[tuple[Route, ...], Field(max_length=MOST_ROUTES)] = ()
     zones: Annotated[tuple[Zone, ...], Field(max_length=MOST_ZONES)] = ()
+    actions: Annotated[tuple[Action, ...], Field(max_length=MOST_ACTIONS)] = ()
+    cues: Annotated[tuple[Action, ...], Field(max_length=MOST_CUES)] = ()
+
+    @field_validator("actions", "cues")
+    @classmethod
+    def _begin_with_a_trigger(cls, actions: tuple[Action, ...]) -> tuple[Action, ...]:
+        if actions and not actions[0].has_trigger:
+            raise ValueError("the first needs a note or a chord")
+        return actions
+
+    @property
+    def is_poly(self) -> bool:
+        return self.tracking.mode == "poly"
+
+    @property
+    def all_actions(self) -> tuple[Action, ...]:
+        return self.actions + self.cues
 
     @property
     def wired_rack(self) -> WiredRack:
-        return wired(self.rack, self.modulation, self.zones)
+        return wired(self.rack, self.modulation, self.zones, self.all_actions)
 
     def with_plugins(self, effects: Sequence[str], instruments: Sequence[str]) -> Self:
         """Effects go after the preset's own. Instruments stand in place of its own."""
@@ -188,4 +210,4 @@ class Preset(Section):
 
     @property
     def effective_gate_db(self) -> float:
-        return self.input.gate_db + SENSITIVITY_SPAN_DB * (0.5 - self.tracking.sensitivity)
+        return moved_gate_db(self.input.gate_db, self.tracking.sensitivity)

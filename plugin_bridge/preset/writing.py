@@ -39,11 +39,11 @@ def _reference(base: Path) -> str:
     return base.stem if base.parent == folders.shipped_folder() else str(base.resolve())
 
 
-def _key(table: Mapping[str, Any], wanted: str) -> str:
+def key_in(table: Mapping[str, Any], wanted: str) -> str:
     return next((key for key in table if key.lower() == wanted), wanted)
 
 
-def _document(path: Path) -> tomlkit.TOMLDocument:
+def document_of(path: Path) -> tomlkit.TOMLDocument:
     """With its comments, unless it is spelled in a way that only our own reader forgives."""
     try:
         return tomlkit.parse(read_text(path, LARGEST_PRESET_BYTES))
@@ -55,26 +55,30 @@ def _put(document: Any, changes: Mapping[str, object]) -> None:
     for dotted, value in changes.items():
         table, (*sections, key) = document, dotted.lower().split(".")
         for section in sections:
-            table = table.setdefault(_key(table, section), tomlkit.table())
-        table[_key(table, key)] = value
+            table = table.setdefault(key_in(table, section), tomlkit.table())
+        table[key_in(table, key)] = value
 
 
-def copy(name: str, to: Path) -> None:
+def copied(name: str) -> tomlkit.TOMLDocument:
     """Paths in the copy are made whole, so that it means the same in another folder."""
     load_preset(name)
     *bases, source = source_files(name)
-    document = _document(source)
+    document = document_of(source)
     if bases:
-        document[_key(document, "extends")] = _reference(bases[-1])
+        document[key_in(document, "extends")] = _reference(bases[-1])
     anchor_paths(document, source.absolute().parent)
-    write_text(to, tomlkit.dumps(document))
+    return document
+
+
+def copy(name: str, to: Path) -> None:
+    write_text(to, tomlkit.dumps(copied(name)))
 
 
 def derive(name: str, to: Path, description: str, changes: Mapping[str, object]) -> None:
     """A preset that extends `name`. If `to` is that preset's own file, it is changed in place."""
     sources = source_files(name)
     if to.resolve() in [source.resolve() for source in sources]:
-        document = _document(to)
+        document = document_of(to)
     else:
         document = tomlkit.document()
         document.update(format=FORMAT, extends=_reference(sources[-1]), description=description)
@@ -84,16 +88,16 @@ def derive(name: str, to: Path, description: str, changes: Mapping[str, object])
 
 def state_linker(path: Path, number: int, slots: int) -> Callable[[Path], None]:
     """Checks now that a slot is in this very file. The result points it at a VST3's state."""
-    if len(slot_tables(_document(path))) != slots:
+    if len(slot_tables(document_of(path))) != slots:
         raise BridgeError(f"{path}: inherits its rack. Name the preset that holds it.")
 
     def link(state: Path) -> None:
-        document = _document(path)
+        document = document_of(path)
         slot, is_beside = (
             slot_tables(document)[number],
             state.resolve().parent == path.resolve().parent,
         )
-        slot.pop(_key(slot, "parameters"), None)
+        slot.pop(key_in(slot, "parameters"), None)
         _put(slot, {"format": "vst3", "state": state.name if is_beside else str(state.resolve())})
         write_text(path, tomlkit.dumps(document))
 

@@ -1,5 +1,7 @@
 """The phrases that `demo` and `bench` play."""
 
+from collections.abc import Sequence
+
 from plugin_bridge.strings.performance import Stroke, glide, vibrato
 
 EIGHTH_S = 0.25
@@ -34,4 +36,22 @@ def guitar_phrase() -> list[Stroke]:
     ]
 
 
-PHRASES = {"bass": bass_line, "guitar": guitar_phrase}
+def strum(at_s: float, notes: Sequence[int], step_s: float, length_s: float) -> list[Stroke]:
+    return [
+        Stroke(at_s + n * step_s, length_s - n * step_s, note, -20, pluck_at=0.11 + 0.013 * n)
+        for n, note in enumerate(notes)
+    ]
+
+
+def chord_sequence() -> list[Stroke]:
+    """C, Am, Fmaj7, G/B strummed upward, and Em slowly."""
+    return [
+        *strum(START_S, (48, 52, 55, 60, 64), 0.008, 0.6),
+        *strum(1.0, (45, 52, 57, 60, 64), 0.008, 0.6),
+        *strum(1.75, (53, 57, 60, 64), 0.005, 0.6),
+        *strum(2.5, (67, 62, 55, 50, 47), 0.012, 0.6),
+        *strum(3.25, (40, 47, 52, 55, 59, 64), 0.07, 1.4),
+    ]
+
+
+PHRASES = {"bass": bass_line, "guitar": guitar_phrase, "chords": chord_sequence}

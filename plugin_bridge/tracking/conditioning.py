@@ -1,7 +1,7 @@
 """Makes any input safe, removes what lies under the instrument's range, and splits it in bands."""
 
 from plugin_bridge.dsp import biquad, resample
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import Record, kernel, record, setting
 from plugin_bridge.tracking import history as past
 from plugin_bridge.tracking.clock import HOP, RATE
 
@@ -30,8 +30,13 @@ CONDITIONER = record(
 )
 
 
+@setting
+def set_rate(conditioner: Record, sample_rate: float) -> None:
+    resample.configure(conditioner["resampler"], BANDWIDTH_HZ, sample_rate)
+
+
 def configure(conditioner: Record, *, sample_rate: float) -> None:
-    resample.configure(conditioner["resampler"], bandwidth_hz=BANDWIDTH_HZ, sample_rate=sample_rate)
+    set_rate(conditioner, sample_rate)
     conditioner["low"] = biquad.low_pass(LOW_BAND_TOP_HZ, RATE)
     conditioner["mid_foot"] = biquad.gentle_high_pass(MID_BAND_HZ[0], RATE)
     conditioner["mid_top"] = biquad.low_pass(MID_BAND_HZ[1], RATE)

@@ -5,8 +5,9 @@ from plugin_bridge.dsp.kernel import Record, kernel, record
 NO_NOTE = -1
 # The value of START is the pluck's peak in dB, of PITCH semitones from the note, and of LEVEL the
 # present peak in dB. BRIGHTNESS runs from 0 to 1, and PLACE is millimetres from the bridge.
-START, END, PITCH, LEVEL, BRIGHTNESS, PLACE = range(6)
-MOST = 32
+# A CHORD's note is its bass, and its value a mask of pitch classes: 0 when the chord is over.
+START, END, PITCH, LEVEL, BRIGHTNESS, PLACE, CHORD = range(7)
+MOST = 64
 
 EVENTS = record(
     ("kinds", "i8", MOST),

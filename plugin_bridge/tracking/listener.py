@@ -4,7 +4,7 @@ import numpy as np
 
 from plugin_bridge.dsp import biquad, dense, resonators
 from plugin_bridge.dsp.envelope import from_db, retention
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import Record, kernel, record, setting
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking import clock, conditioning, difference, dips, history, levels, ringing
 from plugin_bridge.tracking.clock import HOP, RATE, SEMITONES
@@ -19,6 +19,7 @@ LAG_SEARCH_HOPS = 4
 
 SETTINGS = record(
     ("gain", "f8"),
+    ("own_rate", "f8"),  # RATE, scaled by the concert pitch
     ("input_step", "f8"),  # input samples to one at RATE
     ("rumble", biquad.COEFFICIENTS),
     ("lowest", "i8"),
@@ -52,6 +53,16 @@ LISTENER = record(
 )
 
 
+@setting
+def set_rate(settings: Record, sample_rate: float) -> None:
+    settings["input_step"] = sample_rate / settings["own_rate"]
+
+
+@setting
+def set_gate(settings: Record, gate_db: float) -> None:
+    settings["gate"], settings["onset_floor"] = from_db(gate_db), from_db(gate_db + ONSET_FLOOR_DB)
+
+
 def choose(
     settings: Record,
     *,
@@ -65,15 +76,16 @@ def choose(
 ) -> None:
     lowest_hz = clock.hertz_of(lowest)
     settings["gain"] = from_db(gain_db)
-    settings["input_step"] = sample_rate / (RATE * a4_hz / clock.A4_HZ)
+    settings["own_rate"] = RATE * a4_hz / clock.A4_HZ
+    set_rate(settings, sample_rate)
+    set_gate(settings, gate_db)
     settings["rumble"] = conditioning.rumble_filter(lowest_hz)
     settings["lowest"], settings["highest"] = lowest, highest
     settings["longest_period_hops"] = np.ceil(clock.HOP_RATE / lowest_hz)
-    settings["gate"], settings["uses_flux"] = from_db(gate_db), uses_flux
+    settings["uses_flux"] = uses_flux
     release_s = max(RELEASE_PERIODS / lowest_hz, SHORTEST_RELEASE_S)
     settings["onset_retention"] = retention(release_s, RATE)
     settings["onset_rise"] = from_db(ONSET_RISE_DB)
-    settings["onset_floor"] = from_db(gate_db + ONSET_FLOOR_DB)
 
 
 def configure(listener: Record, *, sample_rate: float) -> None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from plugin_bridge.dsp.kernel import Record, kernel, record, spliced
+from plugin_bridge.dsp.kernel import Record, kernel, record, setting, spliced
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking import levels, listener, release, steady, threshold, verdict, voice
 from plugin_bridge.tracking.clock import HOP, period_of
@@ -10,6 +10,7 @@ from plugin_bridge.tracking.events import NO_NOTE
 from plugin_bridge.tracking.judge import decision, evidence, network
 from plugin_bridge.tracking.onset import attack
 from plugin_bridge.tracking.pluck import estimator
+from plugin_bridge.tracking.weights import load_weights
 
 FIRST_LOOK_HOPS = 2
 STILL_NEW_HOPS = 115  # the judge goes on naming a note for up to 100 ms after its attack
@@ -49,6 +50,12 @@ TRACKER = record(
 )
 
 
+@setting
+def set_sureness(settings: Record, sureness: float) -> None:
+    settings["needed_chance"] = decision.needed_chance(sureness)
+    settings["wait_periods"] = threshold.wait_periods(sureness, settings["uses_adf"])
+
+
 def choose(settings: Record, preset: Preset, sample_rate: float) -> None:
     tracking, midi = preset.tracking, preset.midi
     listener.choose(
@@ -62,12 +69,13 @@ def choose(settings: Record, preset: Preset, sample_rate: float) -> None:
         uses_flux=tracking.onset == "flux",
     )
     weights = Path(tracking.weights) if tracking.weights else network.SHIPPED_WEIGHTS
-    network.load_weights(settings["weights"], weights)
+    load_weights(settings["weights"], weights)
     estimator.choose(settings["pluck"], preset)
-    uses_adf = tracking.pitch == "adf"
-    settings["uses_judge"], settings["uses_adf"] = tracking.pitch == "judge", uses_adf
-    settings["needed_chance"] = decision.needed_chance(tracking.sureness)
-    settings["wait_periods"] = threshold.wait_periods(tracking.sureness, uses_adf=uses_adf)
+    settings["uses_judge"], settings["uses_adf"] = (
+        tracking.pitch == "judge",
+        tracking.pitch == "adf",
+    )
+    set_sureness(settings, tracking.sureness)
     settings["bend_range"] = midi.bend_range
     settings["bend_lead_hops"] = midi.bend_interval_ms / 2  # a bend stays in force until the next
     settings["slurs_overlap"], settings["slurs_bend"] = midi.slurs != "notes", midi.slurs == "bend"

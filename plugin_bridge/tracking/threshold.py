@@ -1,6 +1,6 @@
 """The papers' decision: wait a fixed time after the onset, then take what passes a threshold."""
 
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import Record, kernel, record, setting
 from plugin_bridge.tracking import verdict
 from plugin_bridge.tracking.clock import HOP, note_of, period_of
 from plugin_bridge.tracking.history import LOW, MID, past
@@ -14,7 +14,8 @@ HUM_MARGIN = 6.0  # over the gate: these rules cannot tell mains hum from a low 
 SCRATCH = record(("note", "f4", OPEN_HOPS * HOP), ("curve", "f4", OPEN_HOPS * HOP))
 
 
-def wait_periods(sureness: float, *, uses_adf: bool) -> float:
+@setting
+def wait_periods(sureness: float, uses_adf: bool) -> float:
     """Of the lowest note. The fastest is each paper's own least."""
     return 1.1 + 1.6 * sureness if uses_adf else 2.0 + sureness
 

@@ -25,6 +25,7 @@ def test_the_demo_gets_every_note_and_writes_its_files(cli):
         assert sum(m.type == "note_on" for m in mido.MidiFile(f"demo/{name}.mid")) == notes
         assert len(report[name]["files"]) == 5
         assert all(Path(path).stat().st_size for path in report[name]["files"])
+    assert (report["chords"]["right"], report["chords"]["chord_names"]) == (100, 100)
     assert "wait ms" in cli("demo", "-o", "elsewhere").out
 
 

@@ -6,11 +6,12 @@ from hypothesis import strategies as st
 
 from plugin_bridge import BridgeError, Converter, load_preset
 from plugin_bridge.strings.performance import perform
-from plugin_bridge.strings.phrases import guitar_phrase
+from plugin_bridge.strings.phrases import chord_sequence, guitar_phrase, strum
 from tests.support.sounds import BASS_NOTES, RATE, hiss, keys_in, left_on, line, stamped, started
 
 seeded = settings(max_examples=20, deadline=None, derandomize=True, database=None)
 EXPRESSIVE = {"midi.aftertouch": True, "midi.slurs": "legato"}
+PRESETS = st.sampled_from(["guitar", "guitar-poly"])
 CHANGES = st.fixed_dictionaries(
     {
         "midi.transpose": st.integers(-48, 48),
@@ -19,6 +20,9 @@ CHANGES = st.fixed_dictionaries(
         "midi.bend_range": st.sampled_from([0, 2, 48]),
         "midi.slurs": st.sampled_from(["notes", "legato", "bend"]),
         "tracking.pitch": st.sampled_from(["judge", "adf", "autocorrelation"]),
+        "tracking.mode": st.sampled_from(["mono", "poly", "poly"]),
+        "poly.detector": st.sampled_from(["network", "network", "paper"]),
+        "poly.notes": st.integers(1, 6),
         "splits": st.sampled_from([[], [{"lowest": 63, "transpose": -2}]]),
     }
 )
@@ -26,20 +30,21 @@ CHANGES = st.fixed_dictionaries(
 
 @pytest.fixture(scope="module")
 def phrase():
-    return perform(guitar_phrase(), RATE)[2 * RATE :]
+    lead, chords = perform(guitar_phrase(), RATE), perform(chord_sequence(), RATE)
+    return np.concatenate([lead[2 * RATE :], chords[: 2 * RATE]])
 
 
 @seeded
-@given(sizes=st.lists(st.integers(1, 4096), min_size=1, max_size=6))
-def test_the_block_size_changes_no_message_and_no_time(phrase, sizes):
+@given(sizes=st.lists(st.integers(1, 4096), min_size=1, max_size=6), preset=PRESETS)
+def test_the_block_size_changes_no_message_and_no_time(phrase, sizes, preset):
     converter, cuts = (
-        Converter(load_preset("guitar", EXPRESSIVE), RATE),
+        Converter(load_preset(preset, EXPRESSIVE), RATE),
         np.cumsum(np.resize(sizes, len(phrase))),
     )
     blocks = np.split(phrase, cuts[cuts < len(phrase)])
     rows = [row for block in blocks for row in converter.process_stamped(block)]
     assert len(rows) > 100
-    assert rows + converter.flush_stamped() == stamped(phrase, "guitar", EXPRESSIVE, signals=True)
+    assert rows + converter.flush_stamped() == stamped(phrase, preset, EXPRESSIVE, signals=True)
 
 
 @seeded
@@ -59,9 +64,9 @@ def test_every_note_gets_its_note_off_whatever_changes_under_it(phrase, changes)
     assert all(mido.Message.from_bytes(m.bytes()) == m for m in messages)
 
 
-@seeded
-@given(seed=st.integers(0, 1000), pitch=st.sampled_from(["judge", "adf", "autocorrelation"]))
-def test_no_sound_leaves_a_note_on_after_a_second_of_silence(seed, pitch):
+@settings(seeded, max_examples=50)
+@given(seed=st.integers(0, 1000), changes=CHANGES)
+def test_no_sound_leaves_a_note_on_after_a_second_of_silence(seed, changes):
     rng, t = np.random.default_rng(seed), np.arange(RATE // 4) / RATE
     sweeps = [
         rng.uniform(0, 2) ** 4
@@ -69,13 +74,15 @@ def test_no_sound_leaves_a_note_on_after_a_second_of_silence(seed, pitch):
         + hiss(len(t), rng.uniform(-90, 0), seed)
         for _ in range(6)
     ]
-    converter = Converter(load_preset("bass-5", {"tracking.pitch": pitch}), RATE)
+    converter = Converter(load_preset("bass-5", changes), RATE)
     assert not left_on(converter.process(np.concatenate([*sweeps, np.zeros(RATE)])))
 
 
 @pytest.mark.parametrize("rate", [8000, 11_025, 22_050, 44_100, 48_000, 96_000, 192_000])
 def test_every_sample_rate_gives_the_notes(rate):
     assert keys_in(line(BASS_NOTES, rate=rate), rate=rate) == BASS_NOTES
+    chord = perform(strum(0.2, (45, 52, 60), 0.01, 0.5), rate)
+    assert sorted(keys_in(chord, "guitar-poly", rate=rate)) == [45, 52, 60]
 
 
 def test_flush_releases_once_and_playing_can_go_on():

@@ -8,6 +8,7 @@ import pytest
 from plugin_bridge.dsp.kernel import blank
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking.judge import evidence, network
+from plugin_bridge.tracking.weights import load_weights
 from tests.support.sounds import RATE, line, write
 from training import scenes
 from training.recordings import Instrument
@@ -28,7 +29,7 @@ def test_the_kernel_runs_the_network_that_torch_trains(torch, tmp_path):
     notes, moment = torch.randint(256, (1, *seen["notes"].shape)), torch.randint(256, (1, 64))
     seen["notes"], seen["moment"] = notes[0].numpy() / 255, moment[0].numpy() / 255
     weights, net = blank(network.WEIGHTS), blank(network.NETWORK)
-    network.load_weights(weights, tmp_path / "weights.npz")
+    load_weights(weights, tmp_path / "weights.npz")
     network.weigh(net, weights, seen, 28, 67)
     first = 28 - LOWEST_NOTE
     scores = judge(centred(notes), centred(moment), first, torch.ones(1, 40, dtype=torch.bool))
@@ -46,7 +47,7 @@ def test_the_script_trains_weights_from_a_folder(torch, tmp_path):
     command = [sys.executable, "-m", "training.train", tmp_path, *options]
     said = subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True)
     assert float(said.split("loss ")[1].split()[0]) < 2.5  # guessing gives 4.7
-    network.load_weights(blank(network.WEIGHTS), tmp_path / "w.npz")
+    load_weights(blank(network.WEIGHTS), tmp_path / "w.npz")
 
 
 def test_a_seed_gives_one_scene():

@@ -13,11 +13,18 @@ class Events:
         self.waiting: list[Any] = []
         self._receiver: Any = None
         self._in = Table("Inbox", size=lambda _: len(self.waiting), get=self._get)
-        self._out = Table("Outbox", push=lambda *_: True)  # what a plugin sends is not used
+        self._out = Table("Outbox", push=self._push)
+        self.sent: list[tuple[int, int, int, int]] = []  # the plugin's own MIDI, of the last block
         self.inbox, self.outbox = self._in.struct, self._out.struct
 
     def _get(self, _inbox: Any, index: int) -> Any:
         return self.waiting[index] if index < len(self.waiting) else ffi.NULL
+
+    def _push(self, _outbox: Any, event: Any) -> bool:
+        midi = ffi.cast("Midi *", event)
+        if (midi.header.space, midi.header.type) == (0, abi.MIDI):
+            self.sent.append((midi.header.time, *midi.data))
+        return True
 
     def _add(self, kind: str, event_type: int, offset: int, *fields: Any) -> None:
         event = ffi.new(f"{kind} *", ((ffi.sizeof(kind), offset, 0, event_type, 0), *fields))

@@ -143,6 +143,7 @@ class Clap(Plugin):
         if side is not None:
             for port in self._in.audio[1:]:
                 np.copyto(port, side)
+        self._events.sent.clear()
         if midi:
             self._events.add_midi(midi, self._dialects)
         if self._plugin.process(self._plugin, self._call) == abi.PROCESS_ERROR:
@@ -153,7 +154,13 @@ class Clap(Plugin):
             self._read_tail()
         return self._out.main
 
+    @property
+    def sent(self) -> Midi:
+        """What it put out in the last block. The rack does not pass it on."""
+        return self._events.sent
+
     def process_bare(self) -> None:
+        self._events.sent.clear()
         self._plugin.process(self._plugin, self._call)
 
     def get(self, parameter: Parameter) -> float:

@@ -1,7 +1,7 @@
 """The judge's answer at one moment: this note, no note, or wait."""
 
 from plugin_bridge.dsp.envelope import from_db
-from plugin_bridge.dsp.kernel import Record, kernel, record, spliced
+from plugin_bridge.dsp.kernel import Record, kernel, record, setting, spliced
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking import verdict
 from plugin_bridge.tracking.clock import HOP, period_of
@@ -24,6 +24,7 @@ FAINT = from_db(-44)
 CHECK_HOPS = 8  # between second looks at a note that has been sent
 
 
+@setting
 def needed_chance(sureness: float) -> float:
     return float(1 - FASTEST_DOUBT * (SUREST_DOUBT / FASTEST_DOUBT) ** sureness)
 

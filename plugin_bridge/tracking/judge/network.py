@@ -6,21 +6,16 @@ training/model.py is the same network in torch, and a test holds the two togethe
 """
 
 import math
-import zipfile
 from pathlib import Path
-
-import numpy as np
 
 from plugin_bridge.dsp import dense, lanes
 from plugin_bridge.dsp.kernel import Record, kernel, record, spliced
 from plugin_bridge.dsp.lanes import WIDE
-from plugin_bridge.errors import BridgeError
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking.clock import SEMITONES
 from plugin_bridge.tracking.judge.evidence import MOMENT_FIGURES, NOTE_FIGURES
 
 SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
-WEIGHTS_FORMAT = 1
 # In semitones: the lags at 4, 3, 2, 3/2, 2/3, 1/2, 1/3, 1/4 and 1/5 periods, and the neighbours.
 TAPS = (-24, -19, -12, -7, -1, 1, 7, 12, 19, 24, 28)
 MARGIN = 32  # rows of zeros around the summaries, for taps that reach past the axis
@@ -61,22 +56,6 @@ NETWORK = record(
     ("bias", "f4", HIDDEN),
     ("chances", "f4", (SEMITONES, 2)),  # with "no note", they add up to 1
 )
-
-
-def load_weights(weights: Record, path: Path) -> None:
-    try:
-        with np.load(path) as stored:
-            arrays = {name: stored[name] for name in SHAPES}
-            fits = stored["format"] == WEIGHTS_FORMAT
-    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
-        raise BridgeError(
-            f"{path}: cannot be read as the judge's weights ({error}). "
-            "Leave tracking.weights out to use the shipped ones."
-        ) from error
-    if not fits or any(a.shape != SHAPES[n] or not np.isfinite(a).all() for n, a in arrays.items()):
-        raise BridgeError(f"{path}: these weights are for another judge. Train them again.")
-    for name, array in arrays.items():
-        weights[name] = array
 
 
 @kernel

@@ -1,0 +1,110 @@
+"""What the page costs the audio callback: python benchmarks/panel_cost.py RECORDING [PRESET]
+
+Needs a running JACK server and Chromium, on Linux. The conditions take turns, so that the
+machine's own drift falls on all of them.
+"""
+
+import ctypes
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numba
+import numpy as np
+
+from plugin_bridge.audio.backend import CYCLE, call_cycle
+from plugin_bridge.dsp import native, ring
+from plugin_bridge.dsp.kernel import OPTIONS, blank, record
+from plugin_bridge.dsp.native import INT32, VOID, WORD
+from plugin_bridge.engine import live_engine
+from plugin_bridge.panel.desk import Desk
+from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.draft import Draft
+
+ROUNDS, ROUND_S, SETTLING_S = 4, 8.0, 4.0
+STOPWATCH = record(("spans_ns", ring.ring("i8", 1 << 16)), ("clock", "i8", 2))
+FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+FLAGS += ["--disable-background-networking", "--disable-component-update"]
+FLAGS += ["--remote-debugging-port=0", "--window-size=1440,900"]
+FLAGS += ["--no-sandbox"] * (os.geteuid() == 0)
+
+
+def _timed(cycle: int, stopwatch: Any) -> Any:
+    """The engine's cycle between two readings of the clock, still with no Python in it."""
+    address, watch_at = native.address_of(stopwatch), native.record_at(STOPWATCH)
+    clock = ctypes.cast(ctypes.CDLL(None).clock_gettime, ctypes.c_void_p).value
+    read_clock, monotonic = native.function_at(INT32, INT32, WORD), time.CLOCK_MONOTONIC
+
+    def timed(state: int, left: int, right: int, count: int) -> None:
+        watch = watch_at(address)
+        read_clock(clock, (monotonic, watch.clock.ctypes.data))
+        began = watch.clock[0] * 10**9 + watch.clock[1]
+        call_cycle(cycle, (state, left, right, count))
+        read_clock(clock, (monotonic, watch.clock.ctypes.data))
+        slot = ring.slot(watch.spans_ns, watch.spans_ns.written)
+        watch.spans_ns.items[slot, 0] = watch.clock[0] * 10**9 + watch.clock[1] - began
+        ring.publish(watch.spans_ns, 1)
+
+    return numba.cfunc(VOID(*CYCLE), **OPTIONS)(timed)
+
+
+@contextmanager
+def _page(address: str) -> Iterator[int]:
+    """Gives the browser's process group."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+        command = [shutil.which("chromium") or "chromium", *FLAGS, f"--user-data-dir={profile}"]
+        quiet: Any = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen([*command, address], start_new_session=True, **quiet) as browser:
+            try:
+                yield browser.pid
+            finally:
+                os.killpg(browser.pid, signal.SIGKILL)
+
+
+def _measure(desk: Desk, stopwatch: Any, found: dict[str, list[Any]]) -> None:
+    def listen(condition: str) -> None:
+        time.sleep(SETTLING_S)
+        spans, began = ring.Reader(stopwatch["spans_ns"]), time.perf_counter()
+        time.sleep(ROUND_S)
+        spans_us = spans.read()[:, 0] / 1000
+        found.setdefault(condition, []).append((len(spans_us) / (time.perf_counter() - began), spans_us))
+
+    try:
+        for _ in range(ROUNDS):
+            listen("no page")
+            with _page(desk.address) as group:
+                listen("page open")
+                os.killpg(group, signal.SIGSTOP)
+                listen("page frozen")
+    finally:
+        desk.stop()
+
+
+def main(recording: str, preset: str = "guitar-poly") -> None:
+    stopwatch, found = blank(STOPWATCH), dict[str, list[Any]]()
+    timed = _timed(live_engine.compiled().address, stopwatch)
+    live_engine.compiled = lambda: timed  # type: ignore[assignment]
+    choices = Choices(preset=preset, audio="jack", input=recording)
+    with Desk(choices, Draft({}, [], []), lambda _: None, loops=True) as desk:
+        threading.Thread(target=_measure, args=(desk, stopwatch, found)).start()
+        deque(desk.play(), maxlen=0)
+    for condition, rounds in found.items():
+        rates, means = [rate for rate, _ in rounds], [spans.mean() for _, spans in rounds]
+        p999 = np.percentile(np.concatenate([spans for _, spans in rounds]), 99.9)
+        print(
+            f"{condition:12} {min(rates):.1f} to {max(rates):.1f} calls a second, "
+            f"mean {min(means):.0f} to {max(means):.0f} µs, 99.9% {p999:.0f} µs"
+        )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,73 @@
+"""Chains of four equal complex resonators: each stage is sharper and later than the one before.
+
+A steady partial changes by the same factor from stage to stage, so their differences show how
+far it lies from the centre, and whether it has just begun.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plugin_bridge.dsp import lanes
+from plugin_bridge.dsp.kernel import Record, Samples, kernel, record
+from plugin_bridge.dsp.lanes import WIDE, Vector
+
+STAGES = 4
+KEEP_NORMAL = 1e-7  # a constant input that keeps silent resonators out of denormals
+
+
+def poles(size: int) -> np.dtype[np.void]:
+    """The coefficients of `size` chains, a multiple of 16."""
+    return record(("cos", "f4", size), ("sin", "f4", size), ("gains", "f4", (STAGES, size)))
+
+
+def chains(size: int) -> np.dtype[np.void]:
+    return record(("real", "f4", (STAGES, size)), ("imag", "f4", (STAGES, size)))
+
+
+def tune(
+    poles: Record, *, centres_hz: NDArray[np.float64], memories_s: NDArray[np.float64], rate: float
+) -> None:
+    radius, angle = np.exp(-1 / (memories_s * rate)), 2 * np.pi * centres_hz / rate
+    poles["cos"], poles["sin"] = radius * np.cos(angle), radius * np.sin(angle)
+    poles["gains"] = 2 * (1 - radius) ** np.arange(1, STAGES + 1)[:, None]
+
+
+@kernel
+def excite(chains: Record, poles: Record, samples: Samples) -> None:
+    real, imag, size = chains.real, chains.imag, len(poles.cos)
+    for group in range(size // WIDE):
+        at = group * WIDE
+        cos, sin = lanes.load(poles.cos, at), lanes.load(poles.sin, at)
+        r0, r1 = lanes.load(real, at), lanes.load(real, at + size)
+        r2, r3 = lanes.load(real, at + 2 * size), lanes.load(real, at + 3 * size)
+        i0, i1 = lanes.load(imag, at), lanes.load(imag, at + size)
+        i2, i3 = lanes.load(imag, at + 2 * size), lanes.load(imag, at + 3 * size)
+        for n in range(len(samples)):
+            drive = lanes.fill(samples[n] + KEEP_NORMAL)
+            r0, i0 = drive + r0 * cos - i0 * sin, r0 * sin + i0 * cos
+            r1, i1 = r0 + r1 * cos - i1 * sin, i0 + r1 * sin + i1 * cos
+            r2, i2 = r1 + r2 * cos - i2 * sin, i1 + r2 * sin + i2 * cos
+            r3, i3 = r2 + r3 * cos - i3 * sin, i2 + r3 * sin + i3 * cos
+        for stage, (r, i) in enumerate(((r0, i0), (r1, i1), (r2, i2), (r3, i3))):
+            lanes.store(real, at + stage * size, r)
+            lanes.store(imag, at + stage * size, i)
+
+
+@kernel
+def phasors(chains: Record, poles: Record, stage: int, at: int) -> tuple[Vector, Vector]:
+    """Of 16 chains from `at`, scaled so that a steady sine at a centre gives its amplitude."""
+    at += stage * len(poles.cos)
+    gain = lanes.load(poles.gains, at)
+    return lanes.load(chains.real, at) * gain, lanes.load(chains.imag, at) * gain
+
+
+@kernel
+def phasor(chains: Record, poles: Record, stage: int, at: int) -> complex:
+    return complex(chains.real[stage, at], chains.imag[stage, at]) * float(poles.gains[stage, at])
+
+
+@kernel
+def silence(chains: Record) -> None:
+    for at in range(chains.real.size // WIDE):
+        lanes.store(chains.real, at * WIDE, lanes.fill(0))
+        lanes.store(chains.imag, at * WIDE, lanes.fill(0))

@@ -1,0 +1,15 @@
+// Hosts know the plugin by these names and IDs, so they must never change.
+#pragma once
+
+#define DISTRHO_PLUGIN_NAME "plugin-bridge"
+#define DISTRHO_PLUGIN_BRAND "plugin-bridge"
+#define DISTRHO_PLUGIN_URI "urn:plugin-bridge:tracker"
+#define DISTRHO_PLUGIN_CLAP_ID "plugin-bridge.tracker"
+#define DISTRHO_PLUGIN_CLAP_FEATURES "audio-effect", "note-detector", "analyzer", "stereo"
+#define DISTRHO_PLUGIN_VST3_CATEGORIES "Fx|Analyzer|Tools"
+
+#define DISTRHO_PLUGIN_HAS_UI 0
+#define DISTRHO_PLUGIN_IS_RT_SAFE 1
+#define DISTRHO_PLUGIN_NUM_INPUTS 2
+#define DISTRHO_PLUGIN_NUM_OUTPUTS 2
+#define DISTRHO_PLUGIN_WANT_MIDI_OUTPUT 1

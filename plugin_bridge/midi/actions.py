@@ -1,0 +1,98 @@
+"""Sends what a note, a chord or the next cue sets off."""
+
+import zlib
+
+from plugin_bridge import chords
+from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.midi import encoder as encoding
+from plugin_bridge.midi import wire
+from plugin_bridge.midi.wire import send
+from plugin_bridge.preset.chords import MOST_ACTIONS, MOST_CUES
+from plugin_bridge.preset.modulation import FIRST_ACTION_SIGNAL
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.tracking.events import CHORD, NO_NOTE, START
+
+STATUSES = {"cc": wire.CONTROL, "note": wire.NOTE_ON, "program": wire.PROGRAM}
+STRIKE_HOPS = 100  # how long an action's note lasts
+
+STEP = record(
+    ("masks", "i8", 2),
+    ("basses", "i8", 2),
+    *((name, "i8") for name in ("note", "status", "first", "second")),
+    ("has_trigger", "?"),
+)
+SETTINGS = record(
+    ("steps", STEP, MOST_ACTIONS + MOST_CUES),
+    *((name, "i8") for name in ("actions", "cues", "cue_list")),
+    ("repeats", "?"),
+)
+ACTIONS = record(("next_cue", "i8"), ("cue_list", "i8"), ("struck_hops", "i8"))
+
+
+def choose(settings: Record, preset: Preset) -> None:
+    usual_channel = 1 if preset.midi.mpe else preset.midi.channel
+    for n, action in enumerate(preset.all_actions):
+        step, (kind, number) = settings["steps"][n], action.aim
+        step["note"] = NO_NOTE if action.note is None else action.note
+        step["has_trigger"] = action.has_trigger
+        if chord := chords.parse(action.chord or ""):
+            for at, (mask, basses) in enumerate(chords.triggers(chord)):
+                step["masks"][at], step["basses"][at] = mask, basses
+        message = (wire.SIGNAL, FIRST_ACTION_SIGNAL + n, wire.FULL_SIGNAL)
+        if kind in STATUSES:
+            status, value = (
+                STATUSES[kind] | (action.channel or usual_channel) - 1,
+                int(action.value),
+            )
+            message = (status, value, 0) if kind == "program" else (status, number, value)
+        step["status"], step["first"], step["second"] = message
+    settings["actions"], settings["cues"] = len(preset.actions), len(preset.cues)
+    settings["cue_list"] = zlib.crc32(repr(preset.cues).encode())
+    settings["repeats"] = preset.control.repeat_cues
+
+
+@kernel
+def _is_set_off(step: Record, kind: int, note: int, mask: int) -> bool:
+    if kind == START:
+        return bool(step.note == note)
+    whole = step.basses[0] if step.masks[0] == mask else 0
+    without_fifth = step.basses[1] if step.masks[1] == mask else 0
+    return bool((whole | without_fifth) >> note % 12 & 1)
+
+
+@kernel
+def _perform(actions: Record, encoder: Record, settings: Record, first: int, stop: int) -> int:
+    """One step and those that go with it. Gives the number of the step after them."""
+    for n in range(first, stop):
+        step = settings.steps[n]
+        if n > first and step.has_trigger:
+            return n
+        if step.status & 0xF0 == wire.NOTE_ON:
+            encoding.strike(encoder, step.status & 0x0F, step.first, step.second)
+            actions.struck_hops = STRIKE_HOPS
+        else:
+            send(encoder.outbox, step.status, step.first, step.second)
+    return stop
+
+
+@kernel
+def act(actions: Record, encoder: Record, events: Record, s: Record) -> None:
+    """Call at every hop, after its notes have gone out."""
+    if actions.cue_list != s.cue_list:  # presets that share their cues share the place in them
+        actions.cue_list, actions.next_cue = s.cue_list, 0
+    actions.struck_hops -= 1
+    if actions.struck_hops == 0:
+        encoding.end_strikes(encoder)
+    for n in range(events.count):
+        kind, note, mask = events.kinds[n], events.notes[n], int(events.values[n])
+        if kind == CHORD:
+            send(encoder.outbox, wire.SIGNAL, wire.CHORD, mask * wire.NOTES + note)
+        if kind != START and not (kind == CHORD and mask):
+            continue
+        for number in range(s.actions):
+            if _is_set_off(s.steps[number], kind, note, mask):
+                _perform(actions, encoder, s, number, s.actions)
+        cue, stop = s.actions + actions.next_cue, s.actions + s.cues
+        if cue < stop and _is_set_off(s.steps[cue], kind, note, mask):
+            following = _perform(actions, encoder, s, cue, stop)
+            actions.next_cue = 0 if following == stop and s.repeats else following - s.actions

@@ -1,0 +1,243 @@
+"""Plays sessions one after another, does what the page asks, and stays up with no device at all."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import Self
+
+from plugin_bridge.engine.calibration import STEPS
+from plugin_bridge.engine.live_engine import LiveEngine
+from plugin_bridge.engine.session import TICK_S, Session, Status
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.panel import commands, devices, rack_edits, views
+from plugin_bridge.panel.board import Board, encoded
+from plugin_bridge.panel.guide import Guide
+from plugin_bridge.panel.lookups import Lookups
+from plugin_bridge.panel.server import Server
+from plugin_bridge.panel.shelf import Shelf
+from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.draft import Changes, Draft
+from plugin_bridge.tracking.poly import tracker as poly
+
+PULSE_S = 0.5  # with no audio, the page still hears that the engine is there
+
+
+class Desk:
+    """Used as a `Session` is."""
+
+    def __init__(
+        self,
+        choices: Choices,
+        draft: Draft,
+        say: Callable[[str], None],
+        *,
+        port: int = 0,
+        record_in: Path | None = None,
+        loops: bool = False,
+        on_ready: Callable[[str], None] | None = None,
+    ) -> None:
+        self._first = self._choices = choices
+        self._draft, self._print, self._port, self._on_ready = draft, say, port, on_ready
+        self._record_in, self._loops = record_in, loops
+        self._session = self._new_session()
+        self._shelf, self._lookups = Shelf(choices.preset), Lookups(self._touch)
+        self._board = Board(self._session.steering.preset)
+        self._guide: Guide | None = None
+        self._calibration: dict[str, object] | None = None
+        self._problem, self._pulsed_at, self._shown = "", 0.0, object()
+        self._is_stale = self._wants_session = True
+        self._should_stop = False
+
+    def _new_session(self) -> Session:
+        return Session(
+            self._choices,
+            self._draft.load,
+            self._say,
+            record_in=self._record_in,
+            loops=self._loops,
+            attend=self._attend,
+        )
+
+    def __enter__(self) -> Self:
+        with ExitStack() as undo:
+            self._server = Server(self._board, self._port)
+            undo.callback(self._server.close)
+            undo.callback(self._lookups.close)
+            self._playing = undo.enter_context(ExitStack())
+            poly.compiled()  # now, since compiling would hold up the playing
+            self._open()
+            self._show()
+            self._undo = undo.pop_all()
+        self.address = self._server.address
+        self._print(f"Panel: {self.address}")
+        if self._on_ready:
+            self._on_ready(self.address)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._undo.close()
+
+    def stop(self) -> None:
+        """Ends `play`. Safe in a signal handler or on another thread."""
+        self._should_stop = True
+        self._session.stop()
+
+    @property
+    def _engine(self) -> LiveEngine | None:
+        return self._session.connection.engine if self._session.connection else None
+
+    def _touch(self) -> None:
+        self._is_stale = True
+
+    def _say(self, text: str) -> None:
+        self._print(text)
+        self._board.post("notice", {"text": text})
+
+    def _fail(self, problem: str) -> None:
+        self._problem = problem
+        self._print(f"{problem} The panel stays open.")
+
+    def _open(self, is_again: bool = False) -> None:
+        self._wants_session, self._problem = False, ""
+        try:
+            if is_again:
+                name = self._session.steering.preset_name
+                self._choices = self._choices.model_copy(update={"preset": name})
+                self._session = self._new_session()
+            self._playing.enter_context(self._session)
+        except BridgeError as error:
+            self._fail(str(error))
+
+    def play(self) -> Iterator[Status]:
+        while not self._should_stop:
+            if self._wants_session:
+                self._open(is_again=True)
+            if self._engine is None or self._should_stop:
+                self._attend()
+                time.sleep(5 * TICK_S)
+                continue
+            try:
+                for status in self._session.play():
+                    self._publish(status)
+                    yield status
+                if not (self._should_stop or self._wants_session):
+                    self._fail("The recording has ended.")
+            except BridgeError as error:
+                self._fail(str(error))
+            self._playing.close()
+
+    def _publish(self, status: Status) -> None:
+        if self._engine:
+            frame = views.frame(status, self._engine, self._session.steering.preset)
+            self._board.post("frame", frame | {"guide": self._guide and self._guide.progress})
+
+    def _show(self) -> None:
+        steering, lookups, engine = self._session.steering, self._lookups, self._engine
+        self._is_stale, self._shown, preset = False, (steering.preset, engine), steering.preset
+        state = self._shelf.view(steering.preset_name, preset) | {
+            "settings": views.settings(preset),
+            "rack": views.rack(preset, lookups),
+            "plugins": views.plugins(lookups),
+            "scanning": lookups.is_scanning,
+            "devices": lookups.devices,
+            "listing": lookups.is_listing,
+            "choices": self._choices.model_dump(),
+            "recording": self._first.input if self._first.input_file else None,
+            "audio": self._session.summary if engine else None,
+            "problem": "" if engine else self._problem or "The audio has stopped. Waiting for it.",
+            "cues": len(preset.cues),
+            "steps": [text for text, _ in STEPS],
+            "calibration": self._calibration,
+        }
+        self._board.preset, self._board.state = preset, encoded("state", state)
+
+    def _attend(self) -> None:
+        for command, outcome in self._board.requests():
+            try:
+                self._obey(command)
+            except BridgeError as error:
+                outcome.set_exception(error)
+            except OSError as error:
+                outcome.set_exception(BridgeError(f"{error.strerror}. Check the disk."))
+            else:
+                self._show()
+                outcome.set_result(None)
+        self._follow_guide()
+        if self._is_stale or self._shown != (self._session.steering.preset, self._engine):
+            self._show()
+        if self._engine is None and time.monotonic() > self._pulsed_at + PULSE_S:
+            self._pulsed_at = time.monotonic()
+            self._board.post("pulse", {})
+
+    def _follow_guide(self) -> None:
+        try:
+            if not self._guide or not (found := self._guide.advance(self._engine)):
+                return
+            self._change(found.changes)
+            self._calibration = asdict(found)
+        except BridgeError as error:
+            self._calibration = {"error": str(error)}
+        self._guide, self._is_stale = None, True
+
+    def _restart(self) -> None:
+        self._wants_session = True
+        self._session.stop()
+
+    def _listen_for_rack(self) -> None:
+        """A session that began with no rack has no outputs."""
+        if self._engine and self._session.steering.rack.slots and self._session.lacks_outputs:
+            self._restart()
+
+    def _change(self, changes: Changes) -> None:
+        steering = self._session.steering
+        with self._draft.changing(steering.preset_name, changes):
+            try:
+                steering.reload(self._engine)
+            except BridgeError as error:
+                raise BridgeError(str(error).removeprefix("override: ")) from None
+
+    def _do(self, what: str) -> None:
+        steering, engine = self._session.steering, self._engine
+        if what == "panic" and engine:
+            engine.panic()
+        elif what == "revert":
+            self._draft.forget(steering.preset_name)
+            steering.reload(engine)
+        elif what == "scan":
+            self._lookups.scan()
+        elif what == "find_devices":
+            self._lookups.find_devices()
+        elif what == "calibrate":
+            if engine is None:
+                raise BridgeError("There is no input to calibrate. Choose one under Devices.")
+            self._guide, self._calibration = Guide(engine, steering.preset), None
+        elif what == "cancel_calibration":
+            self._guide = None
+
+    def _obey(self, command: commands.Command) -> None:
+        steering = self._session.steering
+        match command:
+            case commands.Simple():
+                self._do(command.do)
+            case commands.Set():
+                self._change({command.key: command.value})
+            case commands.Choose():
+                steering.switch(self._engine, self._shelf.find(command.name))
+            case commands.Save():
+                name = self._shelf.save(steering.preset_name, steering.preset, command)
+                self._draft.forget(steering.preset_name)
+                self._draft.forget(name)
+                steering.switch(self._engine, name)
+                self._say(f"Saved as {command.name}.")
+            case commands.Connect():
+                offered = (self._first, self._choices, self._lookups.devices)
+                self._choices = devices.chosen(command, steering.preset_name, *offered)
+                self._restart()
+            case _:
+                self._change(rack_edits.changes_for(command, steering.preset, self._lookups))
+        self._listen_for_rack()

@@ -1,0 +1,109 @@
+"""What is slow to find out: the plugins, their parameters and the devices. Nothing here waits."""
+
+import hashlib
+import json
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.hosting import bundles, catalogue
+from plugin_bridge.hosting.asking import ask
+from plugin_bridge.hosting.catalogue import Entry
+from plugin_bridge.midi.systems import OWN_NAME
+from plugin_bridge.panel.background import in_background
+from plugin_bridge.preset.rack import Slot
+
+DEVICES_LIMIT_S = 120
+NO_DEVICES: dict[str, Any] = {"audio": [], "midi": [], "advice": []}
+
+
+def key_of(entry: Entry) -> str:
+    return hashlib.sha256(repr(entry).encode()).hexdigest()[:16]
+
+
+def _list_devices() -> dict[str, Any]:
+    """In another process, since listing them would restart PortAudio under the playing."""
+    command = [sys.executable, "-P", "-m", "plugin_bridge", "devices", "--json"]
+    try:
+        done = subprocess.run(command, capture_output=True, check=True, timeout=DEVICES_LIMIT_S)
+        found = json.loads(done.stdout)
+    except (subprocess.SubprocessError, ValueError):
+        return NO_DEVICES | {
+            "advice": ["The devices cannot be listed. Run `plugin-bridge devices`."]
+        }
+    foreign = {
+        s: [d for d in found[s] if not d["name"].startswith(OWN_NAME)] for s in ("audio", "midi")
+    }
+    return foreign | {"advice": found["advice"]}
+
+
+def _describe(slot: Slot, limit_s: float) -> dict[str, Any]:
+    try:
+        report: dict[str, Any] = ask("describe", limit_s, slot=catalogue.resolve(slot).model_dump())
+    except BridgeError as error:
+        return {"error": str(error), "parameters": []}
+    return report
+
+
+class Lookups:
+    def __init__(self, on_news: Callable[[], None]) -> None:
+        self._on_news, self._is_closed = on_news, False
+        self._descriptions: dict[object, Future[dict[str, Any]]] = {}
+        self._scan: Future[list[Entry]] | None = None
+        self._listing: Future[dict[str, Any]] | None = None
+        self._scanned: list[Entry] = []
+        self._devices = NO_DEVICES
+
+    def _start(self, work: Callable[[], Any]) -> Future[Any]:
+        outcome = in_background(work)
+        outcome.add_done_callback(lambda _: self._on_news())
+        return outcome
+
+    def _go_on(self, _share: float) -> None:
+        if self._is_closed:
+            raise BridgeError("The panel has closed.")
+
+    @property
+    def is_scanning(self) -> bool:
+        return self._scan is not None and not self._scan.done()
+
+    @property
+    def is_listing(self) -> bool:
+        return self._listing is not None and not self._listing.done()
+
+    def scan(self) -> None:
+        if not self.is_scanning:
+            self._scan = self._start(
+                lambda: catalogue.scan(bundles.installed(), on_progress=self._go_on)
+            )
+
+    def find_devices(self) -> None:
+        if not self.is_listing:
+            self._listing = self._start(_list_devices)
+
+    @property
+    def plugins(self) -> dict[str, Entry]:
+        if self._scan and self._scan.done() and not self._scan.exception():
+            self._scanned = self._scan.result()
+        return {key_of(entry): entry for entry in catalogue.built_in() + self._scanned}
+
+    @property
+    def devices(self) -> dict[str, Any]:
+        if self._listing and self._listing.done():
+            self._devices = self._listing.result()
+        return self._devices
+
+    def description(self, slot: Slot, limit_s: float) -> dict[str, Any] | None:
+        """Of the plugin before the preset's parameters are set. None until it is known."""
+        bare = Slot(plugin=slot.plugin, format=slot.format, id=slot.id, state=slot.state)
+        key = repr(bare)
+        if key not in self._descriptions and all(d.done() for d in self._descriptions.values()):
+            self._descriptions[key] = self._start(lambda: _describe(bare, limit_s))
+        found = self._descriptions.get(key)
+        return found.result() if found and found.done() else None
+
+    def close(self) -> None:
+        self._is_closed = True

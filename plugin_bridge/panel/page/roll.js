@@ -1,0 +1,72 @@
+// The piano roll, for live notes and for a file's. A note has key, start, end, velocity and bends.
+
+import { box, cleared, colour, isBlack, label, line, nameOf } from "./paint.js";
+
+const KEYS_WIDTH = 46, FEWEST_ROWS = 24, MARGIN_ROWS = 4;
+export const SHOWN_S = 7;
+
+export function rowsFor(notes, [low, high]) {
+  if (notes.length) {
+    low = notes.reduce((least, note) => Math.min(least, note.key), 127);
+    high = notes.reduce((most, note) => Math.max(most, note.key), 0);
+  }
+  const spare = Math.max(MARGIN_ROWS, (FEWEST_ROWS - (high - low)) / 2);
+  return [low - spare, high + spare];
+}
+
+function drawNote(pen, note, x, y, rowHeight, now) {
+  const [left, right] = [x(note.start), x(note.end ?? now)], thickness = Math.max(6, rowHeight - 1);
+  const fill = note.end === null ? colour.text : `hsl(174 62% ${30 + note.velocity / 4}%)`;
+  box(pen, fill, left, y(note.key) - thickness / 2, Math.max(3, right - left - 1), thickness, 3);
+  if (note.bends.length) {
+    const points = note.bends.map(([at, bend]) => [x(at), y(note.key + bend)]);
+    line(pen, colour.warm, 3, [[points[0][0], y(note.key)], ...points, [right, points.at(-1)[1]]]);
+  }
+}
+
+export function drawRoll(canvas, notes, [from, to], [low, high], { now = to, hasTimes = false } = {}) {
+  const { pen, width, height } = cleared(canvas), rowHeight = height / (high - low + 1);
+  const x = (at) => KEYS_WIDTH + ((at - from) / (to - from)) * (width - KEYS_WIDTH);
+  const y = (key) => height - (key - low + 0.5) * rowHeight;
+  const keys = Array.from({ length: 128 }, (_, key) => key).filter((key) => key > low - 2 && key < high + 2);
+  for (const key of keys.filter(isBlack)) box(pen, "#00000038", 0, y(key) - rowHeight / 2, width, rowHeight);
+  const every = Math.ceil(60 / (x(1) - x(0)));
+  for (let second = Math.ceil(from / every) * every; second < to; second += every) {
+    box(pen, colour.raised, x(second), 0, 1, height);
+    if (hasTimes) label(pen, `${second} s`, x(second) + 5, height - 12, { align: "left" });
+  }
+  let chord = "";
+  for (const note of notes) {
+    drawNote(pen, note, x, y, rowHeight, now);
+    if (note.chord && note.chord !== chord) {
+      label(pen, (chord = note.chord), x(note.start), 16, { fill: colour.text, size: 17, align: "left" });
+    }
+  }
+  box(pen, colour.raised, 0, 0, KEYS_WIDTH, height);
+  const held = new Set(notes.filter((note) => note.end === null).map((note) => note.key));
+  for (const key of keys) {
+    const fill = held.has(key) ? colour.accent : isBlack(key) ? colour.back : "#566379";
+    box(pen, fill, KEYS_WIDTH - 12, y(key) - rowHeight / 2, 12, Math.max(1, rowHeight - 1));
+    if (key % 12 === 0) label(pen, nameOf(key), 17, y(key), { size: 15 });
+  }
+}
+
+export class LiveNotes {
+  notes = [];
+
+  #held(channel) {
+    return this.notes.filter((note) => note.end === null && note.channel === channel);
+  }
+
+  take({ events, time, sounding }) {
+    for (const [at, kind, channel, value, velocity] of events) {
+      if (kind === "on") this.notes.push({ key: value, start: at, end: null, channel, velocity, bends: [] });
+      for (const note of this.#held(channel)) {
+        if (kind === "off" && note.key === value) note.end = Math.max(at, note.start);
+        if (kind === "bend") note.bends.push([at, value]);
+      }
+    }
+    if (!sounding) for (const note of this.notes) note.end ??= time;  // a slow page may have missed its end
+    this.notes = this.notes.filter((note) => note.start <= time && (note.end ?? time) > time - SHOWN_S);
+  }
+}

@@ -1,0 +1,139 @@
+"""What the server answers: the page's files, its socket, and dropped recordings."""
+
+import asyncio
+import tempfile
+from collections.abc import Coroutine
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from starlette.applications import Starlette
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.routing import Route, WebSocketRoute
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.files import AUDIO_SUFFIXES
+from plugin_bridge.panel import commands, dropped
+from plugin_bridge.panel.background import in_background
+from plugin_bridge.panel.board import Board, encoded
+from plugin_bridge.panel.guard import Allowance
+
+PAGE = Path(__file__).with_name("page")
+TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+MOST_PAGES = 8
+COMMANDS_A_SECOND, COMMAND_BURST = 40, 80
+POLL_S = 0.02
+UPLOAD_LIMIT_S = 120
+TRY_LATER = 1013
+
+
+class Routes:
+    def __init__(self, board: Board, token: str) -> None:
+        self._board, self._pages, self._is_converting = board, 0, False
+        self._files = {f.name: f.read_bytes() for f in PAGE.iterdir() if f.suffix in TYPES}
+        self._files["index.html"] = self._files["index.html"].replace(b"TOKEN", token.encode())
+        self.app = Starlette(
+            routes=[
+                Route("/", self._file),
+                Route("/transcribe", self._transcribe, methods=["POST"]),
+                Route("/{name}", self._file),
+                WebSocketRoute("/socket", self._socket),
+            ]
+        )
+
+    async def _file(self, request: Request) -> Response:
+        name = request.path_params.get("name", "index.html")
+        if name not in self._files:
+            return PlainTextResponse("There is no such file.", 404)
+        return Response(self._files[name], media_type=TYPES[Path(name).suffix])
+
+    async def _receive_file(self, request: Request, path: Path) -> bool:
+        """False if it is too large."""
+        size = int(request.headers.get("content-length", 0))
+        with path.open("wb") as file:
+            async for piece in request.stream():
+                if max(size, file.tell() + len(piece)) > dropped.LARGEST_BYTES:
+                    return False
+                file.write(piece)
+        return True
+
+    async def _convert(self, request: Request, name: str, folder: Path) -> Response:
+        suffix, preset = Path(name).suffix.lower(), self._board.preset
+        path = folder / f"recording{suffix if suffix in AUDIO_SUFFIXES else '.wav'}"
+        if not await asyncio.wait_for(self._receive_file(request, path), UPLOAD_LIMIT_S):
+            error = f"{name}: is over {dropped.LARGEST_BYTES // 10**6} MB. {dropped.ADVICE}"
+            return JSONResponse({"error": error}, 413)
+        work = in_background(lambda: dropped.convert(path, name, preset))
+        return JSONResponse(await asyncio.wrap_future(work))
+
+    async def _transcribe(self, request: Request) -> Response:
+        name = request.query_params.get("name", "recording")[-200:]
+        if self._is_converting:
+            return JSONResponse({"error": "Another file is being converted. Wait for it."}, 429)
+        self._is_converting = True
+        try:
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+                return await self._convert(request, name, Path(folder))
+        except BridgeError as error:  # the request was right, and this is its answer
+            return JSONResponse({"error": str(error)})
+        except (OSError, ClientDisconnect):
+            return JSONResponse({"error": f"{name}: did not arrive whole. Drop it again."}, 400)
+        finally:
+            self._is_converting = False
+
+    async def _tell(self, socket: WebSocket) -> None:
+        board, state, seen = self._board, "", self._board.posted
+        while True:
+            if state != board.state:
+                state = board.state
+                await socket.send_text(state)
+            for seen, news in board.news_after(seen):  # noqa: B007, B020
+                await socket.send_text(news)
+            await asyncio.sleep(POLL_S)
+
+    async def _obey(self, socket: WebSocket) -> None:
+        """Each command is answered in turn."""
+        allowance = Allowance(COMMANDS_A_SECOND, COMMAND_BURST)
+        while (message := await socket.receive())["type"] == "websocket.receive":
+            while not allowance.spend():
+                await asyncio.sleep(1 / COMMANDS_A_SECOND)
+            error = None
+            try:
+                await asyncio.wrap_future(
+                    self._board.ask(commands.parse(message.get("text") or ""))
+                )
+            except BridgeError as refusal:
+                error = str(refusal)
+            if error is None:  # so that the page never acts on what was true before
+                await socket.send_text(self._board.state)
+            await socket.send_text(encoded("answer", {"error": error}))
+
+    async def _socket(self, socket: WebSocket) -> None:
+        if self._pages >= MOST_PAGES:
+            await socket.close(TRY_LATER)
+            return
+        self._pages += 1
+        try:
+            await socket.accept()
+            await _until_one_ends(self._tell(socket), self._obey(socket))
+        finally:
+            self._pages -= 1
+
+
+async def _until_one_ends(*jobs: Coroutine[Any, Any, None]) -> None:
+    tasks = [asyncio.create_task(job) for job in jobs]
+    try:
+        ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for task in tasks:
+            task.cancel()
+    for task in ended:
+        with suppress(WebSocketDisconnect, RuntimeError):  # it closed during a send
+            task.result()

@@ -1,0 +1,120 @@
+"""The engine's readings and settings, in the shapes that the page draws."""
+
+from functools import reduce
+from pathlib import Path
+from typing import Any, get_args
+
+from plugin_bridge.engine.live_engine import LiveEngine
+from plugin_bridge.engine.session import Status
+from plugin_bridge.hosting.parameters import key_of, number_in
+from plugin_bridge.midi.wire import UNBENT, Stamped
+from plugin_bridge.panel import commands
+from plugin_bridge.panel.lookups import Lookups
+from plugin_bridge.preset.modulation import MOST_ROUTES
+from plugin_bridge.preset.rack import Effect, HostedInstrument, Value
+from plugin_bridge.preset.schema import Preset
+
+View = dict[str, Any]
+MOST_PARAMETERS = 200  # of one plugin
+
+
+def _event(stamped: Stamped, rate: float, bend_range: int) -> list[object] | None:
+    message, at_s = stamped.message, round(stamped.played / rate, 4)
+    if message.type == "note_on":
+        return [at_s, "on", message.channel, message.note, message.velocity]
+    if message.type == "note_off":
+        return [at_s, "off", message.channel, message.note]
+    if message.type == "pitchwheel":
+        return [at_s, "bend", message.channel, round(message.pitch / UNBENT * bend_range, 3)]
+    return None
+
+
+def frame(status: Status, engine: LiveEngine, preset: Preset) -> View:
+    reading, rate = status.reading, engine.sample_rate
+    events = (_event(message, rate, preset.midi.bend_range) for message in reading.messages)
+    pluck, mm = reading.pluck, reading.pluck_mm
+    is_fresh = pluck and mm is not None and abs(pluck.mm - mm) < 0.1
+    return {
+        "time": engine.frames / rate,
+        "events": [event for event in events if event],
+        "sounding": reading.sounding,
+        "level": reading.level_db,
+        "clipping": reading.is_clipping,
+        "note": reading.note,
+        "cents": reading.cents,
+        "chroma": reading.chroma,
+        "chord": reading.chord,
+        "pluck": mm,
+        "place": (pluck.string, pluck.fret) if pluck and is_fresh else None,
+        "links": engine.route_positions(preset),
+        "cue": engine.next_cue,
+        "wait": reading.last.wait_ms if reading.last else None,
+        "buffer": status.buffer_ms,
+        "load": status.load,
+        "dropped": status.dropped_blocks,
+        "bypassed": status.is_bypassed,
+    }
+
+
+def _in_unit(value: Value, parameter: View) -> Value:
+    """A number in the parameter's own unit, or else the text."""
+    if isinstance(value, bool):
+        ends = parameter["range"] or parameter["choices"] or [0]
+        return ends[-1] if value else ends[0]  # type: ignore[no-any-return]
+    number = number_in(value, parameter["unit"]) if isinstance(value, str) else value
+    return number if number is not None and abs(number) < float("inf") else value
+
+
+def _parameters(preset: Preset, number: int, described: list[View]) -> list[View]:
+    own = {key_of(key): value for key, value in preset.rack.slots[number].parameters.items()}
+    wires = [w for w in preset.wired_rack.wires if w.slot == number and w.signal < MOST_ROUTES]
+    links = {key_of(wire.parameter or ""): wire for wire in wires}
+    views = []
+    for parameter in described[:MOST_PARAMETERS]:
+        key, link = parameter["key"], None
+        if wire := links.get(key):
+            ends = [_in_unit(end, parameter) for end in wire.ends]
+            source = preset.modulation[wire.signal].source
+            link = {"route": wire.signal, "source": source, "ends": ends}
+        value = _in_unit(own.get(key, parameter["value"]), parameter)
+        views.append(parameter | {"value": value, "link": link})
+    return views
+
+
+def rack(preset: Preset, lookups: Lookups) -> list[View]:
+    views = []
+    for number, slot in enumerate(preset.rack.slots):
+        found = lookups.description(slot, preset.rack.load_limit_s)
+        role = "instrument" if isinstance(slot, HostedInstrument) else "effect"
+        views.append(
+            {
+                "name": (found or {}).get("name") or Path(slot.plugin).stem,
+                "role": role if role != "effect" or number < len(preset.rack.effects) else "after",
+                "format": slot.format,
+                "bypass": slot.bypass,
+                "gain_db": slot.gain_db,
+                "mix": slot.mix if isinstance(slot, Effect) else None,
+                "error": (found or {}).get("error"),
+                "parameters": found and _parameters(preset, number, found["parameters"]),
+            }
+        )
+    return views
+
+
+def settings(preset: Preset) -> View:
+    keys = (
+        *get_args(commands.Key),
+        "instrument.scale_mm",
+        "instrument.lowest",
+        "instrument.highest",
+    )
+    values: View = {key: reduce(getattr, key.split("."), preset) for key in keys}
+    return values | {"rack.dry": preset.rack.has_dry}
+
+
+def plugins(lookups: Lookups) -> list[View]:
+    shown = ("name", "format", "kind", "vendor", "refused")
+    return [
+        {"key": key, **{field: getattr(entry, field) for field in shown}}
+        for key, entry in lookups.plugins.items()
+    ]

@@ -1,0 +1,198 @@
+"""The page in headless Chromium, on a running engine that plays a file."""
+
+import base64
+import os
+import re
+import signal
+from pathlib import Path
+
+import mido
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from plugin_bridge import load_preset
+from plugin_bridge.strings.performance import Stroke, perform
+from plugin_bridge.strings.phrases import strum
+from tests.support.jack_rig import Listener
+from tests.support.running import wait_until
+from tests.support.sounds import RATE, hiss, left_on, line, started, write
+
+NEAR, FAR = 0.1, 0.26
+# The mean place, across the canvas, of the pixels of a colour; null if there are none.
+FIND_COLOUR = """(canvas, [red, green, blue]) => {
+  const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  let count = 0, sum = 0;
+  for (let n = 0; n < data.length; n += 4) {
+    if (data[n] === red && data[n + 1] === green && data[n + 2] === blue && data[n + 3] === 255) {
+      count++;
+      sum += (n / 4) % width;
+    }
+  }
+  return count > 30 ? sum / count : null;
+}"""
+MARKER, SOUNDING = [255, 180, 84], [238, 242, 247]
+
+
+@pytest.fixture
+def take(tmp_path):
+    """A2 twice near the bridge, then twice near the neck."""
+    places = (NEAR, NEAR, FAR, FAR)
+    strokes = [Stroke(0.1 + 0.6 * n, 0.5, 45, pluck_at=at) for n, at in enumerate(places)]
+    return write(tmp_path / "take.wav", perform(strokes, RATE, rest_s=0))
+
+
+@pytest.fixture
+def on_jack(jackd, serve, browse, take):
+    def start(*arguments, source=take):
+        listener = Listener(jackd)
+        panel = serve("--input", source, "--loop", "--midi-out", "listener", *arguments)
+        return panel, browse(panel), listener
+
+    return start
+
+
+def _tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def _drop(page, name, content):
+    make = """([name, text]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))], name));
+      return transfer;
+    }"""
+    transfer = page.evaluate_handle(make, [name, base64.b64encode(content).decode()])
+    page.dispatch_event("body", "drop", {"dataTransfer": transfer})
+
+
+def test_notes_appear_the_marker_moves_and_the_end_is_told(serve, browse, take):
+    panel = serve("--input", take, "--loop")
+    page = browse(panel)
+    expect(page.locator("#note")).to_have_text("A2")
+    expect(page.locator("#sent")).to_contain_text("A2 A2")
+    expect(page.locator("#latency")).to_have_text(re.compile(r"2\.7 \+ \d+ ms"))
+    wait_until(lambda: page.locator("#roll").evaluate(FIND_COLOUR, SOUNDING), "a note on the roll")
+    string, width = page.locator("#string"), page.locator("#string").bounding_box()["width"]
+    for shown, is_there in (
+        (r"[67]\d mm", lambda x: x < 0.22),
+        (r"1[67]\d mm", lambda x: x > 0.38),
+    ):
+        expect(page.locator("#pluck")).to_have_text(re.compile(f"^{shown}"))
+        wait_until(lambda f=is_there: f(string.evaluate(FIND_COLOUR, MARKER) / width), "the marker")
+    for size in (820, 1280):
+        page.set_viewport_size({"width": size, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= size
+    assert panel.live.finish(signal.SIGINT) == 0
+    expect(page.get_by_role("alert")).to_contain_text("The engine has gone away")
+
+
+def test_controls_change_the_midi_by_keyboard_alone(on_jack, tmp_path):
+    chord = write(tmp_path / "chord.wav", perform(strum(0.1, (45, 52, 60), 0.01, 1.2), RATE))
+    _, page, listener = on_jack(source=chord)
+    page.get_by_role("button", name="Poly").press("Enter")
+    expect(page.locator("#chord")).to_have_text("Am")
+    page.get_by_label("Transpose").press("End")
+    for key in (69, 76, 84):
+        listener.hears("note_on", note=key)
+    page.get_by_label("Bend range").press("ArrowRight")
+    listener.hears("control_change", control=6, value=3)
+    page.keyboard.press("p")
+    listener.hears("control_change", 16, control=123)
+    panic = next(n for n, message in enumerate(listener.messages) if message.is_cc(123))
+    assert not left_on(listener.messages[:panic])
+    page.get_by_role("tab", name="Play").press("ArrowRight")
+    expect(page.get_by_role("button", name="Add a plugin")).to_be_visible()
+
+
+def test_a_link_made_in_two_clicks_changes_the_audio(on_jack, jackd):
+    panel, page, listener = on_jack("--monitor")
+    jackd.connect("plugin-bridge:out_1", "listener:audio")
+
+    def loudest():
+        start = len(listener.audio)
+        wait_until(lambda: len(listener.audio) > start + 3 * RATE, "a lap of the file")
+        return np.abs(listener.audio[start:]).max()
+
+    _tab(page, "Rack")
+    page.get_by_role("button", name="Add a plugin").click()
+    page.get_by_role("button", name=re.compile("^Gain")).click()
+    panel.live.says("Rack: Gain")
+    plain = loudest()
+    page.get_by_label("Link Gain").click()
+    page.get_by_role("button", name="Plucking point").click()
+    panel.live.says("Rack: Gain", 2)
+    for shown in (r"^2\d%", r"^8\d%"):
+        expect(page.locator(".link output").first).to_have_text(re.compile(shown))
+    linked = loudest()
+    assert plain == pytest.approx(0.25, abs=0.01)
+    assert linked > 3 * plain
+    page.get_by_label("Bypass Gain").click()
+    expect(page.get_by_label("Bypass Gain")).to_have_attribute("aria-pressed", "true")
+    wait_until(lambda: loudest() == pytest.approx(plain, abs=0.01), "the bypass")
+
+
+def test_a_saved_preset_keeps_its_comments_and_loads_again(serve, browse, take):
+    page = browse(serve("--input", take, "--loop", "-p", "pluck-reverb"))
+    page.get_by_label("Tuning").select_option("Guitar, drop D")
+    page.get_by_label("Sureness").fill("70")
+    _tab(page, "Rack")
+    page.get_by_label("Damping", exact=True).fill("50")
+    page.get_by_role("button", name="Save").click()
+    page.get_by_label("Name").fill("Hall 2")
+    page.get_by_label("Name").press("Enter")
+    expect(page.get_by_label("Preset", exact=True)).to_have_value("hall 2")
+    expect(page.get_by_role("button", name="Revert")).to_be_hidden()
+    saved = load_preset("hall 2")
+    assert (saved.instrument.lowest, saved.tracking.sureness) == (38, 0.7)
+    assert saved.rack.effects[0].parameters["damping"] == 0.25
+    _tab(page, "Play")
+    for name, sureness in (("bass", "20"), ("hall 2", "70")):
+        page.get_by_label("Preset", exact=True).select_option(name)
+        expect(page.get_by_label("Sureness")).to_have_value(sureness)
+    shipped = (Path(__file__).parents[2] / "presets/pluck-reverb.toml").read_text()
+    text = (Path(os.environ["PLUGIN_BRIDGE_HOME"]) / "presets/Hall 2.toml").read_text()
+    assert re.findall("#.*", text) == re.findall("#.*", shipped) != []
+
+
+def test_a_dropped_file_gives_midi_with_no_sound_card(serve, browse, tmp_path):
+    page = browse(serve())
+    expect(page.get_by_role("alert")).to_contain_text("drop a recording")
+    _drop(page, "notes.wav", b"no audio")
+    expect(page.locator("#notices .error")).to_contain_text("notes.wav")
+    page.get_by_label("Transpose").fill("26")
+    expect(page.get_by_role("button", name="Revert")).to_be_visible()
+    _drop(page, "<b>riff.flac", write(tmp_path / "a.flac", line([45, 52, 57])).read_bytes())
+    expect(page.get_by_role("dialog", name="<b>riff.flac")).to_contain_text("3 notes")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download MIDI").click()
+    assert download.value.suggested_filename.endswith("riff.mid")
+    assert started(mido.MidiFile(download.value.path())) == [47, 54, 59]
+
+
+def test_devices_are_chosen_and_their_names_stay_text(jackd, serve, browse, take):
+    name = "<img src=x onerror=alert(1)>"
+    listener, page = Listener(jackd, name), browse(serve("--input", take, "--loop"))
+    _tab(page, "Devices")
+    page.get_by_label(f"{name}:midi").check()
+    listener.hears("note_on", note=45)
+    assert page.locator("#devices img").count() == 0
+    page.get_by_label("Input", exact=True).select_option("system (jack, JACK)")
+    expect(page.locator("#audio")).to_contain_text("system:capture_1")
+    assert not left_on(listener.messages)
+
+
+def test_calibration_is_guided_and_applied(serve, browse, tmp_path):
+    audio = np.concatenate(
+        [np.zeros(RATE), *(line([45, 50, 55], level_db=db) for db in (-38, -20))]
+    )
+    take = write(tmp_path / "soft.wav", audio + hiss(len(audio), -85))
+    page = browse(serve("--input", take, "--loop"))
+    _tab(page, "Calibrate")
+    page.get_by_role("button", name="Start").click()
+    expect(page.locator("[aria-current]")).to_contain_text("as softly")
+    expect(page.locator("#calibrate")).to_contain_text(
+        re.compile(r"Hard notes-20 dB"), timeout=60_000
+    )
+    _tab(page, "Play")
+    expect(page.get_by_label("Input gain")).to_have_attribute("aria-valuetext", "+14 dB")
