@@ -16,12 +16,13 @@ ROOT = Path(__file__).resolve().parent
 HOME = ROOT / ".venv"
 PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
+SIDE_BY_SIDE = ["--numprocesses=2", "--dist=loadgroup"]  # many tests wait for sound in real time
 
 
 def set_up(extras: str) -> None:
     project = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()[:12]
     done = HOME / f"installed-{project}{extras}"
-    if done.exists():
+    if done.exists() or (HOME / f"installed-{project}[test]").exists():
         return
     print(f"Installing into {HOME}", file=sys.stderr, flush=True)
     try:
@@ -41,7 +42,9 @@ def main() -> None:
     set_up("[test]" if is_test else "")
     if is_test:
         os.chdir(ROOT)
-    module = ["pytest", *sys.argv[2:]] if is_test else ["plugin_bridge", *sys.argv[1:]]
+    module = (
+        ["pytest", *(sys.argv[2:] or SIDE_BY_SIDE)] if is_test else ["plugin_bridge", *sys.argv[1:]]
+    )
     command = [str(PYTHON), "-m", *module]
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that signals reach the program itself

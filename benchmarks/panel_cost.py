@@ -1,4 +1,4 @@
-"""What the page costs the audio callback: python benchmarks/panel_cost.py RECORDING [PRESET]
+"""What the page costs the audio callback: python benchmarks/panel_cost.py RECORDING [SECONDS]
 
 Needs a running JACK server and Chromium, on Linux. The conditions take turns, so that the
 machine's own drift falls on all of them.
@@ -30,7 +30,7 @@ from plugin_bridge.panel.desk import Desk
 from plugin_bridge.preset.choices import Choices
 from plugin_bridge.preset.draft import Draft
 
-ROUNDS, ROUND_S, SETTLING_S = 4, 8.0, 4.0
+ROUNDS = 4
 STOPWATCH = record(("spans_ns", ring.ring("i8", 1 << 16)), ("clock", "i8", 2))
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 FLAGS += ["--disable-background-networking", "--disable-component-update"]
@@ -70,13 +70,15 @@ def _page(address: str) -> Iterator[int]:
                 os.killpg(browser.pid, signal.SIGKILL)
 
 
-def _measure(desk: Desk, stopwatch: Any, found: dict[str, list[Any]]) -> None:
+def _measure(desk: Desk, stopwatch: Any, found: dict[str, list[Any]], round_s: float) -> None:
     def listen(condition: str) -> None:
-        time.sleep(SETTLING_S)
+        time.sleep(round_s / 2)
         spans, began = ring.Reader(stopwatch["spans_ns"]), time.perf_counter()
-        time.sleep(ROUND_S)
+        time.sleep(round_s)
         spans_us = spans.read()[:, 0] / 1000
-        found.setdefault(condition, []).append((len(spans_us) / (time.perf_counter() - began), spans_us))
+        found.setdefault(condition, []).append(
+            (len(spans_us) / (time.perf_counter() - began), spans_us)
+        )
 
     try:
         for _ in range(ROUNDS):
@@ -89,13 +91,13 @@ def _measure(desk: Desk, stopwatch: Any, found: dict[str, list[Any]]) -> None:
         desk.stop()
 
 
-def main(recording: str, preset: str = "guitar-poly") -> None:
+def main(recording: str, round_s: str = "8") -> None:
     stopwatch, found = blank(STOPWATCH), dict[str, list[Any]]()
     timed = _timed(live_engine.compiled().address, stopwatch)
     live_engine.compiled = lambda: timed  # type: ignore[assignment]
-    choices = Choices(preset=preset, audio="jack", input=recording)
+    choices = Choices(preset="guitar-poly", audio="jack", input=recording)
     with Desk(choices, Draft({}, [], []), lambda _: None, loops=True) as desk:
-        threading.Thread(target=_measure, args=(desk, stopwatch, found)).start()
+        threading.Thread(target=_measure, args=(desk, stopwatch, found, float(round_s))).start()
         deque(desk.play(), maxlen=0)
     for condition, rounds in found.items():
         rates, means = [rate for rate, _ in rounds], [spans.mean() for _, spans in rounds]

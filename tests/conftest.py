@@ -66,6 +66,14 @@ def exported(export, tmp_path_factory):
     return folder
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """So that the wheel is installed, and the plugin compiled, only once."""
+    for item in items:
+        if "wheel" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("wheel"))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

@@ -89,6 +89,10 @@ class Backend(ABC):
         """Those that this back end reaches by itself."""
         return []
 
+    def add_outputs(self) -> bool:
+        """Start monitoring while running. False if it must be opened again for that."""
+        return False
+
     def tend(self, say: Say) -> bool:
         """Keep connections up. True if a new MIDI listener has come."""
         return False

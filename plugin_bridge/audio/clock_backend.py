@@ -23,6 +23,9 @@ class Clock(Threaded):
         self.buffer = self.choices.buffer or DEFAULT_BUFFER
         self.latency_s = self.buffer / self.sample_rate
 
+    def add_outputs(self) -> bool:
+        return self.choices.audio == self.name  # otherwise another back end may have some
+
     def start(self, engine: Engine) -> None:
         self._due = time.perf_counter()
         super().start(engine)

@@ -83,6 +83,12 @@ class Jack(Backend):
             f'No JACK port is named "{wanted}". Those present: {names.listed(present)}.'
         )
 
+    def add_outputs(self) -> bool:
+        sinks = self._audio_ports(self.choices.output, is_source=False)
+        for own, sink in zip(("out_1", "out_2"), sinks, strict=False):
+            self._patchbay.wish(own, sink)
+        return True
+
     def _plan_connections(self) -> None:
         choices = self.choices
         if self.listens:
@@ -96,9 +102,7 @@ class Jack(Backend):
             if sources:
                 self._patchbay.wish("audio_in", self.device)
         if choices.wants_output:
-            sinks = self._audio_ports(choices.output, is_source=False)
-            for own, sink in zip(("out_1", "out_2"), sinks, strict=False):
-                self._patchbay.wish(own, sink)
+            self.add_outputs()
         for own, wanted in (("midi_out", choices.midi_out), ("midi_in", choices.midi_in)):
             for name in wanted:
                 found = names.matches(name, self.midi_ports(is_output=own == "midi_out"))

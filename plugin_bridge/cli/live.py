@@ -52,7 +52,7 @@ def live(
 ) -> None:
     """Play: audio in, MIDI out."""
     from plugin_bridge.cli import screen
-    from plugin_bridge.engine.session import Session
+    from plugin_bridge.engine.session import Performance, Session
     from plugin_bridge.preset import choices
     from plugin_bridge.preset.draft import Draft
 
@@ -75,7 +75,7 @@ def live(
         from plugin_bridge.panel.desk import Desk
 
         shows = _open_in_browser if sys.stdout.isatty() else None
-        session: Session | Desk = Desk(
+        session: Performance = Desk(
             chosen, draft, say, port=panel_port or 0, record_in=record, loops=loop, on_ready=shows
         )
     else:

@@ -15,8 +15,7 @@ from plugin_bridge.notes import NAMES, name_of
 
 if TYPE_CHECKING:
     from plugin_bridge.engine.meter import Played, Reading
-    from plugin_bridge.engine.session import Session, Status
-    from plugin_bridge.panel.desk import Desk
+    from plugin_bridge.engine.session import Performance, Status
 
 BAR = 41
 METER_FLOOR_DB, HOT_DB = -60, -3
@@ -119,7 +118,7 @@ class PlainLog:
 
 
 @contextmanager
-def showing(session: "Session | Desk", *, redraws: bool = True) -> Iterator[Live | None]:
+def showing(session: "Performance", *, redraws: bool = True) -> Iterator[Live | None]:
     """Runs `session` until a signal. Gives a display to update, or None when piped."""
     console = Console()
     with signals.on_stop(signals.interrupt), session, signals.on_stop(session.stop):

@@ -134,7 +134,8 @@ def spliced(function: Function) -> Function:
 
 def setting(function: Function) -> Function:
     """For set-up that Python runs as it stands, and that the exported plugin runs compiled."""
-    return cast(Function, register_jitable(**OPTIONS)(function))
+    register_jitable(**OPTIONS)(function)
+    return function
 
 
 def prepare(function: Any, *signatures: tuple[Any, ...]) -> Any:

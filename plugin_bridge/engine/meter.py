@@ -78,7 +78,8 @@ class Meter:
         messages = wire.stamped(self._messages.read().tolist())
         samples, new_notes = self._audio.read()[:, 0], self._new_notes(messages)
         chords = [name for _, _, m in messages if (name := wire.chord_in(m)) is not None]
-        self._chord = ([self._chord, *chords])[-1] if preset.is_poly else ""
+        sounding = sum(message.type == "note_off" for message in self.sounding.releases())
+        self._chord = [self._chord, *chords][-1] if sounding and preset.is_poly else ""
         now_s = self._audio.position / self._rate
         self._recent = np.concatenate([self._recent, samples])[-int(tuner.WINDOW_S * self._rate) :]
         self._last = new_notes[-1] if new_notes else self._last
@@ -97,7 +98,7 @@ class Meter:
             pluck=self._engine.pluck(preset),
             pluck_mm=self._pluck_mm,
             chroma=self._engine.chroma(preset),
-            sounding=sum(m.type == "note_off" for m in self.sounding.releases()),
+            sounding=sounding,
             chord=self._chord,
             new_chords=[name for name in chords if name],
             messages=messages,

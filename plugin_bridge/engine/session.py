@@ -2,6 +2,7 @@
 
 import sys
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -45,9 +46,29 @@ class Status:
     is_poly: bool
 
 
-class Session:
+class Performance(ABC):
     """A context manager. However it is left, every note is released."""
 
+    _undo: ExitStack
+
+    @abstractmethod
+    def __enter__(self) -> Self: ...
+
+    @abstractmethod
+    def play(self) -> Iterator[Status]: ...
+
+    @abstractmethod
+    def stop(self) -> None:
+        """Ends `play`. Safe in a signal handler or on another thread."""
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._undo.close()
+
+
+class Session(Performance):
     def __init__(
         self,
         choices: Choices,
@@ -92,14 +113,7 @@ class Session:
             self._undo = undo.pop_all()
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._undo.close()
-
     def stop(self) -> None:
-        """Ends `play`. Safe in a signal handler or on another thread."""
         self._should_stop = True
 
     @property
@@ -108,11 +122,12 @@ class Session:
         source = recording.path.name if recording else backend.device
         return f"{source} · {backend.name} · {backend.sample_rate / 1000:g} kHz"
 
-    @property
-    def lacks_outputs(self) -> bool:
-        """It began with no rack, and would have opened them for one."""
-        choices = self._choices
-        return choices.monitor is None and not choices.wants_output and self.backend.name != "file"
+    def sound_rack(self) -> bool:
+        """For a rack that has come since the start. False if that needs a new session."""
+        if self._choices.monitor is not None or self._choices.wants_output:
+            return True
+        self._choices = self._choices.model_copy(update={"monitor": True})
+        return self.backend.add_outputs()
 
     def _describe_audio(self, reason: str) -> None:
         backend, choices, recording = self.backend, self._choices, self._extras.recording

@@ -17,18 +17,20 @@ PEDAL_DOWN = 64
 
 
 def _reachable(first: Preset, loader: Loader) -> list[Preset]:
-    """Every preset that can be switched to, so that mistakes show now and not on stage."""
+    """The presets that its pedals and actions lead to, so that mistakes show now, not on stage."""
     presets, seen = [first], set[str]()
     for preset in presets:
         switches = [str(a.value) for a in preset.all_actions if a.aim[0] == "preset"]
-        names = [n for n in dict.fromkeys((*preset.control.programs, *switches)) if n not in seen]
+        programs = first.control.programs
+        names = [name for name in dict.fromkeys((*programs, *switches)) if name not in seen]
         seen.update(names)
         presets += map(loader, names)
     return presets
 
 
 def _announced(preset: Preset) -> object:
-    return preset.midi, preset.splits, preset.modulation, preset.zones
+    midi = preset.midi.model_dump(include={"channel", "bend_range", "mpe", "mpe_channels"})
+    return midi, preset.splits, preset.modulation, preset.zones
 
 
 class Steering:

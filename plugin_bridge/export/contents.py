@@ -1,6 +1,7 @@
 """What the shim is told of the tracker: its records as bytes, and a header that lays them out."""
 
 import json
+from typing import Any
 
 import numpy as np
 
@@ -33,9 +34,9 @@ def records(preset: Preset) -> bytes:
 
 
 def _offset(*path: str) -> int:
-    dtype, offset = pipeline.STATE, 0
+    dtype: Any = pipeline.STATE
+    offset = 0
     for name in path:
-        assert dtype.fields
         dtype, offset = dtype.fields[name][0], offset + dtype.fields[name][1]
     return offset
 
@@ -62,7 +63,7 @@ def header(preset: Preset) -> str:
         "CONTROL_COUNT": len(controls.SYMBOLS),
         "DIAL_COUNT": len(names),
         **{f"DIAL_{name.upper()}": n for n, name in enumerate(names)},
-        **{f"ASK_{name}": getattr(pipeline, name) for name in ("RELEASE", "ANNOUNCE", "BYPASS")},
+        **{f"ASK_{name}": getattr(pipeline, name) for name in ("RELEASE", "BYPASS")},
         **{f"WIRE_{n}": getattr(wire, n) for n in ("SENT", "STATUS", "SIGNAL", "PLUCK_TENTHS")},
     }
     lines = [f"constexpr int64_t {name} = {value};" for name, value in sizes.items()]

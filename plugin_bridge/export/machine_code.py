@@ -23,7 +23,7 @@ from plugin_bridge.files import replacing
 from plugin_bridge.tracking.poly import tracker as poly
 
 # Each part compiles in a process of its own, by the names that the shim knows its functions by.
-PARTS: dict[str, dict[str, tuple[Callable[..., None], Any]]] = {
+PARTS: dict[str, dict[str, tuple[Any, Any]]] = {
     "notes": {"bridge_convert": (pipeline.convert, VOID(*pipeline.SIGNATURE))},
     "chords": {
         "bridge_track_chords": (poly.track_hop, VOID(*poly.SIGNATURE)),

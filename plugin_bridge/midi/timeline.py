@@ -37,7 +37,9 @@ class Timeline:
     def _can_pass(self, newer: Stamped, older: Stamped) -> bool:
         key = getattr(older.message, "note", None)
         is_other_note = key is not None and key != getattr(newer.message, "note", None)
-        return self.is_poly and (is_other_note or older.message.type == "signal")
+        is_other_channel = older.message.channel != newer.message.channel  # as a signal's is
+        is_expression = older.message.type in ("pitchwheel", "aftertouch", "signal")
+        return self.is_poly and (is_other_note or (is_expression and is_other_channel))
 
     def _withdraw(self, end: Stamped) -> bool:
         key = ("note_on", end.message.channel, end.message.note)

@@ -1,5 +1,6 @@
 """Plays sessions one after another, does what the page asks, and stays up with no device at all."""
 
+import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -9,7 +10,7 @@ from typing import Self
 
 from plugin_bridge.engine.calibration import STEPS
 from plugin_bridge.engine.live_engine import LiveEngine
-from plugin_bridge.engine.session import TICK_S, Session, Status
+from plugin_bridge.engine.session import TICK_S, Performance, Session, Status
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.panel import commands, devices, rack_edits, views
 from plugin_bridge.panel.board import Board, encoded
@@ -24,9 +25,7 @@ from plugin_bridge.tracking.poly import tracker as poly
 PULSE_S = 0.5  # with no audio, the page still hears that the engine is there
 
 
-class Desk:
-    """Used as a `Session` is."""
-
+class Desk(Performance):
     def __init__(
         self,
         choices: Choices,
@@ -76,14 +75,7 @@ class Desk:
             self._on_ready(self.address)
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._undo.close()
-
     def stop(self) -> None:
-        """Ends `play`. Safe in a signal handler or on another thread."""
         self._should_stop = True
         self._session.stop()
 
@@ -162,8 +154,11 @@ class Desk:
                 self._obey(command)
             except BridgeError as error:
                 outcome.set_exception(error)
-            except OSError as error:
-                outcome.set_exception(BridgeError(f"{error.strerror}. Check the disk."))
+            except Exception as error:  # no click may stop the music
+                logging.getLogger("plugin_bridge").exception("The panel's request failed.")
+                outcome.set_exception(
+                    BridgeError(f"That failed ({error}). Nothing else has changed.")
+                )
             else:
                 self._show()
                 outcome.set_result(None)
@@ -189,8 +184,7 @@ class Desk:
         self._session.stop()
 
     def _listen_for_rack(self) -> None:
-        """A session that began with no rack has no outputs."""
-        if self._engine and self._session.steering.rack.slots and self._session.lacks_outputs:
+        if self._engine and self._session.steering.rack.slots and not self._session.sound_rack():
             self._restart()
 
     def _change(self, changes: Changes) -> None:

@@ -65,7 +65,7 @@ class _Edit:
         for name, tables in self.lists.items():
             for at in [n for n, own in enumerate(tables) if own is item]:
                 del tables[at]
-                trigger = {key: item[key] for key in ("note", "chord") if key in item}
+                trigger: Table = {key: item[key] for key in ("note", "chord") if key in item}
                 if name in ("actions", "cues") and at < len(tables):
                     has_own = tables[at].keys() & {"note", "chord"}
                     tables[at] |= {} if has_own else trigger

@@ -76,7 +76,7 @@ def _parameters(preset: Preset, number: int, described: list[View]) -> list[View
             ends = [_in_unit(end, parameter) for end in wire.ends]
             source = preset.modulation[wire.signal].source
             link = {"route": wire.signal, "source": source, "ends": ends}
-        value = _in_unit(own.get(key, parameter["value"]), parameter)
+        value = _in_unit(({key: parameter["value"]} | own)[key], parameter)
         views.append(parameter | {"value": value, "link": link})
     return views
 

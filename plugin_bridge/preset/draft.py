@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from plugin_bridge.errors import BridgeError
 from plugin_bridge.preset.loading import load_preset
 from plugin_bridge.preset.schema import Preset
 
@@ -28,12 +27,12 @@ class Draft:
 
     @contextmanager
     def changing(self, name: str, changes: Changes) -> Iterator[None]:
-        """They are undone if the block raises BridgeError."""
+        """They are undone if the block raises."""
         before = self._changes.get(name, {})
         self._changes[name] = {**before, **changes}
         try:
             yield
-        except BridgeError:
+        except Exception:
             self._changes[name] = before
             raise
 

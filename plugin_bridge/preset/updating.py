@@ -54,7 +54,7 @@ def _relisted(written: Any, before: Sections, after: Sections) -> Any:
         return AoT([_new_table(section) for section in after])
     is_inline = isinstance(written, Array)
     comments = ["", *("" if is_inline else _take_trailing_comments(t) for t in written)]
-    tables = []
+    tables: list[Any] = []
     for section, origin in zip(after, _origins(before, after), strict=True):
         table = _new_table(section) if origin is None else written[origin]
         if origin is not None:

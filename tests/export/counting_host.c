@@ -14,14 +14,20 @@ static int is_counting, allocations, notes;
 
 void* malloc(size_t size) { return allocations += is_counting, __libc_malloc(size); }
 void* calloc(size_t n, size_t size) { return allocations += is_counting, __libc_calloc(n, size); }
-void* realloc(void* old, size_t size) { return allocations += is_counting, __libc_realloc(old, size); }
-void* aligned_alloc(size_t to, size_t size) { return allocations += is_counting, __libc_memalign(to, size); }
+void* realloc(void* old, size_t size) {
+    return allocations += is_counting, __libc_realloc(old, size);
+}
+void* aligned_alloc(size_t to, size_t size) {
+    return allocations += is_counting, __libc_memalign(to, size);
+}
 
 static clap_event_param_value_t change = {{sizeof change, 0, 0, CLAP_EVENT_PARAM_VALUE, 0}};
 static uint32_t changes;
 
 static uint32_t count(const clap_input_events_t* list) { return changes; }
-static const clap_event_header_t* get(const clap_input_events_t* list, uint32_t n) { return &change.header; }
+static const clap_event_header_t* get(const clap_input_events_t* list, uint32_t n) {
+    return &change.header;
+}
 static const void* no_extension(const clap_host_t* host, const char* id) { return NULL; }
 static void ignore(const clap_host_t* host) {}
 
@@ -34,9 +40,11 @@ int main(int argc, char** argv) {
     const clap_plugin_entry_t* entry = dlsym(dlopen(argv[1], RTLD_NOW), "clap_entry");
     entry->init(argv[1]);
     const clap_plugin_factory_t* factory = entry->get_factory(CLAP_PLUGIN_FACTORY_ID);
-    const clap_host_t host = {CLAP_VERSION, NULL, "host", "", "", "1", no_extension, ignore, ignore, ignore};
+    const clap_host_t host = {CLAP_VERSION, NULL,         "host", "",     "",
+                              "1",          no_extension, ignore, ignore, ignore};
     is_counting = 1;
-    const clap_plugin_t* plugin = factory->create_plugin(factory, &host, factory->get_plugin_descriptor(factory, 0)->id);
+    const clap_plugin_t* plugin =
+        factory->create_plugin(factory, &host, factory->get_plugin_descriptor(factory, 0)->id);
     const int while_loading = allocations;
     is_counting = allocations = 0;
     plugin->init(plugin);
@@ -48,7 +56,8 @@ int main(int argc, char** argv) {
     const clap_input_events_t in = {NULL, count, get};
     const clap_output_events_t out = {NULL, push};
     clap_process_t block = {0, 0, NULL, &audio, &audio, 1, 1, &in, &out};
-    for (int n = 0; (block.frames_count = fread(samples, sizeof(float), 1 + n * 37 % 700, stdin)); ++n) {
+    for (int n = 0; (block.frames_count = fread(samples, sizeof(float), 1 + n * 37 % 700, stdin));
+         ++n) {
         changes = n == 5 || n == 10;  // the instrument and then the mode, before any note
         change.param_id = n == 10, change.value = 1;
         is_counting = 1;

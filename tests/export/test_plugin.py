@@ -3,6 +3,7 @@
 import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import mido
@@ -10,7 +11,9 @@ import numpy as np
 import pedalboard
 import pytest
 
+from plugin_bridge.export.controls import SYMBOLS
 from plugin_bridge.hosting.clap.abi import ffi
+from plugin_bridge.hosting.clap.instance import VALUES_MARK
 from plugin_bridge.hosting.opening import open_plugin
 from plugin_bridge.preset.rack import Slot
 from plugin_bridge.strings.performance import perform
@@ -95,11 +98,13 @@ def test_it_passes_the_audio_and_sends_bends_aftertouch_and_the_plucking_point(h
 
 
 def test_the_plucking_point_is_an_output_parameter(host):
-    hosted, value = host(), ffi.new("double *")
-    for pluck_at in (0.1, 0.22):
-        hosted.play(line([45, 45], pluck_at=pluck_at))
-        assert hosted.plugin._params.value(hosted.plugin._plugin, 9, value)
-        assert value[0] == pytest.approx(648 * pluck_at, abs=10)
+    hosted, value, shown = host(), ffi.new("double *"), []
+    for stroke in guitar_phrase()[1:4]:
+        hosted.play(perform([replace(stroke, at_s=0.1)], RATE))
+        assert hosted.plugin._params.value(hosted.plugin._plugin, SYMBOLS.index("pluck"), value)
+        shown.append(value[0])
+    assert shown == sorted(set(shown))
+    assert shown[-1] == pytest.approx(107, abs=10)
 
 
 @pytest.mark.parametrize("block", [1, 37, 8192])
@@ -142,7 +147,9 @@ def test_automation_under_a_chord_leaves_no_note_on(host):
 
 def test_its_parameters_are_saved_with_the_project(host):
     first, second = host(instrument="Bass", mode="Poly", transpose=12, sureness=0.75), host()
-    second.plugin.load(first.plugin.save())
+    state = first.plugin.save()
+    assert not state.startswith(VALUES_MARK)  # our host's stand-in, which no DAW has
+    second.plugin.load(state)
     values = [
         {key: h.plugin.get(p) for key, p in h.plugin.parameters.items()} for h in (first, second)
     ]
@@ -212,6 +219,14 @@ def test_pedalboard_loads_the_vst3_and_the_audio_passes(exported):
     plugin, audio = pedalboard.load_plugin(str(exported / "plugin-bridge.vst3")), line([45])
     assert {"instrument", "mode", "sensitivity", "sureness"} <= plugin.parameters.keys()
     assert np.array_equal(plugin(np.stack([audio, -audio]), RATE), [audio, -audio])
+
+
+def test_the_vst3s_state_holds_its_parameters(exported):
+    first, second = (pedalboard.load_plugin(str(exported / "plugin-bridge.vst3")) for _ in range(2))
+    first.parameters["sureness"].raw_value = 0.75
+    first(np.zeros((2, 512), np.float32), RATE)
+    second.raw_state = first.raw_state
+    assert second.parameters["sureness"].raw_value == 0.75
 
 
 def test_qtractors_scanner_accepts_the_clap(exported):

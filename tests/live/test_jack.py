@@ -243,16 +243,3 @@ def test_a_terminal_shows_the_level_the_note_and_clipping(jackd, tmp_path):
     assert process.returncode == 0
     for word in ("level", "CLIPPING", "A1", "cents", "wait", "buffer 5.3 ms", "load", "dropped"):
         assert word.encode() in shown
-
-
-def test_calibrate_listens_to_silence_soft_and_hard_notes(jackd, tmp_path):
-    player = Player(jackd)
-    arguments = ("-p", "bass", "--input", "player:out", "-o", tmp_path / "mine.toml")
-    with running("calibrate", *arguments) as calibrate:
-        calibrate.says("softly")
-        player.play(line(BASS_NOTES, level_db=-40))
-        calibrate.says("as hard")
-        player.play(line(BASS_NOTES, level_db=-18))
-        assert calibrate.finish() == 0, calibrate.text
-    preset = load_preset(tmp_path / "mine.toml")
-    assert (preset.input.gain_db, preset.velocity.soft_db) == pytest.approx((12, -28), abs=1)

@@ -46,3 +46,19 @@ def test_the_file_is_whole_and_ended_after_every_write(tmp_path):
         assert times() == [(0.5, "note_on"), (0.7, "note_off")]
         writer.write([_at(500, "note_on"), _at(900, "note_off")], 2000)
         assert times() == [(0.5, "note_on"), (0.9, "note_off")]
+
+
+def test_in_poly_a_note_named_late_passes_the_others_and_not_its_own_past():
+    def on(played, key, kind="note_on"):
+        return Stamped(9000, played, mido.Message(kind, note=key))
+
+    timeline = Timeline(48_000, is_poly=True)
+    for stamped in (on(0, 40), on(5000, 52), on(5200, 40, "note_off"), on(4800, 40), on(4000, 47)):
+        timeline.add(stamped)
+    assert [(s.played, s.message.type, s.message.note) for s in timeline.take()] == [
+        (0, "note_on", 40),
+        (4000, "note_on", 47),
+        (4800, "note_off", 40),
+        (4800, "note_on", 40),
+        (5000, "note_on", 52),
+    ]

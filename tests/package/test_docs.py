@@ -1,50 +1,122 @@
+import hashlib
+import os
 import re
 import runpy
-import shlex
+import shutil
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-from plugin_bridge import load_preset
+from plugin_bridge import chords, load_preset
 from plugin_bridge.hosting import bundles
-from tests.support.sounds import line, write
-
-ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def _blocks(language):
-    pattern = re.compile(rf"```{language}\n(.*?)```", re.DOTALL)
-    return [block for page in PAGES for block in pattern.findall(page.read_text(encoding="utf-8"))]
+from plugin_bridge.strings.performance import perform
+from plugin_bridge.strings.phrases import chord_sequence
+from tests.support.installing import OFFLINE, PIP, copy_of_source
+from tests.support.jack_rig import Player
+from tests.support.manual import PAGES, ROOT, blocks, commands
+from tests.support.running import running
+from tests.support.sounds import BASS_NOTES, RATE, line, write
 
 
-def _commands():
-    lines = [
-        shlex.split(row, comments=True) for block in _blocks("sh") for row in block.splitlines()
-    ]
-    needs_a_player = {"live", "calibrate", "bench"}  # tests/live and tests/cli run these
-    return [
-        words[1:]
-        for words in lines
-        if words[0] == "plugin-bridge" and words[1] not in needs_a_player
-    ]
+def _kind(words):
+    if words[0] != "plugin-bridge":
+        return " ".join(words[:2])
+    return words[1] if words[1] in ("live", "calibrate", "export-plugin") else "at once"
 
 
-def test_the_presets_page_matches_the_schema():
-    maker = runpy.run_path(str(ROOT / "docs/make_presets_page.py"))
-    assert maker["PAGE"].read_text(encoding="utf-8") == maker["page"]()
+def _each(kind):
+    unique = dict.fromkeys(tuple(words) for words in commands() if _kind(words) == kind)
+    return pytest.mark.parametrize("words", unique, ids=" ".join)
 
 
-@pytest.mark.parametrize("words", _commands(), ids=" ".join)
+def test_every_kind_of_command_has_a_test():
+    here = {"at once", "live", "calibrate", "export-plugin", "pip install", "python3 run.py"}
+    assert {_kind(words) for words in commands()} == here | {"python -m"}
+    modules = {words[2] for words in commands() if _kind(words) == "python -m"}
+    assert modules == {"training.train", "training.poly.train"}  # tests/training runs these
+
+
+@_each("at once")
 def test_each_command_runs(cli, words, monkeypatch):
     monkeypatch.setattr(bundles, "_standard_folders", lambda kind: [])
     for name in ("take.wav", "takes/one.wav", "note.wav"):
         write(Path(name), line([45]))
     Path("takes/one.csv").write_text("onset_s,midi\n0.2,45")
-    assert cli(*words).code == 0
+    assert cli(*words[1:]).code == 0
 
 
-@pytest.mark.parametrize("text", _blocks("toml"), ids=lambda text: text.split("\n\n")[-1][:20])
+@_each("live")
+def test_each_live_command_plays(cli, jackd, words):
+    cli("presets", "copy", "bass", "my-bass")
+    write(Path("demo/chords.wav"), perform(chord_sequence(), RATE))
+    player = Player(jackd)
+    with running(*words[1:]) as live:
+        live.says("dropped")
+        jackd.connect("player:out", "plugin-bridge:in")
+        player.begin(line([45, 45, 45]))
+        live.says("A2   velocity")
+        assert live.finish(signal.SIGINT) == 0
+
+
+@_each("calibrate")
+def test_calibrate_listens_and_writes_its_preset(jackd, words):
+    player = Player(jackd)
+    with running(*words[1:]) as calibrate:
+        jackd.connect("player:out", "plugin-bridge:in")
+        calibrate.says("softly")
+        player.play(line(BASS_NOTES, level_db=-40))
+        calibrate.says("as hard")
+        player.play(line(BASS_NOTES, level_db=-18))
+        assert calibrate.finish() == 0, calibrate.text
+    preset = load_preset("my-bass")
+    assert (preset.input.gain_db, preset.velocity.soft_db) == pytest.approx((12, -28), abs=1)
+
+
+@_each("export-plugin")
+def test_each_export_builds(export, words, tmp_path):
+    written = [
+        row.removeprefix("Wrote ") for row in export(*words[2:], HOME=tmp_path).stdout.splitlines()
+    ]
+    assert [Path(path).suffix for path in written] == [".clap", ".vst3"]
+
+
+@_each("pip install")
+def test_each_installation_gives_the_command(words, tmp_path):
+    command = [*PIP, *words[1:], *OFFLINE, "--target", tmp_path / "site"]
+    subprocess.run(command, cwd=copy_of_source(tmp_path), check=True)
+    assert (tmp_path / "site/bin/plugin-bridge").exists()
+
+
+@_each("python3 run.py")
+def test_run_py_hands_over_to_its_environment(words, tmp_path):
+    """With this Python as that environment. CI lets it make a real one."""
+    for name in ("run.py", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path)
+    for name in (".venv/bin", "tests"):
+        (tmp_path / name).mkdir(parents=True)
+    (tmp_path / "tests/test_one.py").write_text("def test_one():\n    open('tested', 'w')")
+    (tmp_path / ".venv/bin/python").write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"')
+    (tmp_path / ".venv/bin/python").chmod(0o755)
+    project = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()[:12]
+    (tmp_path / f".venv/installed-{project}[test]").touch()
+    environment = {name: value for name, value in os.environ.items() if "PYTEST" not in name}
+    subprocess.run([sys.executable, *words[1:]], cwd=tmp_path, env=environment, check=True)
+    assert (tmp_path / {"demo": "demo/bass.mid", "test": "tested"}[words[2]]).exists()
+
+
+def test_the_panels_benchmark_runs(jackd, tmp_path):
+    command = [
+        sys.executable,
+        ROOT / "benchmarks/panel_cost.py",
+        write(tmp_path / "a.wav", line([45])),
+    ]
+    assert subprocess.check_output([*command, "0.3"], text=True).count("calls a second") == 3
+
+
+@pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: text.split("\n\n")[-1][:20])
 def test_each_preset_loads_and_renders(cli, text):
     Path("p.toml").write_text(text)
     assert load_preset("p.toml").description
@@ -52,15 +124,23 @@ def test_each_preset_loads_and_renders(cli, text):
 
 
 def test_the_python_example_prints_its_note(capsys):
-    (example,) = _blocks("python")
+    (example,) = blocks("python")
     exec(example, {})
     assert capsys.readouterr().out.count("note=45") == 2
 
 
+def test_the_presets_page_matches_the_schema():
+    maker = runpy.run_path(str(ROOT / "docs/make_presets_page.py"))
+    assert maker["PAGE"].read_text(encoding="utf-8") == maker["page"]()
+
+
+def test_the_chords_page_lists_every_ending():
+    assert f"`{' '.join(chords.QUALITIES).strip()}`" in (ROOT / "docs/chords.md").read_text()
+
+
 def test_links_between_pages_lead_somewhere():
     for page in PAGES:
-        for target, anchor in re.findall(
-            r"\]\(([\w/.-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")
-        ):
-            text = (page.parent / target).read_text(encoding="utf-8")
+        links = re.findall(r"\]\(([\w/.-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8"))
+        for target, anchor in links:
+            text = (page.parent / target).read_text(encoding="utf-8", errors="replace")
             assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text.lower(), (page, target)

@@ -21,7 +21,9 @@ from tests.support.sounds import RATE, hiss, left_on, line, started, write
 NEAR, FAR = 0.1, 0.26
 # The mean place, across the canvas, of the pixels of a colour; null if there are none.
 FIND_COLOUR = """(canvas, [red, green, blue]) => {
-  const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+  copy.drawImage(canvas, 0, 0);
+  const { data, width } = copy.getImageData(0, 0, canvas.width, canvas.height);
   let count = 0, sum = 0;
   for (let n = 0; n < data.length; n += 4) {
     if (data[n] === red && data[n + 1] === green && data[n + 2] === blue && data[n + 3] === 255) {
@@ -106,7 +108,7 @@ def test_controls_change_the_midi_by_keyboard_alone(on_jack, tmp_path):
 
 
 def test_a_link_made_in_two_clicks_changes_the_audio(on_jack, jackd):
-    panel, page, listener = on_jack("--monitor")
+    panel, page, listener = on_jack()
     jackd.connect("plugin-bridge:out_1", "listener:audio")
 
     def loudest():
@@ -119,17 +121,18 @@ def test_a_link_made_in_two_clicks_changes_the_audio(on_jack, jackd):
     page.get_by_role("button", name=re.compile("^Gain")).click()
     panel.live.says("Rack: Gain")
     plain = loudest()
+    assert "system:playback_1" in jackd.peers("plugin-bridge:out_1")
     page.get_by_label("Link Gain").click()
     page.get_by_role("button", name="Plucking point").click()
     panel.live.says("Rack: Gain", 2)
     for shown in (r"^2\d%", r"^8\d%"):
         expect(page.locator(".link output").first).to_have_text(re.compile(shown))
     linked = loudest()
-    assert plain == pytest.approx(0.25, abs=0.01)
+    assert plain == pytest.approx(10 ** (-11 / 20), abs=0.01)  # Gain starts at 1 dB
     assert linked > 3 * plain
     page.get_by_label("Bypass Gain").click()
     expect(page.get_by_label("Bypass Gain")).to_have_attribute("aria-pressed", "true")
-    wait_until(lambda: loudest() == pytest.approx(plain, abs=0.01), "the bypass")
+    wait_until(lambda: loudest() == pytest.approx(10 ** (-12 / 20), abs=0.01), "the bypass")
 
 
 def test_a_saved_preset_keeps_its_comments_and_loads_again(serve, browse, take):

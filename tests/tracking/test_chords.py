@@ -78,6 +78,17 @@ def test_a_string_plucked_again_in_a_ringing_chord_is_one_more_note():
     ]  # fmt: skip
 
 
+@pytest.mark.parametrize("gap_s", [0.107, 0.08])
+def test_fast_repeats_are_one_note_a_pluck(gap_s):
+    assert keys_in(line([64] * 8, gap_s=gap_s, length_s=gap_s - 0.015), POLY) == [64] * 8
+
+
+def test_a_chord_that_is_faded_in_is_found():
+    audio = perform(strum(0, (48, 52, 55), 0.01, 1.5), RATE)
+    swell = np.clip((np.arange(len(audio)) / RATE - 0.2) / 0.6, 0, 1) ** 2
+    assert sorted(keys_in(audio * swell, POLY)) == [48, 52, 55]
+
+
 @pytest.mark.parametrize("levels_db", [(-10, -20), (-20, -10)])
 def test_each_note_has_its_own_velocity(levels_db):
     strokes = [Stroke(0.2, 0.6, note, db) for note, db in zip((50, 65), levels_db, strict=True)]
@@ -105,7 +116,7 @@ def test_on_one_channel_a_bend_in_a_chord_becomes_the_notes_that_it_reaches():
 
 def test_a_single_note_bends_and_has_a_plucking_point_as_in_mono():
     audio = perform([Stroke(0.2, 1, 45, pluck_at=0.1, bend=glide(2, 0.4, 0.3))], RATE)
-    (poly,), (mono,) = (notes_in(audio, preset) for preset in (POLY, "guitar"))
+    (poly,), (mono,) = (notes_in(audio, p, {"pickup.distance_mm": 84}) for p in (POLY, "guitar"))
     assert poly.pluck_mm == mono.pluck_mm == pytest.approx(65, abs=10)
     assert max(bend for _, bend in poly.bends) == pytest.approx(2, abs=0.05)
 

@@ -4,6 +4,7 @@ import pytest
 from plugin_bridge.dsp.kernel import blank
 from plugin_bridge.tracking.poly import bank, layout, network
 from plugin_bridge.tracking.weights import load_weights
+from tests.support.manual import arguments_of
 from tests.support.sounds import RATE, line, write
 from training.poly import scenes
 
@@ -35,7 +36,8 @@ def test_the_script_trains_weights_from_a_folder(torch, tmp_path, monkeypatch, c
     write(tmp_path / "a.wav", line([57], length_s=0.6)[RATE // 6 :])
     (tmp_path / "index.csv").write_text("file,role,kind,instrument,midi\na.wav,note,guitar,a,57")
     monkeypatch.setattr(train, "REPORT_STEPS", 10)
-    train.main([str(tmp_path), "-o", str(tmp_path / "w.npz"), "--steps", "30", "--rate", "0.02"])
+    documented = arguments_of("training.poly.train", FOLDER=tmp_path, output=tmp_path / "w.npz")
+    train.main([*documented, "--steps", "30", "--rate", "0.02"])
     losses = [
         float(row.split("losses ")[1].split()[0]) for row in capsys.readouterr().out.splitlines()
     ]

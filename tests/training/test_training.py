@@ -9,6 +9,7 @@ from plugin_bridge.dsp.kernel import blank
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking.judge import evidence, network
 from plugin_bridge.tracking.weights import load_weights
+from tests.support.manual import arguments_of
 from tests.support.sounds import RATE, line, write
 from training import scenes
 from training.recordings import Instrument
@@ -43,8 +44,19 @@ def test_the_script_trains_weights_from_a_folder(torch, tmp_path):
         write(tmp_path / f"{kind}.wav", line([note], length_s=0.6)[RATE // 6 :])
         rows.append(f"{kind}.wav,note,{kind},{kind},{note}")
     (tmp_path / "index.csv").write_text("\n".join(rows))
-    options = ["--work", tmp_path, "-o", tmp_path / "w.npz", "--frames", "400", "--rounds", "1"]
-    command = [sys.executable, "-m", "training.train", tmp_path, *options]
+    documented = arguments_of(
+        "training.train", FOLDER=tmp_path, WORK=tmp_path, output=tmp_path / "w.npz"
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "training.train",
+        *documented,
+        "--frames",
+        "400",
+        "--rounds",
+        "1",
+    ]
     said = subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True)
     assert float(said.split("loss ")[1].split()[0]) < 2.5  # guessing gives 4.7
     load_weights(blank(network.WEIGHTS), tmp_path / "w.npz")

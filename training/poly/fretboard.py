@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 Grip = dict[int, int]  # the note on each string that is played, by string from the lowest
 
-TUNINGS = {
+TUNINGS: dict[tuple[int, ...], float] = {
     (40, 45, 50, 55, 59, 64): 0.76,
     (38, 45, 50, 55, 59, 64): 0.05,
     (39, 44, 49, 54, 58, 63): 0.04,
@@ -70,6 +70,6 @@ def grip(rng: Generator, tuning: tuple[int, ...]) -> Grip:
     elif rng.random() < 0.4:  # as in jazz: four strings, or three, and often a gap over the bass
         skip = int(rng.random() < 0.35)
         strings = [strings[0], *strings[1 + skip :][: rng.choice([2, 3, 3])]]
-    if rng.random() < 0.35:  # or it would add the octaves that a usual shape has, unheard
+    if rng.random() < 0.45:  # or it would add the octaves that a usual shape has, unheard
         strings = [string for string in strings if rng.random() < 0.68] or strings
     return {string: held[string] for string in strings}

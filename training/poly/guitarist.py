@@ -36,16 +36,18 @@ class Guitarist(Player):
         self._body_hz = np.array([rng.uniform(*span) for span in BODY_MODES_HZ])
         self._body_decays = np.pi * self._body_hz / rng.uniform(6, 28, len(BODY_MODES_HZ))
         self._thump = log_uniform(rng, 0.02, 0.5) * (self.is_acoustic and rng.random() < 0.8)
+        if rng.random() < 0.12:
+            self.detune = rng.uniform(-0.34, 0.34)
         self._length_s, self._bends = 1.0, False
 
     def _simulated(self, note: int) -> Sound:
         rng = self.rng if self._timbre is None else np.random.default_rng(self._timbre)
         length_s = self._length_s + SLUR_LEAD_S
-        if self.model < 0.4:
+        if self.model < 0.3:
             return simulated.stiff_string(rng, note, self.kind, length_s)
-        if self.model < 0.72:
+        if self.model < 0.6:
             return simulated.plain_tone(rng, note, length_s)
-        return simulated.ideal_string(self.rng, note, length_s)
+        return simulated.ideal_string(rng, note, length_s)
 
     def sound_of(self, note: int) -> Sound:
         if not self.notes:

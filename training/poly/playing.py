@@ -142,8 +142,18 @@ def _tune(hands: Hands, at_s: float) -> float:
     return float(at_s)
 
 
-PASSAGES = (_strums, _chords, _fingerpicking, _tune)
-PASSAGE_WEIGHTS = np.array([1.2, 1.4, 0.8, 0.9])
+def _tremolo(hands: Hands, at_s: float) -> float:
+    rng, grip = hands.rng, fretboard.grip(hands.rng, hands.tuning)
+    hands.damp_all(at_s - rng.uniform(0, 0.1), grip)
+    strings, beat_s = sorted(grip)[-rng.choice([1, 1, 1, 2]) :], rng.uniform(0.062, 0.12)
+    for _ in range(rng.integers(4, 10)):
+        hands.strum(grip, strings, at_s, 0.004, -rng.uniform(0, 5))
+        at_s += beat_s * rng.uniform(0.92, 1.08)
+    return float(at_s)
+
+
+PASSAGES = (_strums, _chords, _fingerpicking, _tune, _tremolo)
+PASSAGE_WEIGHTS = np.array([1.2, 1.5, 0.8, 1.0, 0.2])
 
 
 def invent(rng: Generator, tuning: tuple[int, ...], highest: int, length_s: float) -> list[Pluck]:

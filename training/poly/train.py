@@ -24,7 +24,7 @@ from training.recordings import Instrument, read_instruments
 
 STREAMS, SPAN = 12, 20  # scenes played side by side, and frames of each in one step
 POOL, FRESH_SHARE = 1500, 0.4  # making a scene costs as much as learning from it, so they recur
-SIMULATED_SHARE, BASS_SHARE = 0.25, 0.05
+SIMULATED_SHARE, BASS_SHARE = 0.32, 0.05
 WEIGHT_DECAY, REPORT_STEPS = 0.03, 250
 UNHEARD_S = 0.006  # no one could name a note so young, and nothing is asked about it
 
@@ -71,13 +71,14 @@ def _losses(scores: Tensor, batch: dict[str, Tensor]) -> Tensor:
     odds = binary_cross_entropy_with_logits(scores[..., :3], truths, reduction="none")
     is_clear = is_heard & ((ages_s - layout.NEW_S - 0.004).abs() > 0.008)
     age = smooth_l1_loss(scores[..., 3], ages_s / layout.AGE_UNIT_S, reduction="none", beta=0.2)
-    peak = smooth_l1_loss(scores[..., 4], batch["peaks_db"] / layout.PEAK_UNIT_DB, reduction="none")
+    peaks = batch["peaks_db"] / layout.PEAK_UNIT_DB
+    peak = smooth_l1_loss(scores[..., 4], peaks, reduction="none", beta=0.2)
     parts = (
         odds[..., layout.NEW] * is_clear,
         odds[..., layout.RECENT] * is_clear * 0.25,
         odds[..., layout.SOUNDING] * is_heard * 0.25,
-        age * (is_young & is_heard) * 0.12,
-        peak * (is_young & is_heard) * 0.1,
+        age * (is_young & is_heard) * 0.15,
+        peak * (is_young & is_heard) * 0.15,
     )
     return torch.stack([part.sum() for part in parts]) / (STREAMS * SPAN)
 
@@ -100,7 +101,7 @@ def fit(network: Chords, examples: Iterator[Example], steps: int, rate: float, t
         memory = Memory(memory.kept * goes_on, memory.outlook * goes_on)
         scores, memory = network(batch["figures"], batch["levels"], batch["firsts"], memory)
         losses = _losses(scores, batch)
-        losses.sum().backward()  # type: ignore[no-untyped-call]
+        losses.sum().backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0)
         for optimiser, schedule in zip(optimisers, schedules, strict=True):
             optimiser.step()

@@ -14,7 +14,9 @@ struct Instance {
     Tracker* tracker;
 };
 
-const Instance* instance_of(const clap_plugin_t* face) { return reinterpret_cast<const Instance*>(face); }
+const Instance* instance_of(const clap_plugin_t* face) {
+    return reinterpret_cast<const Instance*>(face);
+}
 
 const clap_plugin_factory_t* inner_factory() {
     return static_cast<const clap_plugin_factory_t*>(dpf_entry.get_factory(CLAP_PLUGIN_FACTORY_ID));
@@ -34,8 +36,8 @@ const clap_plugin_t* create(const clap_plugin_factory_t*, const clap_host_t* hos
 
 const void* get_factory(const char* id) {
     if (std::strcmp(id, CLAP_PLUGIN_FACTORY_ID) != 0) return nullptr;
-    static const clap_plugin_factory_t factory = {
-        inner_factory()->get_plugin_count, inner_factory()->get_plugin_descriptor, create};
+    static const clap_plugin_factory_t factory = {inner_factory()->get_plugin_count,
+                                                  inner_factory()->get_plugin_descriptor, create};
     return &factory;
 }
 

@@ -56,12 +56,14 @@ protected:
 
     void initParameter(uint32_t index, Parameter& parameter) override {
         const Control& control = CONTROLS[index];
-        if (control.kind == Kind::Bypass) return parameter.initDesignation(kParameterDesignationBypass);
+        if (control.kind == Kind::Bypass)
+            return parameter.initDesignation(kParameterDesignationBypass);
         parameter.symbol = control.symbol;
         parameter.name = control.name;
         parameter.unit = control.unit;
         parameter.ranges = ParameterRanges(control.initial, control.low, control.high);
-        parameter.hints = control.kind == Kind::Output ? kParameterIsOutput : kParameterIsAutomatable;
+        parameter.hints =
+            control.kind == Kind::Output ? kParameterIsOutput : kParameterIsAutomatable;
         if (is_stepped(control)) parameter.hints |= kParameterIsInteger;
         if (control.kind == Kind::Switch) parameter.hints |= kParameterIsBoolean;
         if (!control.labels[0]) return;
@@ -80,9 +82,12 @@ protected:
     void setParameterValue(uint32_t index, float value) override {
         const Control& control = CONTROLS[index];
         if (std::isnan(value)) return;
-        values[index] = std::clamp(is_stepped(control) ? std::round(value) : value, control.low, control.high);
+        if (is_stepped(control)) value = std::round(value);
+        values[index] = std::clamp(value, control.low, control.high);
         has_changed = true;
     }
+
+    void setState(const char*, const char*) override {}
 
     void activate() override { restart(); }
     void deactivate() override { restart(); }
@@ -101,7 +106,9 @@ protected:
                 outputs[0][done + n] = left;
                 outputs[1][done + n] = right;
             }
+            const int64_t first_row = field(WRITTEN_AT);
             bridge_convert(state, settings, heard, count, dials[DIAL_BYPASS] ? ASK_BYPASS : 0);
+            show_pluck(first_row);
             send(first_sample, frames);
         }
     }
@@ -132,22 +139,28 @@ private:
         }
     }
 
+    const int64_t* row(int64_t number) { return &field(ROWS_AT) + number % ROW_COUNT * ROW_WIDTH; }
+
+    void show_pluck(int64_t first_row) {
+        const Control& pluck = CONTROLS[DIAL_PLUCK];
+        for (int64_t n = first_row; n < field(WRITTEN_AT); ++n) {
+            const int64_t* data = row(n) + WIRE_STATUS;
+            if (data[0] == WIRE_SIGNAL && data[1] == WIRE_PLUCK_TENTHS)
+                values[DIAL_PLUCK] = std::clamp(data[2] / 10.f, pluck.low, pluck.high);
+        }
+    }
+
     void send(int64_t first_sample, uint32_t frames) {
         const int64_t written = field(WRITTEN_AT);
-        if (written - sent > ROW_COUNT) sent = written - ROW_COUNT;
-        for (; sent < written; ++sent) {
-            const int64_t* row = &field(ROWS_AT) + sent % ROW_COUNT * ROW_WIDTH;
-            const int64_t status = row[WIRE_STATUS], first = row[WIRE_STATUS + 1], second = row[WIRE_STATUS + 2];
-            if (status == WIRE_SIGNAL) {
-                const Control& pluck = CONTROLS[DIAL_PLUCK];
-                if (first == WIRE_PLUCK_TENTHS) values[DIAL_PLUCK] = std::clamp(second / 10.f, pluck.low, pluck.high);
-                continue;
-            }
-            const uint32_t frame = std::clamp<int64_t>(row[WIRE_SENT] - first_sample, 0, frames - 1);
-            const uint32_t size = status >= 0xC0 && status < 0xE0 ? 2 : 3;
-            const MidiEvent event = {frame, size, {uint8_t(status), uint8_t(first), uint8_t(second)}, nullptr};
+        for (sent = std::max(sent, written - ROW_COUNT); sent < written; ++sent) {
+            const int64_t* data = row(sent) + WIRE_STATUS;
+            if (data[0] == WIRE_SIGNAL) continue;
+            MidiEvent event = {};
+            event.frame = std::clamp<int64_t>(row(sent)[WIRE_SENT] - first_sample, 0, frames - 1);
+            event.size = data[0] >= 0xC0 && data[0] < 0xE0 ? 2 : 3;
+            std::copy_n(data, 3, event.data);
             // Where the host's list is full, a note-off waits for the next block.
-            if (!writeMidiEvent(event) && status < 0x90) return;
+            if (!writeMidiEvent(event) && data[0] < 0x90) return;
         }
     }
 

@@ -2,7 +2,9 @@
 
 import { notify } from "./dom.js";
 
-const SILENCE_MS = 5000, RETRY_MS = 2000, MOST_RETRIES = 5;
+const SILENCE_MS = 5000,
+  RETRY_MS = 2000,
+  MOST_RETRIES = 5;
 
 class Engine extends EventTarget {
   state = null;
@@ -33,7 +35,7 @@ class Engine extends EventTarget {
       this.#setGone(true);
       this.#waiting = [];
       this.#asked = null;
-      const hasStopped = code === 1012;  // and its next start will have another address
+      const hasStopped = code === 1012; // and its next start will have another address
       if (!hasStopped && this.#retries++ < MOST_RETRIES) setTimeout(() => this.connect(), RETRY_MS);
     };
   }
@@ -50,7 +52,7 @@ class Engine extends EventTarget {
     if (message.error && !isQuiet) notify(message.error, true);
     resolve(message.error);
     this.#next();
-    if (!this.isBusy && this.state) this.#emit("state", this.state);  // so that a refused control springs back
+    if (!this.isBusy && this.state) this.#emit("state", this.state); // so that a refused control springs back
   }
 
   get isBusy() {

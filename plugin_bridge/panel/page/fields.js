@@ -9,13 +9,27 @@ function labelled(label, control, key, ...extras) {
   control.id = `field-${++count}`;
   control.dataset.key = key ?? label;
   const [before, after] = [extras.slice(0, 1), extras.slice(1)];
-  return h("div", { className: "field" }, h("label", { htmlFor: control.id, title: label }, label), before, control, after);
+  return h(
+    "div",
+    { className: "field" },
+    h("label", { htmlFor: control.id, title: label }, label),
+    before,
+    control,
+    after,
+  );
 }
 
 // `scale` has `from(position)`, `to(value)` and `steps`. With `isLazy` it reports only when let go.
 export function slider({ label, key, scale, text = String, ends, isLazy = false, onChange }) {
-  const input = h("input", { type: "range", min: 0, max: scale.steps }), output = h("output", { "aria-live": "off" });
-  const captions = ends && h("div", { className: "wide ends hint" }, ends.map((end) => h("span", {}, end)));
+  const input = h("input", { type: "range", min: 0, max: scale.steps }),
+    output = h("output", { "aria-live": "off" });
+  const captions =
+    ends &&
+    h(
+      "div",
+      { className: "wide ends hint" },
+      ends.map((end) => h("span", {}, end)),
+    );
   const field = labelled(label, input, key, output, captions);
   let isHeld = false;
   const paint = (value) => {
@@ -48,7 +62,11 @@ export function linear(low, high, step) {
 
 // `options` are pairs of a value and its text.
 export function chooser({ label, key, options, onChange }) {
-  const select = h("select", {}, options.map(([, text]) => h("option", {}, text)));
+  const select = h(
+    "select",
+    {},
+    options.map(([, text]) => h("option", {}, text)),
+  );
   const field = labelled(label, select, key);
   select.onchange = () => onChange(options[select.selectedIndex][0]);
   field.show = (value) => {
@@ -59,7 +77,11 @@ export function chooser({ label, key, options, onChange }) {
 }
 
 export function check({ label, key, onChange }) {
-  const input = h("input", { type: "checkbox", "data-key": key ?? label, onchange: () => onChange(input.checked) });
+  const input = h("input", {
+    type: "checkbox",
+    "data-key": key ?? label,
+    onchange: () => onChange(input.checked),
+  });
   const field = h("label", { className: "check" }, input, label);
   field.show = (value) => {
     input.checked = value;

@@ -3,8 +3,9 @@
 import { button, byId, dialog, h, hint, notify, row } from "./dom.js";
 import { drawRoll, rowsFor } from "./roll.js";
 
-const LARGEST_BYTES = 200e6;  // as the engine's, which would refuse it only after the wait
-const PIXELS_A_SECOND = 40, WIDEST = 8000;
+const LARGEST_BYTES = 200e6; // as the engine's, which would refuse it only after the wait
+const PIXELS_A_SECOND = 40,
+  WIDEST = 8000;
 const status = h("p", { role: "status" });
 
 function download(name, midi) {
@@ -18,35 +19,58 @@ function show(name, { notes, seconds, midi }) {
   const canvas = h("canvas", { role: "img", "aria-label": `The notes of ${name}` });
   const save = button("Download MIDI", () => download(name, midi), { className: "main" });
   const advice = notes.length ? "" : " Check the tuning, or raise the input gain.";
-  const summary = h("p", { className: "grow" }, `${notes.length} notes in ${seconds.toFixed(1)} s.${advice}`);
+  const summary = h(
+    "p",
+    { className: "grow" },
+    `${notes.length} notes in ${seconds.toFixed(1)} s.${advice}`,
+  );
   const picture = h("div", { className: "picture", tabIndex: 0 }, canvas);
   dialog(name, picture, row(summary, save)).classList.add("large");
   canvas.style.minWidth = `${Math.min(WIDEST, seconds * PIXELS_A_SECOND)}px`;
-  const draw = () => drawRoll(canvas, notes, [0, seconds], rowsFor(notes, [40, 76]), { hasTimes: true });
+  const draw = () =>
+    drawRoll(canvas, notes, [0, seconds], rowsFor(notes, [40, 76]), { hasTimes: true });
   new ResizeObserver(() => canvas.isConnected && draw()).observe(canvas);
   save.focus();
 }
 
 async function convert(file) {
-  if (file.size > LARGEST_BYTES) return notify(`${file.name}: is over 200 MB. Use plugin-bridge transcribe for it.`, true);
+  if (file.size > LARGEST_BYTES)
+    return notify(`${file.name}: is over 200 MB. Use plugin-bridge transcribe for it.`, true);
   notify((status.textContent = `Converting ${file.name}…`));
   try {
-    const response = await fetch(`transcribe?name=${encodeURIComponent(file.name)}`, { method: "POST", body: file });
+    const response = await fetch(`transcribe?name=${encodeURIComponent(file.name)}`, {
+      method: "POST",
+      body: file,
+    });
     const result = await response.json();
     if (result.error) notify(result.error, true);
     else show(file.name, result);
     status.textContent = result.error ?? "";
   } catch {
-    notify((status.textContent = `${file.name}: could not be sent. Drop one audio file, while the engine runs.`), true);
+    notify(
+      (status.textContent = `${file.name}: could not be sent. Drop one audio file, while the engine runs.`),
+      true,
+    );
   }
 }
 
 export function startFile() {
   const picker = h("input", { type: "file", accept: "audio/*", hidden: true });
-  picker.onchange = () => picker.files[0] && convert(picker.files[0]).then(() => (picker.value = ""));
+  picker.onchange = () =>
+    picker.files[0] && convert(picker.files[0]).then(() => (picker.value = ""));
   byId("file").append(
-    h("div", { className: "drop" }, h("p", {}, "Drop a recording anywhere on this page"), button("Choose a file", () => picker.click(), { className: "main" }), picker),
-    hint("WAV, FLAC, AIFF, MP3 or Ogg. It is converted on this computer, with the settings under Play."), status);
+    h(
+      "div",
+      { className: "drop" },
+      h("p", {}, "Drop a recording anywhere on this page"),
+      button("Choose a file", () => picker.click(), { className: "main" }),
+      picker,
+    ),
+    hint(
+      "WAV, FLAC, AIFF, MP3 or Ogg. It is converted on this computer, with the settings under Play.",
+    ),
+    status,
+  );
   const mark = (isOver) => document.body.classList.toggle("dropping", isOver);
   addEventListener("dragover", (event) => {
     event.preventDefault();

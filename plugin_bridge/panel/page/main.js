@@ -8,7 +8,8 @@ import { startPresets } from "./presets.js";
 import { startRack } from "./rack.js";
 import { startStage } from "./stage.js";
 
-const GONE = "The engine has gone away. If it has stopped, start plugin-bridge live --panel again, and open its new address.";
+const GONE =
+  "The engine has gone away. If it has stopped, start plugin-bridge live --panel again, and open its new address.";
 const BYPASSED = "Bypassed by the pedal: no MIDI is sent.";
 
 function startTabs() {
@@ -37,7 +38,9 @@ function startPanic() {
   const panic = byId("panic");
   panic.onclick = () => {
     panic.classList.add("pressed");
-    engine.ask({ do: "panic" }, { isUrgent: true }).then(() => setTimeout(() => panic.classList.remove("pressed"), 150));
+    engine
+      .ask({ do: "panic" }, { isUrgent: true })
+      .then(() => setTimeout(() => panic.classList.remove("pressed"), 150));
   };
   addEventListener("keydown", ({ key, target, ctrlKey, metaKey, altKey }) => {
     const isTyping = target.matches?.('select, input:not([type="range"], [type="checkbox"])');
@@ -46,10 +49,17 @@ function startPanic() {
 }
 
 function startBanner() {
-  let isGone = false, isBypassed = false;
+  let isGone = false,
+    isBypassed = false;
   const show = () => {
     const problem = engine.state?.problem;
-    const text = isGone ? GONE : problem ? `${problem} Choose an input under Devices, or drop a recording here.` : isBypassed ? BYPASSED : "";
+    const text = isGone
+      ? GONE
+      : problem
+        ? `${problem} Choose an input under Devices, or drop a recording here.`
+        : isBypassed
+          ? BYPASSED
+          : "";
     setText(byId("banner"), text);
     byId("banner").hidden = !text;
     document.body.classList.toggle("gone", isGone);
@@ -64,4 +74,16 @@ function startBanner() {
 }
 
 engine.connect();
-for (const start of [startTabs, startPanic, startBanner, startPresets, startStage, startPlay, startRack, startDevices, startCalibration, startFile]) start();
+for (const start of [
+  startTabs,
+  startPanic,
+  startBanner,
+  startPresets,
+  startStage,
+  startPlay,
+  startRack,
+  startDevices,
+  startCalibration,
+  startFile,
+])
+  start();

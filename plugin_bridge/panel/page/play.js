@@ -6,13 +6,13 @@ import { check, chooser, entry, linear, slider } from "./fields.js";
 import { nameOf } from "./paint.js";
 
 const TUNINGS = {
-  "Guitar": "E2 A2 D3 G3 B3 E4",
+  Guitar: "E2 A2 D3 G3 B3 E4",
   "Guitar, drop D": "D2 A2 D3 G3 B3 E4",
   "Guitar, E flat": "D#2 G#2 C#3 F#3 A#3 D#4",
   "Guitar, DADGAD": "D2 A2 D3 G3 A3 D4",
   "Guitar, open G": "D2 G2 D3 G3 B3 D4",
   "Seven strings": "B1 E2 A2 D3 G3 B3 E4",
-  "Bass": "E1 A1 D2 G2",
+  Bass: "E1 A1 D2 G2",
   "Bass, drop D": "D1 A1 D2 G2",
   "Five-string bass": "B0 E1 A1 D2 G2",
 };
@@ -30,7 +30,9 @@ function bound(key, make, options, read = (value) => value, write = (value) => v
 
 function modeButton(text, mode) {
   const element = button(text, () => engine.set("tracking.mode", mode), { className: "grow" });
-  updates.push((settings) => element.setAttribute("aria-pressed", settings["tracking.mode"] === mode));
+  updates.push((settings) =>
+    element.setAttribute("aria-pressed", settings["tracking.mode"] === mode),
+  );
   return element;
 }
 
@@ -41,40 +43,85 @@ function rangeEnd(label, end) {
 }
 
 function tuning() {
-  const strings = (text) => text.trim().split(/[\s,]+/), named = Object.entries(TUNINGS).map(([name, notes]) => [notes, name]);
+  const strings = (text) => text.trim().split(/[\s,]+/),
+    named = Object.entries(TUNINGS).map(([name, notes]) => [notes, name]);
   const known = (notes) => (named.some(([own]) => own === spelled(notes)) ? spelled(notes) : null);
-  const typed = (text) => (text === null ? engine.state.settings["instrument.tuning"] : strings(text));
+  const typed = (text) =>
+    text === null ? engine.state.settings["instrument.tuning"] : strings(text);
   return [
-    bound("instrument.tuning", chooser, { label: "Tuning", options: [...named, [null, "Other"]] }, known, typed),
+    bound(
+      "instrument.tuning",
+      chooser,
+      { label: "Tuning", options: [...named, [null, "Other"]] },
+      known,
+      typed,
+    ),
     bound("instrument.tuning", entry, { label: "Open strings" }, spelled, strings),
   ];
 }
 
 export function startPlay() {
   const share = { scale: linear(0, 1, 0.01), text: percent };
-  const bends = { label: "Bend range", scale: linear(0, 48, 1), text: (n) => (n ? `± ${n} semitones` : "Chromatic") };
+  const bends = {
+    label: "Bend range",
+    scale: linear(0, 48, 1),
+    text: (n) => (n ? `± ${n} semitones` : "Chromatic"),
+  };
   const channels = Array.from({ length: 16 }, (_, n) => [n + 1, `${n + 1}`]);
-  const controller = { label: "Send as controller", type: "number", min: 0, max: 119, placeholder: "Off" };
+  const controller = {
+    label: "Send as controller",
+    type: "number",
+    min: 0,
+    max: 119,
+    placeholder: "Off",
+  };
   byId("play").append(
-    group("Tracking",
+    group(
+      "Tracking",
       row(modeButton("Mono", "mono"), modeButton("Poly", "poly")),
       bound("tracking.sensitivity", slider, { label: "Sensitivity", ...share }),
-      bound("tracking.sureness", slider, { label: "Sureness", ...share, ends: ["Fastest", "Surest"] }),
-      bound("input.gain_db", slider, { label: "Input gain", scale: linear(-24, 48, 0.5), text: signed("dB") })),
-    group("MIDI",
+      bound("tracking.sureness", slider, {
+        label: "Sureness",
+        ...share,
+        ends: ["Fastest", "Surest"],
+      }),
+      bound("input.gain_db", slider, {
+        label: "Input gain",
+        scale: linear(-24, 48, 0.5),
+        text: signed("dB"),
+      }),
+    ),
+    group(
+      "MIDI",
       bound("midi.bend_range", slider, bends),
-      bound("midi.transpose", slider, { label: "Transpose", scale: linear(-24, 24, 1), text: signed("semitones") }),
+      bound("midi.transpose", slider, {
+        label: "Transpose",
+        scale: linear(-24, 24, 1),
+        text: signed("semitones"),
+      }),
       bound("midi.channel", chooser, { label: "Channel", options: channels }),
       row(
         bound("midi.aftertouch", check, { label: "Aftertouch" }),
-        bound("midi.mpe", check, { label: "MPE" }))),
-    group("Instrument",
+        bound("midi.mpe", check, { label: "MPE" }),
+      ),
+    ),
+    group(
+      "Instrument",
       tuning(),
-      bound("instrument.a4_hz", slider, { label: "Concert pitch", scale: linear(400, 480, 0.5), text: (hz) => `${hz} Hz` })),
-    group("Plucking point",
+      bound("instrument.a4_hz", slider, {
+        label: "Concert pitch",
+        scale: linear(400, 480, 0.5),
+        text: (hz) => `${hz} Hz`,
+      }),
+    ),
+    group(
+      "Plucking point",
       rangeEnd("Near end", 0),
       rangeEnd("Far end", 1),
-      bound("pluck.cc", entry, controller, undefined, (text) => (text === "" ? null : Number(text)))),
+      bound("pluck.cc", entry, controller, undefined, (text) =>
+        text === "" ? null : Number(text),
+      ),
+    ),
   );
   engine.on("state", ({ settings }) => updates.forEach((update) => update(settings)));
 }

@@ -5,12 +5,25 @@ import { engine } from "./engine.js";
 
 function offerSave() {
   const { preset, own } = engine.state;
-  const name = h("input", { type: "text", value: own ? preset : `my-${preset}`, "aria-label": "Name", spellcheck: false });
-  const problem = h("p", { className: "warn", role: "alert" }), submit = h("button", { className: "main" }, "Save");
+  const name = h("input", {
+    type: "text",
+    value: own ? preset : `my-${preset}`,
+    "aria-label": "Name",
+    spellcheck: false,
+  });
+  const problem = h("p", { className: "warn", role: "alert" }),
+    submit = h("button", { className: "main" }, "Save");
   let replace = false;
   const offer = (canReplace) => (submit.textContent = (replace = canReplace) ? "Replace" : "Save");
   name.oninput = () => offer(false);
-  const form = h("form", { className: "group" }, name, hint("It goes with your own presets, and keeps the file's comments."), problem, submit);
+  const form = h(
+    "form",
+    { className: "group" },
+    name,
+    hint("It goes with your own presets, and keeps the file's comments."),
+    problem,
+    submit,
+  );
   form.onsubmit = async (event) => {
     event.preventDefault();
     const error = await engine.ask({ do: "save", name: name.value, replace }, { isQuiet: true });
@@ -30,7 +43,8 @@ export function startPresets() {
   byId("save").onclick = offerSave;
   byId("revert").onclick = () => engine.ask({ do: "revert" });
   engine.on("state", ({ presets, preset, description, changed }) => {
-    if (listed !== (listed = JSON.stringify(presets))) select.replaceChildren(...presets.map((name) => new Option(name, name)));
+    if (listed !== (listed = JSON.stringify(presets)))
+      select.replaceChildren(...presets.map((name) => new Option(name, name)));
     if (!engine.isBusy) Object.assign(select, { value: preset, title: description });
     byId("save").classList.toggle("main", changed);
     byId("revert").hidden = !changed;

@@ -2,7 +2,9 @@
 
 import { box, cleared, colour, isBlack, label, line, nameOf } from "./paint.js";
 
-const KEYS_WIDTH = 46, FEWEST_ROWS = 24, MARGIN_ROWS = 4;
+const KEYS_WIDTH = 46,
+  FEWEST_ROWS = 24,
+  MARGIN_ROWS = 4;
 export const SHOWN_S = 7;
 
 export function rowsFor(notes, [low, high]) {
@@ -15,7 +17,8 @@ export function rowsFor(notes, [low, high]) {
 }
 
 function drawNote(pen, note, x, y, rowHeight, now) {
-  const [left, right] = [x(note.start), x(note.end ?? now)], thickness = Math.max(6, rowHeight - 1);
+  const [left, right] = [x(note.start), x(note.end ?? now)],
+    thickness = Math.max(6, rowHeight - 1);
   const fill = note.end === null ? colour.text : `hsl(174 62% ${30 + note.velocity / 4}%)`;
   box(pen, fill, left, y(note.key) - thickness / 2, Math.max(3, right - left - 1), thickness, 3);
   if (note.bends.length) {
@@ -24,12 +27,22 @@ function drawNote(pen, note, x, y, rowHeight, now) {
   }
 }
 
-export function drawRoll(canvas, notes, [from, to], [low, high], { now = to, hasTimes = false } = {}) {
-  const { pen, width, height } = cleared(canvas), rowHeight = height / (high - low + 1);
+export function drawRoll(
+  canvas,
+  notes,
+  [from, to],
+  [low, high],
+  { now = to, hasTimes = false } = {},
+) {
+  const { pen, width, height } = cleared(canvas),
+    rowHeight = height / (high - low + 1);
   const x = (at) => KEYS_WIDTH + ((at - from) / (to - from)) * (width - KEYS_WIDTH);
   const y = (key) => height - (key - low + 0.5) * rowHeight;
-  const keys = Array.from({ length: 128 }, (_, key) => key).filter((key) => key > low - 2 && key < high + 2);
-  for (const key of keys.filter(isBlack)) box(pen, "#00000038", 0, y(key) - rowHeight / 2, width, rowHeight);
+  const keys = Array.from({ length: 128 }, (_, key) => key).filter(
+    (key) => key > low - 2 && key < high + 2,
+  );
+  for (const key of keys.filter(isBlack))
+    box(pen, "#00000038", 0, y(key) - rowHeight / 2, width, rowHeight);
   const every = Math.ceil(60 / (x(1) - x(0)));
   for (let second = Math.ceil(from / every) * every; second < to; second += every) {
     box(pen, colour.raised, x(second), 0, 1, height);
@@ -39,7 +52,11 @@ export function drawRoll(canvas, notes, [from, to], [low, high], { now = to, has
   for (const note of notes) {
     drawNote(pen, note, x, y, rowHeight, now);
     if (note.chord && note.chord !== chord) {
-      label(pen, (chord = note.chord), x(note.start), 16, { fill: colour.text, size: 17, align: "left" });
+      label(pen, (chord = note.chord), x(note.start), 16, {
+        fill: colour.text,
+        size: 17,
+        align: "left",
+      });
     }
   }
   box(pen, colour.raised, 0, 0, KEYS_WIDTH, height);
@@ -60,13 +77,16 @@ export class LiveNotes {
 
   take({ events, time, sounding }) {
     for (const [at, kind, channel, value, velocity] of events) {
-      if (kind === "on") this.notes.push({ key: value, start: at, end: null, channel, velocity, bends: [] });
+      if (kind === "on")
+        this.notes.push({ key: value, start: at, end: null, channel, velocity, bends: [] });
       for (const note of this.#held(channel)) {
         if (kind === "off" && note.key === value) note.end = Math.max(at, note.start);
         if (kind === "bend") note.bends.push([at, value]);
       }
     }
-    if (!sounding) for (const note of this.notes) note.end ??= time;  // a slow page may have missed its end
-    this.notes = this.notes.filter((note) => note.start <= time && (note.end ?? time) > time - SHOWN_S);
+    if (!sounding) for (const note of this.notes) note.end ??= time; // a slow page may have missed its end
+    this.notes = this.notes.filter(
+      (note) => note.start <= time && (note.end ?? time) > time - SHOWN_S,
+    );
   }
 }

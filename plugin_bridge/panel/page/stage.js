@@ -6,16 +6,33 @@ import { IN_TUNE_CENTS, drawKeyboard, drawString, drawTuner } from "./gauges.js"
 import { nameOf } from "./paint.js";
 import { LiveNotes, SHOWN_S, drawRoll, rowsFor } from "./roll.js";
 
-const FLOOR_DB = -60, FALL_DB_A_SECOND = 45, TRAIL = 5, NAMES_KEPT = 16;
-const LONGEST_GUESS_S = 0.3, LEAST_FRAME_MS = 28;  // half of most screens' rate, to spare the processor
-const QUIET = { time: 0, level: -99, note: null, cents: null, chord: "", chroma: Array(12).fill(0), pluck: null };
+const FLOOR_DB = -60,
+  FALL_DB_A_SECOND = 45,
+  TRAIL = 5,
+  NAMES_KEPT = 16;
+const LONGEST_GUESS_S = 0.3,
+  LEAST_FRAME_MS = 28; // half of most screens' rate, to spare the processor
+const QUIET = {
+  time: 0,
+  level: -99,
+  note: null,
+  cents: null,
+  chord: "",
+  chroma: Array(12).fill(0),
+  pluck: null,
+};
 
 const live = new LiveNotes();
 const shown = { time: 0, level: FLOOR_DB, cents: null, mm: null, swing: 0, rows: null };
-let frame = QUIET, frameAt = 0, drawnAt = 0, trail = [], sent = [];
+let frame = QUIET,
+  frameAt = 0,
+  drawnAt = 0,
+  trail = [],
+  sent = [];
 
 function writeHealth() {
-  const isRunning = frame !== QUIET, wait = frame.wait ? ` + ${frame.wait.toFixed(0)}` : "";
+  const isRunning = frame !== QUIET,
+    wait = frame.wait ? ` + ${frame.wait.toFixed(0)}` : "";
   setText(byId("latency"), isRunning ? `${frame.buffer.toFixed(1)}${wait} ms` : "–");
   setText(byId("load"), isRunning ? `${Math.round(100 * frame.load)}%` : "–");
   setText(byId("dropped"), isRunning ? `${frame.dropped}` : "–");
@@ -24,19 +41,31 @@ function writeHealth() {
 }
 
 function writeReadouts() {
-  const { note, cents, chord, pluck, place, cue } = frame, cues = engine.state?.cues;
+  const { note, cents, chord, pluck, place, cue } = frame,
+    cues = engine.state?.cues;
   setText(byId("note"), note === null ? "" : nameOf(note));
-  setText(byId("cents"), cents === null ? "" : `${cents >= 0.5 ? "+" : ""}${Math.round(cents)} ¢`.replace("-", "−"));
-  for (const id of ["note", "cents"]) byId(id).classList.toggle("true", cents !== null && Math.abs(cents) <= IN_TUNE_CENTS);
+  setText(
+    byId("cents"),
+    cents === null ? "" : `${cents >= 0.5 ? "+" : ""}${Math.round(cents)} ¢`.replace("-", "−"),
+  );
+  for (const id of ["note", "cents"])
+    byId(id).classList.toggle("true", cents !== null && Math.abs(cents) <= IN_TUNE_CENTS);
   setText(byId("chord"), chord.replaceAll("#", "♯").replace(/b(?=\d)/, "♭"));
   byId("chord").classList.toggle("long", chord.length > 7);
-  setText(byId("cue"), !cues || cue === undefined ? "" : cue < cues ? `Cue ${cue + 1} of ${cues}` : "Cues done");
+  setText(
+    byId("cue"),
+    !cues || cue === undefined ? "" : cue < cues ? `Cue ${cue + 1} of ${cues}` : "Cues done",
+  );
   setText(byId("pluck"), pluck === null ? "–" : `${pluck.toFixed(0)} mm`);
-  setText(byId("place"), place ? `string ${place[0]}, fret ${place[1]}` : pluck === null ? "" : "held");
+  setText(
+    byId("place"),
+    place ? `string ${place[0]}, fret ${place[1]}` : pluck === null ? "" : "held",
+  );
 }
 
 function take(next) {
-  if (next.pluck !== frame.pluck && frame.pluck !== null) trail = [...trail, frame.pluck].slice(-TRAIL);
+  if (next.pluck !== frame.pluck && frame.pluck !== null)
+    trail = [...trail, frame.pluck].slice(-TRAIL);
   [frame, frameAt] = [next, performance.now()];
   live.take({ events: [], ...frame });
   const started = (frame.events ?? []).filter(([, kind]) => kind === "on");
@@ -58,12 +87,25 @@ function drawLevel(elapsed) {
   byId("level").classList.toggle("warn", Boolean(frame.clipping));
 }
 
+const painted = new Map();
+
+// Most of the time these stand still, and a canvas that is left alone costs nothing.
+function paintIfChanged(id, paint, content) {
+  const canvas = byId(id);
+  const rounded = (_, value) => (typeof value === "number" ? value.toFixed(2) : value);
+  const look = JSON.stringify([canvas.clientWidth, devicePixelRatio, content], rounded);
+  if (painted.get(id) !== look) paint(canvas, content);
+  painted.set(id, look);
+}
+
 function draw(now) {
   requestAnimationFrame(draw);
-  const elapsed = (now - drawnAt) / 1000, settings = engine.state?.settings;
+  const elapsed = (now - drawnAt) / 1000,
+    settings = engine.state?.settings;
   if (now - drawnAt < LEAST_FRAME_MS || !settings) return;
   drawnAt = now;
-  const glide = (from, to, seconds) => (from === null || to === null ? to : to + (from - to) * Math.exp(-elapsed / seconds));
+  const glide = (from, to, seconds) =>
+    from === null || to === null ? to : to + (from - to) * Math.exp(-elapsed / seconds);
   const time = frame.time + Math.min(LONGEST_GUESS_S, (now - frameAt) / 1000);
   shown.time = Math.abs(time - shown.time) > 1 ? time : glide(shown.time + elapsed, time, 0.2);
   shown.cents = glide(shown.cents, frame.cents, 0.08);
@@ -73,15 +115,28 @@ function draw(now) {
   const rows = live.notes.length || !shown.rows ? rowsFor(live.notes, range) : shown.rows;
   shown.rows = rows.map((edge, n) => glide(shown.rows?.[n] ?? null, edge, 0.25));
   drawLevel(elapsed);
-  drawTuner(byId("tuner"), shown.cents);
-  drawKeyboard(byId("keyboard"), frame.chroma);
-  drawRoll(byId("roll"), live.notes, [shown.time - SHOWN_S, shown.time + 0.25], shown.rows, { now: shown.time });
-  drawString(byId("string"), { ...shown, trail, scaleMm: settings["instrument.scale_mm"], rangeMm: settings["pluck.range_mm"] });
+  paintIfChanged("tuner", drawTuner, shown.cents);
+  paintIfChanged("keyboard", drawKeyboard, frame.chroma);
+  drawRoll(byId("roll"), live.notes, [shown.time - SHOWN_S, shown.time + 0.25], shown.rows, {
+    now: shown.time,
+  });
+  paintIfChanged("string", drawString, {
+    mm: shown.mm,
+    swing: shown.swing,
+    trail,
+    scaleMm: settings["instrument.scale_mm"],
+    rangeMm: settings["pluck.range_mm"],
+  });
 }
 
 export function startStage() {
   engine.on("frame", take);
   for (const kind of ["pulse", "gone"]) engine.on(kind, () => take(QUIET));
-  engine.on("state", ({ settings }) => setText(byId("chord-hint"), settings["tracking.mode"] === "poly" ? "" : "Choose Poly for chords"));
+  engine.on("state", ({ settings }) =>
+    setText(
+      byId("chord-hint"),
+      settings["tracking.mode"] === "poly" ? "" : "Choose Poly for chords",
+    ),
+  );
   requestAnimationFrame(draw);
 }

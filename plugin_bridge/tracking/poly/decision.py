@@ -11,18 +11,26 @@ from plugin_bridge.tracking.poly.layout import AGE, NEW, PEAK, RECENT, SOUNDING
 
 LAST_CHANCE_HOPS = 56  # the bar falls until a note is this old, since waiting then adds little
 FASTEST_REPEAT_HOPS = 48
-SAME_PLUCK_HOPS = 100  # unless the network has let go of it in between
+SAME_PLUCK_HOPS = 100  # unless the network has let go of it in between, or calls it young again
+YOUNG_HOPS = 28
 LET_GO = -1.5  # log odds
-LOOK_AHEAD_HOPS, LOOK_AHEAD_ODDS = 104, -0.3
+DENIED, UNNOTICED_HOPS = -5.0, 24  # under these odds, it had not been plucked for longer than this
+LOOK_AHEAD_HOPS, LOOK_AHEAD_ODDS = 104, 0.3
 GONE, GONE_HOPS, GRACE_HOPS = -0.8, 24, 56
+MOST_DOUBT = 6.0  # summed over frames: a clear note outlasts the dip that another's end causes
 RELEASE_LAG_HOPS = 16
 STRAYED = 0.8  # in semitones
 CLEAR, CLEAR_AGE_HOPS, ARRIVED_HOPS = 2.0, 80, 24
 
 BARS = record(("early", "f8"), ("late", "f8"), ("looks_ahead", "?"))
-DECISION = record(
-    ("plucked_at", "i8", bank.NOTES),  # the hop of each note's last attack
-    ("was_let_go", "u1", bank.NOTES),
+NOTE = record(
+    ("plucked_at", "i8"),  # the hop of its last attack
+    ("sent_at", "i8"),
+    ("denied_at", "i8"),
+    ("was_let_go", "?"),
+    ("is_proposed", "?"),
+    ("proposed_at", "i8"),
+    ("best_odds", "f8"),
 )
 
 
@@ -42,22 +50,40 @@ def peak_db(scores: Record, heard: Record) -> float:
 
 
 @kernel
-def margin(decision: Record, bars: Record, scores: Record, row: int, now: int) -> float:
-    """Over 0 if the note of `row` has been plucked anew, and the more so the surer."""
-    age = age_of(scores)
-    odds: float = scores[RECENT if bars.looks_ahead else NEW]
-    decision.was_let_go[row] |= odds < LET_GO
-    gap = now - age - decision.plucked_at[row]
-    if gap < (FASTEST_REPEAT_HOPS if decision.was_let_go[row] else SAME_PLUCK_HOPS):
+def _margin_with_hindsight(note: Record, scores: Record, now: int) -> float:
+    if not note.is_proposed or now - note.proposed_at < LOOK_AHEAD_HOPS:
         return -math.inf
-    if bars.looks_ahead:
-        return odds - LOOK_AHEAD_ODDS if age >= LOOK_AHEAD_HOPS else -math.inf
-    return float(odds - bars.early + (bars.early - bars.late) * min(1.0, age / LAST_CHANCE_HOPS))
+    odds: float = (note.best_odds + scores[RECENT]) / 2 - LOOK_AHEAD_ODDS
+    note.is_proposed = odds > 0
+    return odds
 
 
 @kernel
-def accept(decision: Record, row: int, plucked_at: int) -> None:
-    decision.plucked_at[row], decision.was_let_go[row] = plucked_at, False
+def margin(note: Record, bars: Record, scores: Record, now: int) -> float:
+    """Over 0 if the note has been plucked anew, at `proposed_at`, and the more so the surer."""
+    odds = float(scores[NEW])
+    note.denied_at = now if odds < DENIED else note.denied_at
+    age = min(age_of(scores), now - note.denied_at + UNNOTICED_HOPS)
+    note.was_let_go = note.was_let_go or odds < LET_GO
+    is_told_apart = note.was_let_go or age < YOUNG_HOPS
+    least_gap = FASTEST_REPEAT_HOPS if is_told_apart else SAME_PLUCK_HOPS
+    is_another = (
+        now - age - note.plucked_at >= least_gap and now - note.sent_at >= FASTEST_REPEAT_HOPS
+    )
+    if not bars.looks_ahead:
+        note.proposed_at = now - age
+        bar = bars.early + (bars.late - bars.early) * min(1.0, age / LAST_CHANCE_HOPS)
+        return float(odds - bar) if is_another else -math.inf
+    is_better = not note.is_proposed or now - age - note.proposed_at < FASTEST_REPEAT_HOPS
+    if is_another and is_better and odds > (note.best_odds if note.is_proposed else LET_GO):
+        note.is_proposed, note.proposed_at, note.best_odds = True, now - age, odds
+    return _margin_with_hindsight(note, scores, now)
+
+
+@kernel
+def accept(note: Record, now: int) -> None:
+    note.sent_at = now
+    note.plucked_at, note.was_let_go, note.is_proposed = note.proposed_at, False, False
 
 
 @kernel
@@ -93,5 +119,7 @@ def confirm(chord: Record, own: int, events: Record, scores: Record, first: int)
     has_arrived = at_home < GONE and _odds(scores, round(voice.pitch) - first) > CLEAR
     voice.arrived_hops = voice.arrived_hops + FRAME_HOPS if has_arrived else 0
     voice.doubted_hops = voice.doubted_hops + FRAME_HOPS if odds < GONE else 0
-    if voice.doubted_hops >= GONE_HOPS and voice.age > GRACE_HOPS:
-        voices.end(voice, events, voice.doubted_hops + RELEASE_LAG_HOPS)
+    voice.doubt = voice.doubt + GONE - odds if odds < GONE else 0.0
+    is_gone = voice.doubted_hops >= GONE_HOPS and (voice.doubt > MOST_DOUBT or not voice.was_clear)
+    if is_gone and voice.age > GRACE_HOPS:
+        voices.end(voice, events, min(voice.doubted_hops, GRACE_HOPS) + RELEASE_LAG_HOPS)

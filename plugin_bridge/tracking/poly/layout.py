@@ -10,8 +10,10 @@ LARGEST_OUTLOOK = 8.0  # an outlook feeds the next frame, and so must be bounded
 # In semitones from a note: its partials, and those of the notes that it could be a partial of.
 PARTIAL_TAPS = (-19, -12, -7, 0, 7, 12, 16, 19, 24, 28, 31, 34, 36, 38, 40, 43)
 # The notes that could explain its partials, or share a chord with it.
-NOTE_TAPS = (-28, -24, -19, -17, -16, -12, -10, -9, -7, -5, -4, -3, -2, -1)
-NOTE_TAPS += (1, 2, 3, 4, 5, 7, 8, 9, 12, 15, 19, 24)
+NOTE_TAPS = (
+    -28, -24, -19, -17, -16, -12, -10, -9, -7, -5, -4, -3, -2, -1,
+    1, 2, 3, 4, 5, 7, 8, 9, 12, 15, 19, 24,
+)  # fmt: skip
 
 # What it says of each note. The first three are log odds.
 NEW, RECENT, SOUNDING, AGE, PEAK = range(5)

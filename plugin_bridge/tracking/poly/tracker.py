@@ -22,6 +22,7 @@ from plugin_bridge.tracking.voice import CHROMATIC_REACH, PAST_RANGE
 from plugin_bridge.tracking.weights import load_weights
 
 GATE_HOPS = 40
+OLDEST_HOPS = 200
 UNDER_GATE = 0.5  # a chord ends once all of it is this far under the gate
 
 SETTINGS = record(
@@ -37,7 +38,7 @@ TRACKER = record(
     ("bank", bank.BANK),
     ("network", network.NETWORK),
     ("paper", paper.DETECTOR),
-    ("decision", decision.DECISION),
+    ("notes", decision.NOTE, bank.NOTES),
     ("voices", voices.VOICES),
     ("single", reports.EVENTS),  # what the one-note tracker has reported at this hop
     ("hops", "i8"),
@@ -75,15 +76,14 @@ def _start_new_notes(tracker: Record, events: Record, settings: Record, gate: fl
     for _ in range(settings.most):
         best, best_margin = 0, 0.0
         for row in range(settings.lowest - first, settings.highest + 1 - first):
-            margin = decision.margin(
-                tracker.decision, settings.bars, scores[row], row, tracker.hops
-            )
+            margin = decision.margin(tracker.notes[row], settings.bars, scores[row], tracker.hops)
             if margin > best_margin and decision.peak_db(scores[row], tracker.bank) > to_db(gate):
                 best, best_margin = row, margin
         if best_margin == 0:
             return
-        age, peak_db = decision.age_of(scores[best]), decision.peak_db(scores[best], tracker.bank)
-        decision.accept(tracker.decision, best, tracker.hops - age)
+        note, peak_db = tracker.notes[best], decision.peak_db(scores[best], tracker.bank)
+        decision.accept(note, tracker.hops)
+        age = min(tracker.hops - note.plucked_at, OLDEST_HOPS)
         voices.start(tracker.voices, events, settings.most, first + best, peak_db, age)
 
 
@@ -163,7 +163,7 @@ def _take_frame(
     bank.take_frame(tracker.bank, settings.tuning)
     network.weigh(tracker.network, settings.weights, tracker.bank, settings.tuning.first)
     _hold(tracker, events, settings, level < UNDER_GATE * gate)
-    if level > gate:
+    if levels.peak(one.listener.levels, levels.WHOLE, 0, OLDEST_HOPS) > gate:
         _start_new_notes(tracker, events, settings, gate)
     _express(tracker, events, settings, one.voice, its.bend_range)
 

@@ -25,6 +25,7 @@ VOICE = record(
     ("doubted_hops", "i8"),
     ("arrived_hops", "i8"),  # for how long it has clearly been at another note than its own
     ("was_clear", "?"),
+    ("doubt", "f8"),
     ("pitch", "f8"),
     ("rest", "f8"),
     ("peak_db", "f8"),
@@ -94,7 +95,7 @@ def start(voices: Record, events: Record, most: int, note: int, peak_db: float, 
     voice.pitch = voice.rest = note
     voice.peak_db = voice.level_db = peak_db
     voice.doubted_hops = voice.arrived_hops = 0
-    voice.was_clear, voice.most_energy = False, 1e-20
+    voice.was_clear, voice.doubt, voice.most_energy = False, 0.0, 1e-20
 
 
 @kernel

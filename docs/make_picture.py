@@ -1,0 +1,40 @@
+"""Takes the README's picture of the panel, as it plays the demo: python docs/make_picture.py"""
+
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from playwright.sync_api import sync_playwright
+
+from plugin_bridge.strings.performance import perform
+from plugin_bridge.strings.phrases import chord_sequence, guitar_phrase
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from tests.support.panel import CHROMIUM_FLAGS, serving
+
+RATE = 48_000
+OPTIONS = ("--preset", "pluck-reverb", "--set", "tracking.mode=poly", "--buffer", "256", "--loop")
+
+
+def main() -> None:
+    lead = perform(guitar_phrase(), RATE)[: int(3.75 * RATE)]
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        take = Path(folder) / "rehearsal.wav"
+        soundfile.write(take, np.concatenate([lead, perform(chord_sequence(), RATE)]), RATE)
+        program = shutil.which("chromium")
+        browser = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
+        page = browser.new_page(viewport={"width": 1400, "height": 820})
+        with serving("--input", take, *OPTIONS) as panel:
+            page.goto(panel.address)
+            page.get_by_role("tab", name="Rack").click()
+            page.get_by_text(re.compile("^Em$")).wait_for()
+            page.wait_for_function("() => document.getElementById('chord').value === 'Fmaj7'")
+            page.screenshot(path=Path(__file__).with_name("panel.png"))
+
+
+if __name__ == "__main__":
+    main()
