@@ -23,7 +23,7 @@ class Poly(Section):
     """For files: hear 0.1 s of each note before naming it. It is still dated at its attack."""
     strum_ms: Annotated[Number, between(60, 1000)] = 250.0
     """The longest gap between two strings that still makes one chord of them."""
-    steps: Annotated[Whole, between(-30, -1)] = -14
+    steps: Annotated[Whole, between(-30, -1)] = -16
     """The paper's threshold, in steps of 3 dB. Each partial must be over it."""
     hold_ms: Annotated[Number, between(0, 100)] = 50.0
     """The paper's wait for the attack to pass."""
