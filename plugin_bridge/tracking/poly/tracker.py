@@ -23,6 +23,7 @@ from plugin_bridge.tracking.weights import load_weights
 
 GATE_HOPS = 40
 OLDEST_HOPS = 200
+ALONE_HOPS = 64  # strings are damped one by one, and the last must not bend the others' tails
 UNDER_GATE = 0.5  # a chord ends once all of it is this far under the gate
 
 SETTINGS = record(
@@ -42,6 +43,7 @@ TRACKER = record(
     ("voices", voices.VOICES),
     ("single", reports.EVENTS),  # what the one-note tracker has reported at this hop
     ("hops", "i8"),
+    ("last_chord", "i8"),  # the hop at which several notes last sounded
     ("last_heard", "i8"),  # on the one-note tracker's clock, which never stops
 )
 SIGNATURE = (WORD, WORD, WORD, WORD, WORD)
@@ -96,6 +98,12 @@ def _is_lone(tracker: Record, single: Record) -> bool:
 
 
 @kernel
+def _can_bend(tracker: Record, settings: Record) -> bool:
+    """A channel bends as a whole."""
+    return bool(settings.has_own_channels or tracker.hops - tracker.last_chord > ALONE_HOPS)
+
+
+@kernel
 def _slide(tracker: Record, events: Record, settings: Record, voice: Record) -> None:
     """A voice has gone further than it can be bent, and becomes the note that it has reached."""
     chord, pitch, note, age = tracker.voices, voice.pitch, round(voice.pitch), voice.age
@@ -113,7 +121,8 @@ def _express(
     tracker: Record, events: Record, settings: Record, single: Record, bend_range: float
 ) -> None:
     chord, loudest = tracker.voices, voices.NONE
-    can_bend = settings.has_own_channels or voices.count(chord) == 1  # a channel bends as a whole
+    tracker.last_chord = tracker.hops if voices.count(chord) > 1 else tracker.last_chord
+    can_bend = _can_bend(tracker, settings)
     reach = max(CHROMATIC_REACH, bend_range + PAST_RANGE if can_bend else 0.0)
     for own in range(voices.MOST):
         voice = chord.each[own]
@@ -145,11 +154,12 @@ def _hold(tracker: Record, events: Record, settings: Record, is_silent: bool) ->
 
 
 @kernel
-def _pass_on(tracker: Record, events: Record, single: Record) -> None:
+def _pass_on(tracker: Record, events: Record, settings: Record, single: Record) -> None:
     heard, is_lone = tracker.single, _is_lone(tracker, single)
+    bends = is_lone and _can_bend(tracker, settings)
     for n in range(heard.count):
         kind = heard.kinds[n]
-        if kind == BRIGHTNESS or (is_lone and kind in (PITCH, PLACE)):
+        if kind == BRIGHTNESS or (is_lone and kind == PLACE) or (bends and kind == PITCH):
             report(events, kind, heard.notes[n], heard.values[n], heard.ages[n])
 
 
@@ -181,7 +191,7 @@ def track_hop(own: int, own_settings: int, one: int, one_settings: int, reported
         paper.detect(tracker.paper, tracker.voices, events, settings, hop)
     elif tracker.hops % FRAME_HOPS == 0:
         _take_frame(tracker, events, settings, single, _mono_settings_at(one_settings))
-    _pass_on(tracker, events, single.voice)
+    _pass_on(tracker, events, settings, single.voice)
 
 
 @cache
