@@ -64,7 +64,8 @@ export function drawRoll(
   for (const key of keys) {
     const fill = held.has(key) ? colour.accent : isBlack(key) ? colour.back : "#566379";
     box(pen, fill, KEYS_WIDTH - 12, y(key) - rowHeight / 2, 12, Math.max(1, rowHeight - 1));
-    if (key % 12 === 0) label(pen, nameOf(key), 17, y(key), { size: 15 });
+    const nameY = Math.max(12, Math.min(height - 14, y(key)));
+    if (key % 12 === 0) label(pen, nameOf(key), 19, nameY, { size: 15 });
   }
 }
 
