@@ -25,6 +25,7 @@ class Stroke:
     pluck_at: float = 0.2
     bend: Callable[[Wave], Wave] = np.zeros_like  # seconds since the pluck to semitones
     slurs: tuple[tuple[float, int], ...] = ()  # seconds since the pluck, and the note reached
+    pickup_at: float = waveguide.USUAL_PICKUP_AT  # like `pluck_at`, a share of the ringing length
 
     @property
     def notes(self) -> list[tuple[float, float, int]]:
@@ -41,7 +42,9 @@ def _sound(stroke: Stroke, sample_rate: float) -> Wave:
         pitch, note = pitch + (reached - note) * np.clip((t - after_s) / SLUR_S, 0, 1), reached
     hz = A4_HZ * 2 ** ((pitch - A4_NOTE) / 12)
     finger = np.hanning(3 + int(sample_rate * max(RELEASE_PERIODS / hz[0], 0.0002)))
-    sound = waveguide.ring(hz, finger, sample_rate, pluck_at=stroke.pluck_at)
+    sound = waveguide.ring(
+        hz, finger, sample_rate, pluck_at=stroke.pluck_at, pickup_at=stroke.pickup_at
+    )
     sound *= np.exp(-np.maximum(t - stroke.length_s, 0) / DAMPING_S)
     return np.asarray(sound * from_db(stroke.level_db) / np.abs(sound).max())
 

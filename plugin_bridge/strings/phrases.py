@@ -1,11 +1,19 @@
 """The phrases that `demo` and `bench` play."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from plugin_bridge.strings.performance import Stroke, glide, vibrato
 
 EIGHTH_S = 0.25
 START_S = 0.25
+GUITAR_STRINGS = (40, 45, 50, 55, 59, 64)
+
+
+def _fretted(stroke: Stroke) -> Stroke:
+    """The pickup stays where it is, so it lies further along a string that a fret has shortened."""
+    fret = stroke.note - max(string for string in GUITAR_STRINGS if string <= stroke.note)
+    return replace(stroke, pickup_at=stroke.pickup_at * 2 ** (fret / 12))
 
 
 def bass_line() -> list[Stroke]:
@@ -27,13 +35,14 @@ def guitar_phrase() -> list[Stroke]:
         )
         for n, note in enumerate((40, 45, 52, 55, 57, 59, 62, 64))
     ]
-    return [
+    strokes = [
         *run,
         Stroke(2.25, 0.7, 67, bend=glide(2, 0.2, 0.25)),
         Stroke(3.0, 0.7, 62, slurs=((0.25, 64), (0.5, 62))),
         Stroke(3.75, 0.2, 76, -16),
         Stroke(4.0, 1.2, 64, -9, bend=vibrato(0.4)),
     ]
+    return [_fretted(stroke) for stroke in strokes]
 
 
 def strum(at_s: float, notes: Sequence[int], step_s: float, length_s: float) -> list[Stroke]:

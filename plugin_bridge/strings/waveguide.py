@@ -16,6 +16,7 @@ RAIL = 8192  # half a period of the lowest note at the highest rate, and a power
 TAPS = 6
 SCALES = tuple(1 / math.prod(t - o for o in range(TAPS) if o != t) for t in range(TAPS))
 TO_NUT, TO_BRIDGE = 0, 1
+USUAL_PICKUP_AT = 0.13
 SENSING_HZ = 12.0  # the rails carry acceleration, and a pickup senses its integral above this
 
 STRING = record(
@@ -108,7 +109,7 @@ def ring(
     sample_rate: float,
     *,
     pluck_at: float = 0.2,
-    pickup_at: float = 0.13,
+    pickup_at: float = USUAL_PICKUP_AT,
     decay_s: float = 1.2,
     dullness: float = 0.2,
 ) -> Wave:

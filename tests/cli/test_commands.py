@@ -26,6 +26,9 @@ def test_the_demo_gets_every_note_and_writes_its_files(cli):
         assert len(report[name]["files"]) == 5
         assert all(Path(path).stat().st_size for path in report[name]["files"])
     assert (report["chords"]["right"], report["chords"]["chord_names"]) == (100, 100)
+    run = Path("demo/guitar-notes.csv").read_text().splitlines()[2:10]
+    played_mm = [65, 75, 104, 110, 143, 136, 181, 109]
+    assert [float(row.split(",")[4]) for row in run] == pytest.approx(played_mm, abs=10)
     assert "wait ms" in cli("demo", "-o", "elsewhere").out
 
 
