@@ -58,4 +58,5 @@ export function notify(text, isError = false) {
   list.append(notice);
   if (list.children.length > MOST_NOTICES) list.firstChild.remove();
   setTimeout(() => notice.remove(), isError ? ERROR_MS : NOTICE_MS);
+  return notice;
 }

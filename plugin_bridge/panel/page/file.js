@@ -36,7 +36,7 @@ function show(name, { notes, seconds, midi }) {
 async function convert(file) {
   if (file.size > LARGEST_BYTES)
     return notify(`${file.name}: is over 200 MB. Use plugin-bridge transcribe for it.`, true);
-  notify((status.textContent = `Converting ${file.name}…`));
+  const notice = notify((status.textContent = `Converting ${file.name}…`));
   try {
     const response = await fetch(`transcribe?name=${encodeURIComponent(file.name)}`, {
       method: "POST",
@@ -52,6 +52,7 @@ async function convert(file) {
       true,
     );
   }
+  notice.remove();
 }
 
 export function startFile() {

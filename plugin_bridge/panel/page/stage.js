@@ -11,6 +11,7 @@ const FLOOR_DB = -60,
   TRAIL = 5,
   NAMES_KEPT = 16;
 const LONGEST_GUESS_S = 0.3,
+  TUNER_HOLD_MS = 400, // a new note takes a moment to settle, and the tuner would blink
   LEAST_FRAME_MS = 28; // half of most screens' rate, to spare the processor
 const QUIET = {
   time: 0,
@@ -26,6 +27,7 @@ const live = new LiveNotes();
 const shown = { time: 0, level: FLOOR_DB, cents: null, mm: null, swing: 0, rows: null };
 let frame = QUIET,
   frameAt = 0,
+  tunedAt = 0,
   drawnAt = 0,
   trail = [],
   sent = [];
@@ -66,7 +68,10 @@ function writeReadouts() {
 function take(next) {
   if (next.pluck !== frame.pluck && frame.pluck !== null)
     trail = [...trail, frame.pluck].slice(-TRAIL);
-  [frame, frameAt] = [next, performance.now()];
+  frameAt = performance.now();
+  if (next.note !== null) tunedAt = frameAt;
+  const holdsTuner = next.note === null && next !== QUIET && frameAt - tunedAt < TUNER_HOLD_MS;
+  frame = holdsTuner ? { ...next, note: frame.note, cents: frame.cents } : next;
   live.take({ events: [], ...frame });
   const started = (frame.events ?? []).filter(([, kind]) => kind === "on");
   if (started.length) {
