@@ -116,6 +116,11 @@ def test_the_panels_benchmark_runs(jackd, tmp_path):
     assert subprocess.check_output([*command, "0.3"], text=True).count("calls a second") == 3
 
 
+def test_the_plugins_benchmark_runs(exported):
+    command = [sys.executable, ROOT / "benchmarks/plugin_speed.py", exported / "plugin-bridge.clap"]
+    assert subprocess.check_output(command, text=True).count("of a core") == 2
+
+
 @pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: text.split("\n\n")[-1][:20])
 def test_each_preset_loads_and_renders(cli, text):
     Path("p.toml").write_text(text)

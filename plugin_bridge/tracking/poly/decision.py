@@ -36,7 +36,7 @@ NOTE = record(
 
 @setting
 def set_sureness(bars: Record, sureness: float) -> None:
-    bars["early"], bars["late"] = 2.0 + 5 * sureness, -0.3 + 2 * sureness  # log odds
+    bars["early"], bars["late"] = 2.5 + 6 * sureness, 2.0 * sureness  # log odds
 
 
 @kernel
