@@ -120,12 +120,15 @@ class Player:
             offset += rng.uniform(0.5, 2) * np.clip((t - 0.1) / rng.uniform(0.08, 0.3), 0, 1)
         return offset
 
+    def damping(self, since_s: Wave, fade_s: float) -> Wave:
+        return np.exp(-np.maximum(since_s, 0) / fade_s)
+
     def play(
         self, note: int, at_s: float, gain: float, damp_s: float, fade_s: float, slurred: bool
     ) -> Sounded:
         rng, sound = self.rng, self.sound_of(note)
         t = np.arange(int((damp_s + 8 * fade_s) * RATE)) / RATE
-        envelope = np.exp(-np.maximum(t - damp_s, 0) / fade_s)
+        envelope = self.damping(t - damp_s, fade_s)
         if rng.random() < 0.1:
             envelope *= np.exp(-t * rng.uniform(3, 18))
         skip_s = rng.uniform(0.02, 0.15) if slurred else 0

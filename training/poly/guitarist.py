@@ -38,6 +38,7 @@ class Guitarist(Player):
         self._thump = log_uniform(rng, 0.02, 0.5) * (self.is_acoustic and rng.random() < 0.8)
         if rng.random() < 0.12:
             self.detune = rng.uniform(-0.34, 0.34)
+        self._stops_dead = rng.random() < (0.1 if instrument else 0.4)
         self._length_s, self._bends = 1.0, False
 
     def _simulated(self, note: int) -> Sound:
@@ -72,6 +73,11 @@ class Guitarist(Player):
             return np.where((t > 0.006) & (t < 0.1), np.minimum(offsets, SHARPEST), offsets)
         settled = 0.6 * own_offset + self.detune + self.rng.normal(0, self._scatter)
         return np.full(len(t), np.clip(settled, -0.36, 0.4))
+
+    def damping(self, since_s: Wave, fade_s: float) -> Wave:
+        if self._stops_dead:  # this splashes further over the other strings' partials
+            return np.clip(1 - since_s / (1.5 * fade_s), 0, 1)
+        return super().damping(since_s, fade_s)
 
     def _knock(self, at_s: float, gain: float) -> None:
         strengths = self.rng.uniform(0.5, 1, 4) * (1, 0.7, 0.3, 0.2)

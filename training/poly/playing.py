@@ -142,6 +142,20 @@ def _tune(hands: Hands, at_s: float) -> float:
     return float(at_s)
 
 
+def _over_a_drone(hands: Hands, at_s: float) -> float:
+    """A bass note rings on while each note of a tune is stopped."""
+    rng, bass = hands.rng, hands.tuning[0] + int(hands.rng.integers(14))
+    hands.damp_all(at_s - rng.uniform(0, 0.1))
+    hands.pluck(0, bass, at_s, -rng.uniform(0, 8))
+    beat_s, fade_s = rng.uniform(0.14, 0.35), log_uniform(rng, 0.004, 0.03)
+    at_s += beat_s * rng.choice([0.02, 1, 1])
+    for _ in range(rng.integers(3, 8)):
+        hands.pluck(3, bass + int(rng.integers(7, 29)), at_s, -rng.uniform(0, 6))
+        hands.damp(3, at_s + beat_s * rng.uniform(0.6, 1), fade_s)
+        at_s += beat_s
+    return float(at_s)
+
+
 def _tremolo(hands: Hands, at_s: float) -> float:
     rng, grip = hands.rng, fretboard.grip(hands.rng, hands.tuning)
     hands.damp_all(at_s - rng.uniform(0, 0.1), grip)
@@ -152,8 +166,8 @@ def _tremolo(hands: Hands, at_s: float) -> float:
     return float(at_s)
 
 
-PASSAGES = (_strums, _chords, _fingerpicking, _tune, _tremolo)
-PASSAGE_WEIGHTS = np.array([1.2, 1.5, 0.8, 1.0, 0.2])
+PASSAGES = (_strums, _chords, _fingerpicking, _tune, _over_a_drone, _tremolo)
+PASSAGE_WEIGHTS = np.array([1.2, 1.4, 0.8, 1.15, 0.4, 0.2])
 
 
 def invent(rng: Generator, tuning: tuple[int, ...], highest: int, length_s: float) -> list[Pluck]:
