@@ -14,6 +14,7 @@ if os.getenv("PLUGIN") then
   ):front()
   guitar:set_strict_io(false)
   local plugin = ARDOUR.LuaAPI.new_plugin(Session, os.getenv("PLUGIN"), ARDOUR.PluginType.VST3, "")
+  assert(not plugin:isnil(), "Ardour does not list the plugin")
   assert(guitar:add_processor_by_index(plugin, 0, nil, true) == 0)
   guitar:input():audio(0):connect("player:out")
   guitar:monitoring_control():set_value(1, PBD.GroupControlDisposition.NoGroup)

@@ -13,4 +13,4 @@
 #define DISTRHO_PLUGIN_NUM_INPUTS 2
 #define DISTRHO_PLUGIN_NUM_OUTPUTS 2
 #define DISTRHO_PLUGIN_WANT_MIDI_OUTPUT 1
-#define DISTRHO_PLUGIN_WANT_STATE 1  // without it, DPF 1.6 gives a CLAP host no way to save the parameters
+#define DISTRHO_PLUGIN_WANT_STATE 1  // or DPF 1.6 lets no CLAP host save the parameters
