@@ -20,7 +20,7 @@ from plugin_bridge.preset.schema import Preset
 
 _ONE_AT_A_TIME = threading.Lock()  # matplotlib is not thread-safe
 _VELOCITIES = ScalarMappable(Normalize(1, 127), colormaps["viridis"])
-MOST_CHORD_NAMES = 80  # more could not be read
+MOST_CHORD_NAMES = 90  # more could not be read
 
 
 def _draw_notes(axes: Axes, notes: list[Note]) -> None:
@@ -56,12 +56,11 @@ def _draw_chromagram(axes: Axes, outline: Outline, notes: list[Note], transpose:
     extent = (0, max(outline.times_s[-1], 0.01), -0.5, 11.5)
     axes.imshow(chroma, "Blues", aspect="auto", origin="lower", extent=extent, interpolation="none")
     axes.set_yticks(range(12), NAMES, fontsize=7)
-    named: list[Note] = []
+    named, free_from_s = "", 0.0
     for note in notes:
-        if note.chord and (not named or note.chord != named[-1].chord):
-            named.append(note)
-    for note in named if len(named) <= MOST_CHORD_NAMES else ():
-        axes.text(note.onset_s, 11.7, note.chord, va="bottom", weight="bold")
+        if note.chord and note.chord != named and note.onset_s >= free_from_s:
+            named, free_from_s = note.chord, note.onset_s + extent[1] / MOST_CHORD_NAMES
+            axes.text(note.onset_s, 11.7, named, va="bottom", weight="bold", size=9, rotation=90)
 
 
 def draw(path: Path, title: str, outline: Outline, notes: list[Note], preset: Preset) -> None:

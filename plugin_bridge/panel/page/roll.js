@@ -27,6 +27,18 @@ function drawNote(pen, note, x, y, rowHeight, now) {
   }
 }
 
+// Each goes on the first line that has room for it.
+function drawChordNames(pen, notes, x) {
+  const freeFrom = [0, 0, 0];
+  let named = "";
+  for (const { chord, start } of notes) {
+    const row = freeFrom.findIndex((edge) => edge <= x(start));
+    if (!chord || chord === named || row < 0) continue;
+    label(pen, chord, x(start), 16 + 20 * row, { fill: colour.text, size: 17, align: "left" });
+    [named, freeFrom[row]] = [chord, x(start) + pen.measureText(chord).width + 8];
+  }
+}
+
 export function drawRoll(
   canvas,
   notes,
@@ -48,17 +60,8 @@ export function drawRoll(
     box(pen, colour.raised, x(second), 0, 1, height);
     if (hasTimes) label(pen, `${second} s`, x(second) + 5, height - 12, { align: "left" });
   }
-  let chord = "";
-  for (const note of notes) {
-    drawNote(pen, note, x, y, rowHeight, now);
-    if (note.chord && note.chord !== chord) {
-      label(pen, (chord = note.chord), x(note.start), 16, {
-        fill: colour.text,
-        size: 17,
-        align: "left",
-      });
-    }
-  }
+  for (const note of notes) drawNote(pen, note, x, y, rowHeight, now);
+  drawChordNames(pen, notes, x);
   box(pen, colour.raised, 0, 0, KEYS_WIDTH, height);
   const held = new Set(notes.filter((note) => note.end === null).map((note) => note.key));
   for (const key of keys) {
