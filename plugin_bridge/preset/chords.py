@@ -84,7 +84,7 @@ class Action(Section):
         least = int(kind == "note")
         is_byte = not isinstance(value, bool) and value in range(least, 128)
         if kind in ("cc", "note", "program") and not is_byte:
-            raise ValueError(f"value must be a whole number from {least} to 127")
+            raise ValueError(f"value must be a whole number from {least} to 127, without quotes")
         if kind == "preset" and not isinstance(value, str):
             raise ValueError('value must be the name of a preset, such as "bass"')
         return self
