@@ -71,6 +71,13 @@ def test_other_tunings_reach_their_lowest_strings(tuning, chord):
     assert sorted(keys_in(audio, POLY, {"instrument.tuning": tuning})) == chord
 
 
+@pytest.mark.parametrize("chord", [[45, 52, 60], [40, 47, 56], [43, 50, 59]])
+def test_an_open_chord_gains_no_octave_wherever_it_falls_in_a_frame(chord):
+    audio = perform(strum(0.1, chord, 0.01, 0.4), RATE)
+    for delay in range(0, 400, 50):
+        assert sorted(keys_in(np.pad(audio, (delay, 0)), POLY)) == chord
+
+
 def test_a_string_plucked_again_in_a_ringing_chord_is_one_more_note():
     again = [Stroke(0.2 + 0.3 * n, 0.29, 64, -18) for n in range(4)]
     assert sorted(keys_in(perform([*strum(0.18, (48, 55), 0.008, 1.3), *again], RATE), POLY)) == [

@@ -14,6 +14,7 @@ FASTEST_REPEAT_HOPS = 48
 SAME_PLUCK_HOPS = 100  # unless the network has let go of it in between, or calls it young again
 YOUNG_HOPS = 28
 LET_GO = -1.5  # log odds
+OCTAVE_DOUBT = 1.0  # the higher bar for a note whose every partial a sounding one has too
 DENIED, UNNOTICED_HOPS = -5.0, 24  # under these odds, it had not been plucked for longer than this
 LOOK_AHEAD_HOPS, LOOK_AHEAD_ODDS = 104, 0.3
 GONE, GONE_HOPS, GRACE_HOPS = -0.8, 24, 56

@@ -79,6 +79,8 @@ def _start_new_notes(tracker: Record, events: Record, settings: Record, gate: fl
         best, best_margin = 0, 0.0
         for row in range(settings.lowest - first, settings.highest + 1 - first):
             margin = decision.margin(tracker.notes[row], settings.bars, scores[row], tracker.hops)
+            if margin > 0 and voices.holding(tracker.voices, first + row - 12) != voices.NONE:
+                margin -= decision.OCTAVE_DOUBT
             if margin > best_margin and decision.peak_db(scores[row], tracker.bank) > to_db(gate):
                 best, best_margin = row, margin
         if best_margin == 0:
