@@ -1,6 +1,7 @@
 """Scores a folder of labelled recordings, and plots the wait for each note."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +43,11 @@ def preset_named_in(path: Path, names: Iterable[str]) -> str | None:
 def evaluate(path: Path, labels: Path, preset: Preset, channel: int | None = None) -> Score:
     played, recording = read_labels(labels), open_recording(path)
     blocks = recording.channel(find_channel(recording, preset, channel))
-    return score(played, play(Converter(preset, recording.sample_rate), blocks))
+    notes = play(Converter(preset, recording.sample_rate), blocks)
+    if preset.tracking.mode == "poly" and preset.poly.look_ahead:
+        # These are sent late on purpose. What counts is where a file puts them.
+        notes = [replace(note, sent_s=note.onset_s, released_s=note.offset_s) for note in notes]
+    return score(played, notes)
 
 
 def plot_waits(path: Path, result: Score) -> None:

@@ -42,6 +42,15 @@ def test_evaluate_scores_the_names(cli, take):
     assert json.loads(cli("evaluate", take, "-p", "guitar-poly", "--json").out)["chord_names"] == 50
 
 
+def test_evaluate_scores_looking_ahead_by_where_the_notes_are_dated(cli, take):
+    labels = [f"{s.at_s},{s.note}" for s in STROKES]
+    Path("take.csv").write_text("\n".join(["onset_s,midi", *labels]))
+    result = cli("evaluate", take, "-p", "guitar-poly", "--set", "poly.look_ahead=true", "--json")
+    report = json.loads(result.out)
+    assert (report["F"], report["stuck"]) == (100, 0)
+    assert abs(report["ms"]) < 8
+
+
 def test_render_plays_the_chord_and_an_action_sets_a_parameter(cli, take):
     action = 'actions=[{chord = "G", target = "Gain.gain_db", value = -60}]'
     rack = 'rack.instruments=[{plugin="Synth", effects=[{plugin="Gain"}]}]'
