@@ -36,8 +36,11 @@ def render(cli):
 
 @pytest.mark.parametrize("name", ZAM)
 def test_each_zam_plugin_gives_the_same_audio_in_both_formats(render, name):
+    # On some loads ZamTube's VST3 starts from a random bias, in pedalboard alone too. It dies away.
+    settling = np.zeros(RATE if name == "ZamTube" else 0, "f4")
     clap, vst3 = (
-        render(BURST, "--plugin", zam(name, kind), "--tail", 0) for kind in ("clap", "vst3")
+        render(np.r_[settling, BURST], "--plugin", zam(name, kind), "--tail", 0)[len(settling) :]
+        for kind in ("clap", "vst3")
     )
     assert clap.shape == vst3.shape == (len(BURST), 2)
     assert clap.std() > 1e-4
