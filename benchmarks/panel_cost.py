@@ -16,31 +16,39 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Annotated, Any
 
 import numba
 import numpy as np
 
-from plugin_bridge.audio.backend import CYCLE, call_cycle
+from plugin_bridge.audio.backends.base import CYCLE, call_cycle
 from plugin_bridge.dsp import native, ring
-from plugin_bridge.dsp.kernel import OPTIONS, blank, record
+from plugin_bridge.dsp.kernel import OPTIONS
 from plugin_bridge.dsp.native import INT32, VOID, WORD
-from plugin_bridge.engine import live_engine
-from plugin_bridge.panel.desk import Desk
+from plugin_bridge.dsp.records import Ints, Struct, blank
+from plugin_bridge.dsp.ring import IntRing
+from plugin_bridge.engine.live import live_engine
+from plugin_bridge.panel.controller import PanelController
 from plugin_bridge.preset.choices import Choices
 from plugin_bridge.preset.draft import Draft
 
 ROUNDS = 4
-STOPWATCH = record(("spans_ns", ring.ring("i8", 1 << 16)), ("clock", "i8", 2))
+
+
+class Stopwatch(Struct):
+    spans_ns: Annotated[IntRing, 1 << 16, 1]
+    clock: Annotated[Ints, 2]
+
+
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 FLAGS += ["--disable-background-networking", "--disable-component-update"]
 FLAGS += ["--remote-debugging-port=0", "--window-size=1440,900"]
 FLAGS += ["--no-sandbox"] * (os.geteuid() == 0)
 
 
-def _timed(cycle: int, stopwatch: Any) -> Any:
+def _timed(cycle: int, stopwatch: Stopwatch) -> Any:
     """The engine's cycle between two readings of the clock, still with no Python in it."""
-    address, watch_at = native.address_of(stopwatch), native.record_at(STOPWATCH)
+    address, watch_at = native.address_of(stopwatch), native.record_at(Stopwatch)
     clock = ctypes.cast(ctypes.CDLL(None).clock_gettime, ctypes.c_void_p).value
     read_clock, monotonic = native.function_at(INT32, INT32, WORD), time.CLOCK_MONOTONIC
 
@@ -70,10 +78,12 @@ def _page(address: str) -> Iterator[int]:
                 os.killpg(browser.pid, signal.SIGKILL)
 
 
-def _measure(desk: Desk, stopwatch: Any, found: dict[str, list[Any]], round_s: float) -> None:
+def _measure(
+    panel: PanelController, stopwatch: Stopwatch, found: dict[str, list[Any]], round_s: float
+) -> None:
     def listen(condition: str) -> None:
         time.sleep(round_s / 2)
-        spans, began = ring.Reader(stopwatch["spans_ns"]), time.perf_counter()
+        spans, began = ring.Reader(stopwatch.spans_ns), time.perf_counter()
         time.sleep(round_s)
         spans_us = spans.read()[:, 0] / 1000
         found.setdefault(condition, []).append(
@@ -83,22 +93,22 @@ def _measure(desk: Desk, stopwatch: Any, found: dict[str, list[Any]], round_s: f
     try:
         for _ in range(ROUNDS):
             listen("no page")
-            with _page(desk.address) as group:
+            with _page(panel.address) as group:
                 listen("page open")
                 os.killpg(group, signal.SIGSTOP)
                 listen("page frozen")
     finally:
-        desk.stop()
+        panel.stop()
 
 
 def main(recording: str, round_s: str = "8") -> None:
-    stopwatch, found = blank(STOPWATCH), dict[str, list[Any]]()
+    stopwatch, found = blank(Stopwatch), dict[str, list[Any]]()
     timed = _timed(live_engine.compiled().address, stopwatch)
-    live_engine.compiled = lambda: timed  # type: ignore[assignment]
+    live_engine.compiled = lambda: timed
     choices = Choices(preset="guitar-poly", audio="jack", input=recording)
-    with Desk(choices, Draft({}, [], []), lambda _: None, loops=True) as desk:
-        threading.Thread(target=_measure, args=(desk, stopwatch, found, float(round_s))).start()
-        deque(desk.play(), maxlen=0)
+    with PanelController(choices, Draft({}, [], []), lambda _: None, loops=True) as panel:
+        threading.Thread(target=_measure, args=(panel, stopwatch, found, float(round_s))).start()
+        deque(panel.play(), maxlen=0)
     for condition, rounds in found.items():
         rates, means = [rate for rate, _ in rounds], [spans.mean() for _, spans in rounds]
         p999 = np.percentile(np.concatenate([spans for _, spans in rounds]), 99.9)

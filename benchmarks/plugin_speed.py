@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from plugin_bridge.hosting.opening import open_plugin
+from plugin_bridge.hosting.formats.loading import open_plugin
 from plugin_bridge.preset.rack import Slot
 from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import chord_sequence

@@ -14,7 +14,7 @@ from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import chord_sequence, guitar_phrase
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.support.panel import CHROMIUM_FLAGS, serving
+from tests.support.panel import CHROMIUM_FLAGS, running_panel
 
 RATE = 48_000
 OPTIONS = ("--preset", "pluck-reverb", "--set", "tracking.mode=poly", "--buffer", "256", "--loop")
@@ -28,7 +28,7 @@ def main() -> None:
         program = shutil.which("chromium")
         browser = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
         page = browser.new_page(viewport={"width": 1400, "height": 820})
-        with serving("--input", take, *OPTIONS) as panel:
+        with running_panel("--input", take, *OPTIONS) as panel:
             page.goto(panel.address)
             page.get_by_role("tab", name="Rack").click()
             page.get_by_text(re.compile("^Em$")).wait_for()

@@ -35,8 +35,8 @@ def _tables(name: str, schema: Schema, root: Schema) -> Iterator[str]:
 
 def page() -> str:
     root = Preset.model_json_schema()
-    opening = PAGE.read_text(encoding="utf-8").split(MARK)[0]
-    return opening + MARK + "\n" + "\n\n".join(_tables("", root, root)) + "\n"
+    introduction = PAGE.read_text(encoding="utf-8").split(MARK)[0]
+    return introduction + MARK + "\n" + "\n\n".join(_tables("", root, root)) + "\n"
 
 
 if __name__ == "__main__":

@@ -4,22 +4,17 @@ import os
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from plugin_bridge.errors import BridgeError
 
+# These only tell what a name is meant for. Whether a file is audio goes by its content.
 AUDIO_SUFFIXES = (
-    ".wav",
-    ".wave",
-    ".flac",
-    ".aif",
-    ".aiff",
-    ".aifc",
-    ".mp3",
-    ".ogg",
-    ".oga",
-    ".opus",
-)
+    ".wav", ".wave", ".bwf", ".w64", ".rf64", ".caf", ".aif", ".aiff", ".aifc", ".flac",
+    ".mp3", ".m4a", ".aac", ".ogg", ".oga", ".opus", ".wma",
+)  # fmt: skip
+VIDEO_SUFFIXES = (".mp4", ".mov", ".webm", ".mkv", ".m4v", ".avi")
 
 
 def cannot_write(path: Path, error: OSError) -> BridgeError:
@@ -42,6 +37,17 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def move_to_backup(path: Path) -> Path:
+    """song.mid becomes song.backup.mid, or the first such name that is free."""
+    target = path.resolve() if path.is_symlink() else path
+    for number in count(1):
+        backup = target.with_suffix(f".backup{f'-{number}' if number > 1 else ''}{target.suffix}")
+        with suppress(FileExistsError):
+            backup.open("x").close()  # claims the name, even against another process
+            break
+    return target.replace(backup)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -3,12 +3,14 @@ from functools import partial
 
 import pytest
 
-from plugin_bridge.hosting import catalogue
+from plugin_bridge.hosting.scanning import catalogue
+from plugin_bridge.strings.performance import Stroke, perform
 from tests.support import needs
 from tests.support.installing import Installation
 from tests.support.jack_rig import JackServer
 from tests.support.plugins import CLAP_HEADERS, compile_probe
 from tests.support.running import in_process
+from tests.support.sounds import RATE
 
 
 @pytest.fixture(autouse=True)
@@ -36,6 +38,12 @@ def cli(capsys, tmp_path, monkeypatch):
     """Runs a command in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return partial(in_process, capsys)
+
+
+@pytest.fixture(scope="session")
+def long_note():
+    """A1, ringing for five seconds."""
+    return perform([Stroke(0.1, 5, 33, level_db=-3)], RATE)
 
 
 @pytest.fixture(scope="session")

@@ -8,11 +8,12 @@ import typer
 from typer import Argument, Option
 
 from plugin_bridge.cli import options
+from plugin_bridge.cli.device_options import UNSET, InputOptions, takes_input_options
 from plugin_bridge.cli.printing import complain, print_json, say
 from plugin_bridge.errors import BridgeError
 
 if TYPE_CHECKING:
-    from plugin_bridge.dsp.kernel import Samples
+    from plugin_bridge.dsp.records import Samples
     from plugin_bridge.preset.choices import Choices
 
 
@@ -21,7 +22,7 @@ def _listen(chosen: "Choices", overrides: dict[str, object]) -> tuple["Samples",
 
     from plugin_bridge.cli import screen
     from plugin_bridge.engine.calibration import STEPS
-    from plugin_bridge.engine.session import Session
+    from plugin_bridge.engine.live.session import Session
 
     session, blocks = (
         Session(
@@ -47,6 +48,7 @@ def _listen(chosen: "Choices", overrides: dict[str, object]) -> tuple["Samples",
     return np.concatenate(blocks), connection.engine.sample_rate
 
 
+@takes_input_options
 def calibrate(
     file: Annotated[
         Path | None, Argument(help="A recording of silence, soft and hard notes.")
@@ -60,28 +62,15 @@ def calibrate(
     force: options.Force = False,
     preset: options.MaybePreset = None,
     assignments: options.Assignments = None,
-    audio: options.Audio = None,
-    source: options.Input = None,
-    channel: options.Channel = None,
-    driver: options.Driver = None,
-    rate: options.Rate = None,
-    buffer: options.Buffer = None,
+    device: InputOptions = UNSET,
     as_json: options.AsJson = False,
 ) -> None:
     """Measure noise, soft and hard playing, and write a preset with gain, gate and velocity."""
     from plugin_bridge.engine import calibration
     from plugin_bridge.files import check_apart
-    from plugin_bridge.preset import choices, writing
+    from plugin_bridge.preset import writing
 
-    chosen = choices.with_saved(
-        preset=preset,
-        audio=audio,
-        input=str(file) if file else source,
-        channel=channel,
-        driver=driver,
-        rate=rate,
-        buffer=buffer,
-    )
+    chosen = device.with_saved(preset=preset, input=str(file) if file else device.input)
     base, overrides = (
         options.preset_from(chosen.preset, assignments),
         options.overrides(assignments),
@@ -90,7 +79,7 @@ def calibrate(
     path = writing.destination(output or f"my-{stem.removeprefix('my-')}", replace=force)
     if recording := file or chosen.input_file:
         check_apart([recording], [path])
-        samples, sample_rate = calibration.read(recording, base, chosen.channel)
+        samples, sample_rate = calibration.read(recording, base, chosen.channel, complain)
     else:
         samples, sample_rate = _listen(chosen, overrides)
     found = calibration.calibrate(samples, sample_rate, base)

@@ -7,7 +7,7 @@ from typer import Option
 
 from plugin_bridge.cli import options
 from plugin_bridge.cli.printing import figures_line, print_json, print_table, say
-from plugin_bridge.notes import name_of
+from plugin_bridge.music.note_names import name_of
 
 
 def demo(

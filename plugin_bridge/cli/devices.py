@@ -14,7 +14,7 @@ def devices(
     as_json: options.AsJson = False,
 ) -> None:
     """List audio devices and MIDI ports."""
-    from plugin_bridge.engine.inventory import take_inventory
+    from plugin_bridge.engine.live.inventory import take_inventory
     from plugin_bridge.preset import choices
 
     if forget:

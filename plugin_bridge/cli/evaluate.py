@@ -35,7 +35,11 @@ def evaluate(
         name = preset or evaluation.preset_named_in(path, named_presets()) or options.DEFAULT_PRESET
         try:
             scores[path] = evaluation.evaluate(
-                path, labels, options.preset_from(name, assignments), channel
+                path,
+                labels,
+                options.preset_from(name, assignments),
+                channel,
+                lambda text: complain(f"Warning: {text}"),
             )
         except BridgeError as error:
             complain(f"Error: {error}")

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from plugin_bridge.cli import options
-from plugin_bridge.cli.printing import print_json, say
+from plugin_bridge.cli.printing import complain, print_json, say
 
 
 def excitation(
@@ -30,7 +30,7 @@ def excitation(
     )
     pulse, sound, picture = ((output or note.parent) / f"{note.stem}{ending}" for ending in endings)
     check_apart([note], [pulse, sound, picture])
-    audio, rate = calibration.read(note, settings, channel)
+    audio, rate = calibration.read(note, settings, channel, complain)
     found, hz = excitation_report.analyse(audio, rate, settings)
     excitation_report.save(found, hz, rate, pulse, sound, picture)
     ours, impulse = found.error_db(found.from_excitation), found.error_db(found.from_impulse)

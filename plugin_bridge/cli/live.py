@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Option
 
 from plugin_bridge.cli import options
+from plugin_bridge.cli.device_options import UNSET, InputOptions, takes_input_options
 from plugin_bridge.cli.printing import say
 
 
@@ -20,18 +21,14 @@ def _open_in_browser(address: str) -> None:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
 
+@takes_input_options
 def live(
     preset: options.MaybePreset = None,
     assignments: options.Assignments = None,
     plugins: options.Plugins = None,
     synths: options.Synths = None,
-    audio: options.Audio = None,
-    source: options.Input = None,
-    channel: options.Channel = None,
+    device: InputOptions = UNSET,
     output: options.Output = None,
-    driver: options.Driver = None,
-    rate: options.Rate = None,
-    buffer: options.Buffer = None,
     midi_out: options.MidiOut = None,
     midi_in: options.MidiIn = None,
     monitor: Annotated[
@@ -52,30 +49,20 @@ def live(
 ) -> None:
     """Play: audio in, MIDI out."""
     from plugin_bridge.cli import screen
-    from plugin_bridge.engine.session import Performance, Session
+    from plugin_bridge.engine.live.session import Performance, Session
     from plugin_bridge.preset import choices
     from plugin_bridge.preset.draft import Draft
 
-    chosen = choices.with_saved(
-        preset=preset,
-        audio=audio,
-        input=source,
-        channel=channel,
-        output=output,
-        driver=driver,
-        rate=rate,
-        buffer=buffer,
-        monitor=monitor,
-        midi_out=midi_out,
-        midi_in=midi_in,
+    chosen = device.with_saved(
+        preset=preset, output=output, monitor=monitor, midi_out=midi_out, midi_in=midi_in
     )
 
     draft = Draft(options.overrides(assignments), plugins or [], synths or [])
     if panel or panel_port is not None:
-        from plugin_bridge.panel.desk import Desk
+        from plugin_bridge.panel.controller import PanelController
 
         shows = _open_in_browser if sys.stdout.isatty() else None
-        session: Performance = Desk(
+        session: Performance = PanelController(
             chosen, draft, say, port=panel_port or 0, record_in=record, loops=loop, on_ready=shows
         )
     else:

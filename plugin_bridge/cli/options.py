@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 if TYPE_CHECKING:
+    from plugin_bridge.engine.tuning_fit import Choice
     from plugin_bridge.preset.schema import Preset
 
 DEFAULT_PRESET = "guitar"
@@ -62,6 +63,17 @@ def preset_from(name: str, assignments: list[str] | None) -> "Preset":
     from plugin_bridge.preset.loading import load_preset
 
     return load_preset(name, overrides(assignments))
+
+
+def choice_from(name: str | None, assignments: list[str] | None) -> "Choice":
+    """For a file. With no name it is the guitar, unless the recording sounds like a bass."""
+    from plugin_bridge.engine.tuning_fit import Choice
+    from plugin_bridge.preset.loading import has_users_tuning
+
+    own, changes = name or DEFAULT_PRESET, overrides(assignments)
+    may_be_bass = not name and not has_users_tuning(None, changes)
+    for_a_bass = choice_from("bass", assignments) if may_be_bass else None
+    return Choice(preset_from(own, assignments), has_users_tuning(own, changes), for_a_bass)
 
 
 def listening_loader(changes: dict[str, object]) -> Callable[[str], "Preset"]:

@@ -41,7 +41,8 @@ def list_plugins(
     as_json: options.AsJson = False,
 ) -> None:
     """List the built-in plugins, and those in the system's folders, CLAP_PATH and VST3_PATH."""
-    from plugin_bridge.hosting import bundles, catalogue
+    from plugin_bridge.hosting.formats import bundles
+    from plugin_bridge.hosting.scanning import catalogue
 
     with progress_bar("Scanning") as advance:
         found = catalogue.scan(
@@ -70,7 +71,7 @@ def show(
     as_json: options.AsJson = False,
 ) -> None:
     """List a plugin's parameters, with their ranges and units."""
-    from plugin_bridge.hosting import editing
+    from plugin_bridge.hosting.scanning import editing
 
     slot = editing.slot_of(name, kind, plugin_id, state, options.overrides(values))
     report = editing.describe(slot, limit, save)
@@ -100,7 +101,7 @@ def edit(
     limit: Limit = 15,
 ) -> None:
     """Open a VST3's own window, and save what was set when it closes."""
-    from plugin_bridge.hosting import editing
+    from plugin_bridge.hosting.scanning import editing
 
     editing.check_for_desktop()
     closer = threading.Event()

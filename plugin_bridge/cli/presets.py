@@ -8,7 +8,7 @@ from typer import Argument
 from plugin_bridge.cli import options
 from plugin_bridge.cli.printing import print_json, print_table, say
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.notes import name_of
+from plugin_bridge.music.note_names import name_of
 
 app = typer.Typer(help="List, show and copy presets.")
 Name = Annotated[str, Argument(metavar="NAME|FILE")]

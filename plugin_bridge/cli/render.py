@@ -25,7 +25,7 @@ def render(
     as_json: options.AsJson = False,
 ) -> None:
     """Play a file through the preset's effects and instruments."""
-    from plugin_bridge.engine import rendering
+    from plugin_bridge.engine.files import rendering
 
     settings = options.preset_from(preset, assignments).with_plugins(plugins or [], synths or [])
     if not settings.rack.slots:

@@ -11,11 +11,11 @@ from rich.text import Text
 
 from plugin_bridge.cli import signals
 from plugin_bridge.cli.printing import plain, say
-from plugin_bridge.notes import NAMES, name_of
+from plugin_bridge.music.note_names import NAMES, name_of
 
 if TYPE_CHECKING:
-    from plugin_bridge.engine.meter import Played, Reading
-    from plugin_bridge.engine.session import Performance, Status
+    from plugin_bridge.engine.live.meter import Played, Reading
+    from plugin_bridge.engine.live.session import Performance, Status
 
 BAR = 41
 METER_FLOOR_DB, HOT_DB = -60, -3
@@ -111,8 +111,10 @@ class PlainLog:
             max(self._peak_db, reading.level_db),
         )
         if time.monotonic() >= self._status_due:
-            held = reading.note is not None and reading.cents is not None
-            pitch = f"{name_of(reading.note or 0)} {reading.cents:+.1f} cents  " if held else ""
+            has_pitch = reading.note is not None and reading.cents is not None
+            pitch = (
+                f"{name_of(reading.note or 0)} {reading.cents:+.1f} cents  " if has_pitch else ""
+            )
             say(f"level {self._peak_db:.0f} dB  {pitch}{_health(status)}")
             self._status_due, self._peak_db = time.monotonic() + STATUS_EVERY_S, -99.0
 

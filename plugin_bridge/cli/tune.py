@@ -1,8 +1,9 @@
 """`tune`: a tuner."""
 
 from plugin_bridge.cli import options
+from plugin_bridge.cli.device_options import UNSET, InputOptions, takes_input_options
 from plugin_bridge.cli.printing import complain, print_json, say
-from plugin_bridge.notes import name_of
+from plugin_bridge.music.note_names import name_of
 
 # Any string may be far from where the preset has it, so the tuner listens to them all.
 EVERY_STRING = {"instrument.tuning": ["A0", "E4"], "instrument.frets": 24, "tracking.sureness": 0.7}
@@ -10,33 +11,20 @@ SETTLED_S = 0.45
 LINE_EVERY_S = 0.25
 
 
+@takes_input_options
 def tune(
     preset: options.MaybePreset = None,
     assignments: options.Assignments = None,
-    audio: options.Audio = None,
-    source: options.Input = None,
-    channel: options.Channel = None,
-    driver: options.Driver = None,
-    rate: options.Rate = None,
-    buffer: options.Buffer = None,
+    device: InputOptions = UNSET,
     as_json: options.AsJson = False,
 ) -> None:
     """Show each note and how many cents it is off."""
     from rich.console import Group
 
     from plugin_bridge.cli import screen
-    from plugin_bridge.engine.session import Session
-    from plugin_bridge.preset.choices import with_saved
+    from plugin_bridge.engine.live.session import Session
 
-    chosen = with_saved(
-        preset=preset,
-        audio=audio,
-        input=source,
-        channel=channel,
-        driver=driver,
-        rate=rate,
-        buffer=buffer,
-    )
+    chosen = device.with_saved(preset=preset)
     overrides = EVERY_STRING | options.overrides(assignments)
     session = Session(
         chosen.only_listening(), options.listening_loader(overrides), complain, sends_midi=False

@@ -5,14 +5,29 @@ They are designed here because importing scipy.signal would add a second to ever
 
 import math
 
-from plugin_bridge.dsp.kernel import Record, kernel, record, setting
+from plugin_bridge.dsp.kernel import kernel, setting
+from plugin_bridge.dsp.records import Struct
 
-COEFFICIENTS = record(("b0", "f8"), ("b1", "f8"), ("b2", "f8"), ("a1", "f8"), ("a2", "f8"))
-MEMORY = record(("x1", "f8"), ("x2", "f8"), ("y1", "f8"), ("y2", "f8"))
+
+class Coefficients(Struct):
+    b0: float
+    b1: float
+    b2: float
+    a1: float
+    a2: float
+
+
+class FilterMemory(Struct):
+    x1: float
+    x2: float
+    y1: float
+    y2: float
+
+
 BUTTERWORTH_Q = math.sqrt(0.5)
 SILENCE = 1e-15  # flushed to zero, so that a decaying filter never reaches slow denormals
 
-Coefficients = tuple[float, float, float, float, float]
+Design = tuple[float, float, float, float, float]  # b0, b1, b2, a1, a2
 
 
 @setting
@@ -23,26 +38,32 @@ def _poles(cutoff_hz: float, sample_rate: float, q: float) -> tuple[float, float
 
 
 @setting
-def low_pass(cutoff_hz: float, sample_rate: float, q: float = BUTTERWORTH_Q) -> Coefficients:
+def low_pass(cutoff_hz: float, sample_rate: float, q: float = BUTTERWORTH_Q) -> Design:
     k, scale, a1, a2 = _poles(cutoff_hz, sample_rate, q)
     return k * k * scale, 2 * k * k * scale, k * k * scale, a1, a2
 
 
-def high_pass(cutoff_hz: float, sample_rate: float, q: float = BUTTERWORTH_Q) -> Coefficients:
+def high_pass(cutoff_hz: float, sample_rate: float, q: float = BUTTERWORTH_Q) -> Design:
     _, scale, a1, a2 = _poles(cutoff_hz, sample_rate, q)
     return scale, -2 * scale, scale, a1, a2
 
 
-def gentle_high_pass(cutoff_hz: float, sample_rate: float) -> Coefficients:
+def gentle_high_pass(cutoff_hz: float, sample_rate: float) -> Design:
     """6 dB an octave: it does not ring, so a note's first period keeps the shape of the next."""
     k = math.tan(math.pi * cutoff_hz / sample_rate)
     return 1 / (1 + k), -1 / (1 + k), 0.0, (k - 1) / (k + 1), 0.0
 
 
+@setting
+def assign(coefficients: Coefficients, design: Design) -> None:
+    coefficients.b0, coefficients.b1, coefficients.b2, coefficients.a1, coefficients.a2 = design
+
+
 @kernel
-def step(c: Record, memory: Record, sample: float) -> float:
-    out: float = c.b0 * sample + c.b1 * memory.x1 + c.b2 * memory.x2 - c.a2 * memory.y2
-    out -= c.a1 * memory.y1
+def step(coefficients: Coefficients, memory: FilterMemory, sample: float) -> float:
+    forward = coefficients.b0 * sample + coefficients.b1 * memory.x1 + coefficients.b2 * memory.x2
+    out = forward - coefficients.a2 * memory.y2
+    out -= coefficients.a1 * memory.y1
     if abs(out) < SILENCE:
         out = 0.0
     memory.x2, memory.x1 = memory.x1, sample

@@ -4,37 +4,44 @@ A steady partial changes by the same factor from stage to stage, so their differ
 far it lies from the centre, and whether it has just begun.
 """
 
+from typing import Annotated
+
 import numpy as np
 from numpy.typing import NDArray
 
 from plugin_bridge.dsp import lanes
-from plugin_bridge.dsp.kernel import Record, Samples, kernel, record
+from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.dsp.lanes import WIDE, Vector
+from plugin_bridge.dsp.records import Samples, Struct
 
 STAGES = 4
 KEEP_NORMAL = 1e-7  # a constant input that keeps silent resonators out of denormals
 
 
-def poles(size: int) -> np.dtype[np.void]:
-    """The coefficients of `size` chains, a multiple of 16."""
-    return record(("cos", "f4", size), ("sin", "f4", size), ("gains", "f4", (STAGES, size)))
+class Poles(Struct):
+    """The coefficients of a number of chains that is a multiple of 16."""
+
+    cos: Annotated[Samples, ...]
+    sin: Annotated[Samples, ...]
+    gains: Annotated[Samples, STAGES, ...]
 
 
-def chains(size: int) -> np.dtype[np.void]:
-    return record(("real", "f4", (STAGES, size)), ("imag", "f4", (STAGES, size)))
+class Chains(Struct):
+    reals: Annotated[Samples, STAGES, ...]
+    imags: Annotated[Samples, STAGES, ...]
 
 
 def tune(
-    poles: Record, *, centres_hz: NDArray[np.float64], memories_s: NDArray[np.float64], rate: float
+    poles: Poles, *, centres_hz: NDArray[np.float64], memories_s: NDArray[np.float64], rate: float
 ) -> None:
     radius, angle = np.exp(-1 / (memories_s * rate)), 2 * np.pi * centres_hz / rate
-    poles["cos"], poles["sin"] = radius * np.cos(angle), radius * np.sin(angle)
-    poles["gains"] = 2 * (1 - radius) ** np.arange(1, STAGES + 1)[:, None]
+    poles.cos, poles.sin = radius * np.cos(angle), radius * np.sin(angle)
+    poles.gains = 2 * (1 - radius) ** np.arange(1, STAGES + 1)[:, None]
 
 
 @kernel
-def excite(chains: Record, poles: Record, samples: Samples) -> None:
-    real, imag, size = chains.real, chains.imag, len(poles.cos)
+def excite(chains: Chains, poles: Poles, samples: Samples) -> None:
+    real, imag, size = chains.reals, chains.imags, len(poles.cos)
     for group in range(size // WIDE):
         at = group * WIDE
         cos, sin = lanes.load(poles.cos, at), lanes.load(poles.sin, at)
@@ -54,20 +61,20 @@ def excite(chains: Record, poles: Record, samples: Samples) -> None:
 
 
 @kernel
-def phasors(chains: Record, poles: Record, stage: int, at: int) -> tuple[Vector, Vector]:
+def phasors(chains: Chains, poles: Poles, stage: int, at: int) -> tuple[Vector, Vector]:
     """Of 16 chains from `at`, scaled so that a steady sine at a centre gives its amplitude."""
     at += stage * len(poles.cos)
     gain = lanes.load(poles.gains, at)
-    return lanes.load(chains.real, at) * gain, lanes.load(chains.imag, at) * gain
+    return lanes.load(chains.reals, at) * gain, lanes.load(chains.imags, at) * gain
 
 
 @kernel
-def phasor(chains: Record, poles: Record, stage: int, at: int) -> complex:
-    return complex(chains.real[stage, at], chains.imag[stage, at]) * float(poles.gains[stage, at])
+def phasor(chains: Chains, poles: Poles, stage: int, at: int) -> complex:
+    return complex(chains.reals[stage, at], chains.imags[stage, at]) * float(poles.gains[stage, at])
 
 
 @kernel
-def silence(chains: Record) -> None:
-    for at in range(chains.real.size // WIDE):
-        lanes.store(chains.real, at * WIDE, lanes.fill(0))
-        lanes.store(chains.imag, at * WIDE, lanes.fill(0))
+def silence(chains: Chains) -> None:
+    for at in range(chains.reals.size // WIDE):
+        lanes.store(chains.reals, at * WIDE, lanes.fill(0))
+        lanes.store(chains.imags, at * WIDE, lanes.fill(0))

@@ -3,8 +3,9 @@
 import math
 
 from plugin_bridge.dsp import lanes
-from plugin_bridge.dsp.kernel import Samples, kernel
+from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.dsp.lanes import WIDE
+from plugin_bridge.dsp.records import Samples
 
 
 @kernel

@@ -1,8 +1,9 @@
 """Matrix products, for small networks and transforms. Output widths are multiples of 16."""
 
 from plugin_bridge.dsp import lanes
-from plugin_bridge.dsp.kernel import Samples, kernel
+from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.dsp.lanes import WIDE
+from plugin_bridge.dsp.records import Samples
 
 ROW_BLOCK = 6  # sums in flight: as many as AVX2's registers hold
 

@@ -1,35 +1,37 @@
 """The magnitudes of a Hann-windowed stretch of signal, by a radix-2 transform."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
-from plugin_bridge.dsp.kernel import Record, Samples, kernel, record
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Samples, Shorts, Struct
 
 STAGES = 12
 SIZE = 1 << STAGES
 
-FFT = record(
-    ("real", "f4", SIZE),
-    ("imag", "f4", SIZE),
-    ("cos", "f4", SIZE),  # each stage's twiddles start at its half length
-    ("sin", "f4", SIZE),
-    ("order", "i2", SIZE),
-    ("magnitudes", "f4", SIZE // 2),
-)
+
+class Fft(Struct):
+    reals: Annotated[Samples, SIZE]
+    imags: Annotated[Samples, SIZE]
+    cos: Annotated[Samples, SIZE]  # each stage's twiddles start at its half length
+    sin: Annotated[Samples, SIZE]
+    order: Annotated[Shorts, SIZE]
+    magnitudes: Annotated[Samples, SIZE // 2]
 
 
-def configure(fft: Record) -> None:
+def configure(fft: Fft) -> None:
     for half in 1 << np.arange(STAGES):
         angles = -np.pi * np.arange(half) / half
-        fft["cos"][half : 2 * half], fft["sin"][half : 2 * half] = np.cos(angles), np.sin(angles)
+        fft.cos[half : 2 * half], fft.sin[half : 2 * half] = np.cos(angles), np.sin(angles)
     bits = np.arange(SIZE)[:, None] >> np.arange(STAGES) & 1
-    fft["order"] = bits @ (1 << np.arange(STAGES))[::-1]
+    fft.order = bits @ (1 << np.arange(STAGES))[::-1]
 
 
 @kernel
-def transform(fft: Record, samples: Samples) -> None:
-    real, imag = fft.real, fft.imag
+def transform(fft: Fft, samples: Samples) -> None:
+    real, imag = fft.reals, fft.imags
     for n in range(SIZE):
         real[n] = imag[n] = 0
     turn, cos, before = (

@@ -1,16 +1,15 @@
-"""The project's one numba decorator, and the records that kernels keep their state in."""
+"""The project's one numba decorator."""
 
 import hashlib
 import logging
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 import platformdirs
 from numba import types
 from numba.core.caching import FunctionCache, NullCache
@@ -18,41 +17,16 @@ from numba.core.ccallback import CFunc
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.extending import register_jitable
-from numpy.typing import NDArray
 
-Record: TypeAlias = Any  # a NumPy structured scalar: r["field"] in Python, r.field in a kernel
-Samples: TypeAlias = NDArray[np.float32]
+from plugin_bridge.once import once
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-CACHE_LINE = 64
 # Without numba's runtime (_nrt), a kernel that allocates does not compile.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 
-def _round_up(size: int, unit: int) -> int:
-    return -(-size // unit) * unit
-
-
-def record(*fields: tuple[Any, ...]) -> np.dtype[np.void]:
-    """A record type. Long fields start on a cache line, so that no vector load straddles two."""
-    formats = [np.dtype(field[1:] if len(field) > 2 else field[1]) for field in fields]
-    offsets, size, widest = [], 0, 8
-    for dtype in formats:
-        unit = CACHE_LINE if dtype.itemsize >= 2 * CACHE_LINE else dtype.alignment
-        offsets.append(_round_up(size, unit))
-        size, widest = offsets[-1] + dtype.itemsize, max(widest, unit)
-    layout: Any = {"names": [field[0] for field in fields], "formats": formats, "offsets": offsets}
-    return cast(np.dtype[np.void], np.dtype(layout | {"itemsize": _round_up(size, widest)}, True))
-
-
-def blank(dtype: np.dtype[np.void]) -> Record:
-    """One zeroed record."""
-    memory = np.zeros(dtype.itemsize + CACHE_LINE, np.uint8)
-    start = -memory.ctypes.data % CACHE_LINE
-    return memory[start : start + dtype.itemsize].view(dtype)[0]
-
-
-@cache
+@once
 def cache_folder() -> Path:
     """Named for all kernel sources, because numba misses an edit to a kernel's callees."""
     digest = hashlib.sha256()
@@ -61,6 +35,7 @@ def cache_folder() -> Path:
         if (
             b"@kernel" in source
             or b"c_function(" in source
+            or b"(Struct)" in source
             or path.parent.name == "dsp"
             or path.name == "limits.py"
         ):
@@ -88,7 +63,7 @@ def _cache_of(function: Any) -> Any:
             config.CACHE_DIR = theirs
 
 
-@cache
+@once
 def _say_compiling() -> None:
     logging.getLogger("plugin_bridge").warning(
         "Compiling for this computer. This happens once, and can take up to a minute."

@@ -1,6 +1,7 @@
 """Stereo mixing with ramps and delays, and the guard that stands before a loudspeaker."""
 
-from plugin_bridge.dsp.kernel import Samples, kernel
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Samples
 
 CEILING = 0.99
 WILD = 1e4  # no sound is 80 dB over full scale, and this would overload what follows

@@ -1,24 +1,24 @@
-"""What kernels need in order to meet C and other threads: addresses, calls and a fence.
+"""What kernels need in order to meet C and other threads: addresses, calls and a memory barrier.
 
 Addresses travel as integers, which also makes a call from Python cost the same for any record.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numba
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from plugin_bridge.dsp.kernel import Record
+from plugin_bridge.dsp.records import AnyStruct, Struct, by_name, dtype_of
 
 INT32, UINT32, WORD, VOID = types.int32, types.uint32, types.intp, types.void
 
 
-def address_of(state: Record) -> int:
+def address_of(struct: Struct) -> int:
     """Valid for as long as the record is kept."""
-    return int(np.asarray(state).ctypes.data)
+    return int(by_name(struct).ctypes.data)
 
 
 def _caster(target: Any) -> Any:
@@ -31,9 +31,11 @@ def _caster(target: Any) -> Any:
     return intrinsic(cast)
 
 
-def record_at(dtype: np.dtype[np.void]) -> Any:
+def record_at(kind: type[AnyStruct]) -> Callable[[int], AnyStruct]:
     """A function for kernels, from an address to the record of this type that lies there."""
-    return _caster(numba.from_dtype(dtype))
+    dtype: Any = dtype_of(kind)
+    caster: Callable[[int], AnyStruct] = _caster(numba.from_dtype(dtype))
+    return caster
 
 
 def _address(_typing: Any, state: Any) -> Any:
@@ -87,7 +89,7 @@ def _viewer(item: Any) -> Any:
 samples_at, bytes_at, words_at = _viewer(types.float32), _viewer(types.uint8), _viewer(WORD)
 
 
-def _fence(_typing: Any) -> Any:
+def _memory_barrier(_typing: Any) -> Any:
     def build(context: Any, builder: Any, _signature: Any, _args: Any) -> Any:
         builder.fence("acq_rel")
         return context.get_dummy_value()
@@ -95,4 +97,4 @@ def _fence(_typing: Any) -> Any:
     return VOID(), build
 
 
-fence: Any = intrinsic(_fence)
+memory_barrier: Any = intrinsic(_memory_barrier)

@@ -1,33 +1,36 @@
 """Any input rate to one analysis rate, a sample at a time, about 0.1 ms late."""
 
 from plugin_bridge.dsp import biquad
+from plugin_bridge.dsp.biquad import Coefficients, FilterMemory
 from plugin_bridge.dsp.interpolate import cubic
-from plugin_bridge.dsp.kernel import Record, kernel, record, setting
+from plugin_bridge.dsp.kernel import kernel, setting
+from plugin_bridge.dsp.records import Struct
 
 FOURTH_ORDER_Q = (0.5412, 1.3066)  # Butterworth
-RESAMPLER = record(
-    ("first", biquad.COEFFICIENTS),
-    ("second", biquad.COEFFICIENTS),
-    ("first_memory", biquad.MEMORY),
-    ("second_memory", biquad.MEMORY),
-    ("before", "f8"),
-    ("start", "f8"),
-    ("end", "f8"),
-    ("after", "f8"),
-    ("position", "f8"),  # of the next output, in input samples past `start`
-)
+
+
+class Resampler(Struct):
+    first: Coefficients
+    second: Coefficients
+    first_memory: FilterMemory
+    second_memory: FilterMemory
+    before: float
+    start: float
+    end: float
+    after: float
+    position: float  # of the next output, in input samples past `start`
 
 
 @setting
-def configure(resampler: Record, bandwidth_hz: float, sample_rate: float) -> None:
+def configure(resampler: Resampler, bandwidth_hz: float, sample_rate: float) -> None:
     cutoff_hz = min(bandwidth_hz, 0.45 * sample_rate)
-    for c, q in ((resampler["first"], FOURTH_ORDER_Q[0]), (resampler["second"], FOURTH_ORDER_Q[1])):
-        c["b0"], c["b1"], c["b2"], c["a1"], c["a2"] = biquad.low_pass(cutoff_hz, sample_rate, q)
-    resampler["position"] = 1.0
+    biquad.assign(resampler.first, biquad.low_pass(cutoff_hz, sample_rate, FOURTH_ORDER_Q[0]))
+    biquad.assign(resampler.second, biquad.low_pass(cutoff_hz, sample_rate, FOURTH_ORDER_Q[1]))
+    resampler.position = 1.0
 
 
 @kernel
-def push(resampler: Record, sample: float) -> None:
+def push(resampler: Resampler, sample: float) -> None:
     sample = biquad.step(resampler.first, resampler.first_memory, sample)
     sample = biquad.step(resampler.second, resampler.second_memory, sample)
     resampler.before, resampler.start = resampler.start, resampler.end
@@ -36,13 +39,14 @@ def push(resampler: Record, sample: float) -> None:
 
 
 @kernel
-def has_output(resampler: Record) -> bool:
+def has_output(resampler: Resampler) -> bool:
     return bool(resampler.position < 1.0)
 
 
 @kernel
-def pull(resampler: Record, input_samples_per_output: float) -> float:
-    r = resampler
-    sample = cubic(r.before, r.start, r.end, r.after, r.position)
-    r.position += input_samples_per_output
+def pull(resampler: Resampler, input_samples_per_output: float) -> float:
+    sample = cubic(
+        resampler.before, resampler.start, resampler.end, resampler.after, resampler.position
+    )
+    resampler.position += input_samples_per_output
     return sample

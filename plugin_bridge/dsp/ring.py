@@ -3,54 +3,66 @@
 A reader that falls a whole ring behind loses the oldest items, and counts them.
 """
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from plugin_bridge.dsp.kernel import Record, kernel, record
-from plugin_bridge.dsp.native import fence
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.native import memory_barrier
+from plugin_bridge.dsp.records import Ints, Samples, Struct, by_name
 
 
-def ring(item: str, size: int, width: int = 1) -> np.dtype[np.void]:
-    """`size`, a power of two, rows of `width` items."""
-    return record(("items", item, (size, width)), ("written", "i8"))
+class Ring(Struct):
+    """Its lengths are the number of rows, a power of two, and the items in each."""
+
+    items: NDArray[Any]
+    written: int
+
+
+class SampleRing(Ring):
+    items: Annotated[Samples, ...]
+
+
+class IntRing(Ring):
+    items: Annotated[Ints, ...]
 
 
 @kernel
-def slot(items: Record, number: int) -> int:
-    """Where in `items.items` the row of that number lies."""
-    return number & (len(items.items) - 1)
+def slot(ring: Ring, number: int) -> int:
+    """Where in `ring.items` the row of that number lies."""
+    return number & (len(ring.items) - 1)
 
 
 @kernel
-def publish(items: Record, count: int) -> None:
+def publish(ring: Ring, count: int) -> None:
     """Hand over the `count` rows just filled."""
-    fence()
-    items.written += count
+    memory_barrier()
+    ring.written += count
 
 
 @kernel
-def published(items: Record) -> int:
-    count: int = items.written
-    fence()
+def published(ring: Ring) -> int:
+    count: int = ring.written
+    memory_barrier()
     return count
 
 
 class Reader:
     """Reads from Python what is written from now on."""
 
-    def __init__(self, items: Record) -> None:
-        self._ring, self._rows = items, items["items"]
-        self.position = int(items["written"])
+    def __init__(self, ring: Ring) -> None:
+        # A view of the count, since a field of a record is slow to reach from Python.
+        self._written, self._rows = by_name(ring)["written"], ring.items
+        self.position = int(ring.written)
         self.dropped = 0
 
     @property
     def has_news(self) -> bool:
-        return bool(self._ring["written"] != self.position)
+        return bool(self._written.item() != self.position)
 
     def read(self) -> NDArray[Any]:
-        written, size = int(self._ring["written"]), len(self._rows)
+        written, size = int(self._written.item()), len(self._rows)
         first = max(self.position, written - size * 7 // 8)  # clear of where the writer is
         self.dropped += first - self.position
         self.position = written

@@ -1,21 +1,28 @@
 """A parabola through the latest readings, which may come at uneven times."""
 
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from typing import Annotated
+
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Doubles, Struct
 
 KEPT = 64
 STIFFNESS = 1e-5  # keeps the fit flat while the readings span too little time to bend it
 
-TREND = record(("times", "f8", KEPT), ("values", "f8", KEPT), ("count", "i8"))
+
+class Trend(Struct):
+    times: Annotated[Doubles, KEPT]
+    values: Annotated[Doubles, KEPT]
+    count: int
 
 
 @kernel
-def add(trend: Record, time: float, value: float) -> None:
+def add(trend: Trend, time: float, value: float) -> None:
     trend.times[trend.count % KEPT], trend.values[trend.count % KEPT] = time, value
     trend.count += 1
 
 
 @kernel
-def value_at(trend: Record, time: float, span: float) -> float:
+def value_at(trend: Trend, time: float, span: float) -> float:
     """By least squares, over readings that count for less and less until they are `span` old."""
     newest = (trend.count - 1) % KEPT
     now, base = trend.times[newest], trend.values[newest]

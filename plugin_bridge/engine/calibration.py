@@ -1,18 +1,19 @@
 """Finds the gain, the gate and the velocity range from silence, soft notes and hard notes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from plugin_bridge.audio.reading import open_recording
-from plugin_bridge.dsp.kernel import Samples
+from plugin_bridge.audio.files.reading import open_recording
+from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.converter import Converter
-from plugin_bridge.engine.meter import CLIPPING
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.midi.notes import NoteCollector
+from plugin_bridge.limits import CLIPPING
+from plugin_bridge.midi.note_collector import NoteCollector
 from plugin_bridge.preset.schema import Input, Midi, Preset
 
 LONGEST_S = 300
@@ -89,9 +90,11 @@ def _listen(
     return peaks, learned
 
 
-def read(path: Path, preset: Preset, channel: int | None) -> tuple[Samples, float]:
+def read(
+    path: Path, preset: Preset, channel: int | None, say: Callable[[str], None]
+) -> tuple[Samples, float]:
     """The first LONGEST_S of a file, and its sample rate."""
-    recording = open_recording(path)
+    recording = open_recording(path, say)
     seconds = recording.channel(
         find_channel(recording, preset, channel), int(recording.sample_rate)
     )

@@ -1,12 +1,14 @@
 """Finds the channel of a file that has the instrument on it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from plugin_bridge.audio.reading import Recording
-from plugin_bridge.dsp.kernel import Samples
+from plugin_bridge.audio.files.reading import Recording
+from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.converter import Converter
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.midi.notes import NoteCollector
+from plugin_bridge.midi.note_collector import NoteCollector
 from plugin_bridge.preset.schema import Preset
 
 STRETCH_S = 4.0
@@ -31,7 +33,12 @@ def _playing_s(stretch: Samples, preset: Preset, sample_rate: float) -> float:
     return sum(min(note.offset_s - note.onset_s, MOST_CREDIT_S) for note in collector.notes)
 
 
-def find_channel(recording: Recording, preset: Preset, chosen: int | None = None) -> int:
+def find_channel(
+    recording: Recording,
+    preset: Preset,
+    chosen: int | None = None,
+    on_block: Callable[[], None] = lambda: None,
+) -> int:
     """An index from 0. `chosen` counts from 1, as users do."""
     if chosen is not None and not 1 <= chosen <= recording.channels:
         raise BridgeError(
@@ -43,6 +50,7 @@ def find_channel(recording: Recording, preset: Preset, chosen: int | None = None
     size = min(int(STRETCH_S * rate), 4_000_000 // recording.channels)  # bounds the memory
     liveliest: list[list[tuple[float, Samples]]] = [[] for _ in range(recording.channels)]
     for block in recording.blocks(size):
+        on_block()
         stretch = np.clip(np.nan_to_num(block), -4, 4)
         moves = _liveliness(stretch, int(FRAME_S * rate))
         for kept, move, samples in zip(liveliest, moves, stretch, strict=True):

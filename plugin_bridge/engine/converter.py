@@ -1,6 +1,5 @@
 """`Converter`: blocks of audio in, mido messages out."""
 
-from functools import cache
 from typing import Any
 
 import mido
@@ -9,13 +8,15 @@ from numba import types
 from numpy.typing import ArrayLike
 
 from plugin_bridge.dsp import native
-from plugin_bridge.dsp.kernel import Samples, kernel, prepare
+from plugin_bridge.dsp.kernel import kernel, prepare
 from plugin_bridge.dsp.native import WORD
+from plugin_bridge.dsp.records import Samples
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.engine import pipeline
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi import wire
 from plugin_bridge.midi.wire import Stamped
+from plugin_bridge.once import once
 from plugin_bridge.preset.schema import Preset
 
 PIECE_S = 1.0  # of audio in one call: its messages always fit the ring
@@ -28,7 +29,7 @@ def _run(function: int, state: int, settings: int, block: Samples, requests: int
     return int(pipeline.state_at(state).encoder.outbox.messages.written)
 
 
-@cache
+@once
 def _entry() -> Any:
     blocks = (types.Array(types.float32, 1, "C", readonly=fixed) for fixed in (False, True))
     return prepare(_run, *((WORD, WORD, WORD, block, WORD) for block in blocks))
@@ -62,7 +63,7 @@ class Converter:
         self._state = pipeline.make_state(sample_rate)
         self._state_address = native.address_of(self._state)
         self._function, self._run = pipeline.compiled().address, _entry()
-        self._reader = Reader(self._state["encoder"]["outbox"]["messages"])
+        self._reader = Reader(self._state.encoder.outbox.messages)
         self._piece = int(PIECE_S * sample_rate)
 
     @property

@@ -1,71 +1,86 @@
 """Samples to MIDI bytes: the one compiled function that files, live input and C all call."""
 
-from functools import cache
 from typing import Any, NamedTuple
 
 from plugin_bridge.dsp import native
-from plugin_bridge.dsp.kernel import Record, blank, c_function, kernel, record, spliced
+from plugin_bridge.dsp.kernel import c_function, kernel, spliced
 from plugin_bridge.dsp.native import VOID, WORD
+from plugin_bridge.dsp.records import Struct, blank
 from plugin_bridge.limits import check_sample_rate
 from plugin_bridge.midi import actions, announce, encoder, modulator, routing
+from plugin_bridge.midi.actions import ActionSettings, ActionState
+from plugin_bridge.midi.encoder import Encoder
+from plugin_bridge.midi.modulator import Modulator, ModulatorSettings
+from plugin_bridge.midi.routing import Routing
+from plugin_bridge.once import once
 from plugin_bridge.preset.schema import Preset
-from plugin_bridge.tracking import conditioning, events, harmony, mono, voice
+from plugin_bridge.tracking import mono
 from plugin_bridge.tracking.clock import HOP
+from plugin_bridge.tracking.events import Events
+from plugin_bridge.tracking.listening import conditioning
+from plugin_bridge.tracking.mono import MonoSettings, MonoTracker
+from plugin_bridge.tracking.note import voice
+from plugin_bridge.tracking.poly import chord_detector, voices
 from plugin_bridge.tracking.poly import tracker as poly
-from plugin_bridge.tracking.poly import voices
+from plugin_bridge.tracking.poly.chord_detector import ChordDetector
+from plugin_bridge.tracking.poly.tracker import PolySettings, PolyTracker
 
 # Each is a bit of the `requests` that a call may carry. They are met before its samples.
 RELEASE, ANNOUNCE, BYPASS, SUSTAIN, PANIC = 1, 2, 4, 8, 16
 
-SETTINGS = record(
-    ("tracker", mono.SETTINGS),
-    ("poly", poly.SETTINGS),
-    ("routing", routing.ROUTING),
-    ("modulation", modulator.SETTINGS),
-    ("actions", actions.SETTINGS),
-    ("strum_hops", "i8"),
-    ("strings", "i8"),
-)
-STATE = record(  # what comes before the encoder can be started afresh with no note left hanging
-    ("tracker", mono.TRACKER),
-    ("poly", poly.TRACKER),
-    ("harmony", harmony.HARMONY),
-    ("actions", actions.ACTIONS),
-    ("was_poly", "?"),
-    ("events", events.EVENTS),
-    ("encoder", encoder.ENCODER),
-    ("modulator", modulator.MODULATOR),
-    ("requests_in_force", "i8"),
-)
-state_at, settings_at = native.record_at(STATE), native.record_at(SETTINGS)
+
+class PipelineSettings(Struct):
+    tracker: MonoSettings
+    poly: PolySettings
+    routing: Routing
+    modulation: ModulatorSettings
+    actions: ActionSettings
+    strum_hops: int
+    strings: int
+
+
+class PipelineState(Struct):
+    # what comes before the encoder can be started afresh with no note left hanging
+    tracker: MonoTracker
+    poly: PolyTracker
+    chords: ChordDetector
+    actions: ActionState
+    was_poly: bool
+    events: Events
+    encoder: Encoder
+    modulator: Modulator
+    requests_in_force: int
+
+
+state_at, settings_at = native.record_at(PipelineState), native.record_at(PipelineSettings)
 SIGNATURE = (WORD, WORD, WORD, WORD, WORD)
 call = native.function_at(VOID, *SIGNATURE)
 
 
-def mono_settings(preset: Preset, sample_rate: float) -> Record:
+def mono_settings(preset: Preset, sample_rate: float) -> PipelineSettings:
     check_sample_rate(sample_rate)
-    settings = blank(SETTINGS)
-    mono.choose(settings["tracker"], preset, sample_rate)
-    routing.choose(settings["routing"], preset, sample_rate)
-    modulator.choose(settings["modulation"], preset)
-    actions.choose(settings["actions"], preset)
-    settings["strum_hops"], settings["strings"] = preset.poly.strum_ms, preset.poly.notes
+    settings = blank(PipelineSettings)
+    mono.choose(settings.tracker, preset, sample_rate)
+    routing.choose(settings.routing, preset, sample_rate)
+    modulator.choose(settings.modulation, preset)
+    actions.choose(settings.actions, preset)
+    settings.strum_hops, settings.strings = int(preset.poly.strum_ms), preset.poly.notes
     return settings
 
 
-def make_settings(preset: Preset, sample_rate: float) -> Record:
+def make_settings(preset: Preset, sample_rate: float) -> PipelineSettings:
     settings = mono_settings(preset, sample_rate)
     if preset.is_poly:
-        poly.choose(settings["poly"], preset)
-        settings["poly"]["function"] = poly.compiled().address
+        poly.choose(settings.poly, preset)
+        settings.poly.function = poly.compiled().address
     return settings
 
 
-def make_state(sample_rate: float) -> Record:
-    state = blank(STATE)
-    mono.configure(state["tracker"], sample_rate=sample_rate)
-    poly.configure(state["poly"])
-    modulator.configure(state["modulator"])
+def make_state(sample_rate: float) -> PipelineState:
+    state = blank(PipelineState)
+    mono.configure(state.tracker, sample_rate=sample_rate)
+    poly.configure(state.poly)
+    modulator.configure(state.modulator)
     return state
 
 
@@ -80,57 +95,57 @@ class Pluck(NamedTuple):
     pickup_mm: float | None
 
 
-def last_pluck(state: Record, preset: Preset) -> Pluck | None:
-    estimator, tuning = state["tracker"]["pluck"], sorted(preset.instrument.tuning)
-    found, count = estimator["placing"], int(estimator["measured"])
-    index = min(int(found["string"]), len(tuning) - 1)
-    place = (len(tuning) - index, int(estimator["note"]) - tuning[index])
-    pickup_mm = float(found["pickup_mm"]) or None
+def last_pluck(state: PipelineState, preset: Preset) -> Pluck | None:
+    estimator, tuning = state.tracker.pluck, sorted(preset.instrument.tuning)
+    found, count = estimator.position, int(estimator.measured)
+    index = min(int(found.string), len(tuning) - 1)
+    place = (len(tuning) - index, int(estimator.note) - tuning[index])
+    pickup_mm = float(found.pickup_mm) or None
     return (
-        Pluck(count, float(found["mm"]), *place, float(found["confidence"]), pickup_mm)
-        if count
-        else None
+        Pluck(count, float(found.mm), *place, float(found.confidence), pickup_mm) if count else None
     )
 
 
 @kernel
-def _end_notes(state: Record) -> None:
+def _end_notes(state: PipelineState) -> None:
     state.events.count = 0
     voice.end(state.tracker.voice, state.events, 0)
     voices.end_all(state.poly.voices, state.events)
-    harmony.forget(state.harmony)
+    chord_detector.forget(state.chords)
 
 
 @kernel
-def _track_chords(state: Record, settings: Record) -> None:
+def _track_chords(state: PipelineState, settings: PipelineSettings) -> None:
     at = native.address
     parts = (at(state.poly), at(settings.poly), at(state.tracker), at(settings.tracker))
     poly.call(settings.poly.function, (*parts, at(state.events)))
-    harmony.listen(state.harmony, state.events, settings.strum_hops, settings.strings)
+    chord_detector.listen(state.chords, state.events, settings.strum_hops, settings.strings)
 
 
 @kernel
-def _meet(state: Record, settings: Record, requests: int) -> None:
+def _meet_requests(
+    state: PipelineState, routing: Routing, modulation: ModulatorSettings, requests: int
+) -> None:
     out = state.encoder
     out.outbox.played = out.outbox.now
     if requests & (RELEASE | PANIC):
         _end_notes(state)
     if requests & (RELEASE | BYPASS | PANIC):
-        encoder.release_all(out, settings.routing)
+        encoder.release_all(out, routing)
     else:
-        encoder.sustain(out, settings.routing, bool(requests & SUSTAIN))
+        encoder.sustain(out, routing, bool(requests & SUSTAIN))
     if requests & PANIC:
         encoder.silence_every_channel(out)
     if requests & ANNOUNCE:
         announce.forget(out.announced)
-        announce.update(out.announced, out.outbox, settings.routing)
-        modulator.repeat(state.modulator, out.outbox, settings.modulation)
+        announce.update(out.announced, out.outbox, routing)
+        modulator.repeat(state.modulator, out.outbox, modulation)
 
 
 @spliced
 @kernel
-def _finish_hop(state: Record, settings: Record, requests: int) -> None:
-    out, ear = state.encoder, settings.tracker.listener
+def _finish_hop(state: PipelineState, settings: PipelineSettings, requests: int) -> None:
+    out, listening = state.encoder, settings.tracker.listener
     state.events.count = 0
     state.poly.single.count, is_poly = 0, settings.poly.function != 0
     if is_poly != state.was_poly:
@@ -139,11 +154,13 @@ def _finish_hop(state: Record, settings: Record, requests: int) -> None:
     mono.track_hop(state.tracker, state.poly.single if is_poly else state.events, settings.tracker)
     if is_poly:
         _track_chords(state, settings)
-    has_heard = state.events.count > 0 or state.tracker.listener.attack.peak > ear.gate
+    has_heard = (
+        state.events.count > 0 or state.tracker.listener.attack.peak > listening.playing_range.gate
+    )
     out.outbox.played = out.outbox.now
     if has_heard and not requests & BYPASS:
         announce.update(out.announced, out.outbox, settings.routing)
-        encoder.encode(out, state.events, settings.routing, HOP * ear.input_step)
+        encoder.encode(out, state.events, settings.routing, HOP * listening.input.input_step)
     if not requests & BYPASS:
         modulator.modulate(
             state.modulator, out, state.events, settings.modulation, settings.routing
@@ -157,16 +174,16 @@ def convert(
     state, settings = state_at(state_address), settings_at(settings_address)
     if requests != state.requests_in_force:
         state.requests_in_force = requests & (BYPASS | SUSTAIN)
-        _meet(state, settings, requests)
+        _meet_requests(state, settings.routing, settings.modulation, requests)
     conditioner = state.tracker.listener.conditioner
     for sample in native.samples_at(samples, count):
         conditioning.accept(conditioner, sample * 1.0)
-        while conditioning.completes_hop(conditioner, settings.tracker.listener):
+        while conditioning.completes_hop(conditioner, settings.tracker.listener.input):
             _finish_hop(state, settings, requests)
         state.encoder.outbox.now += 1
 
 
-@cache
+@once
 def compiled() -> Any:
     """`convert(state, settings, samples, count, requests)`, for `call` at its `.address`."""
     return c_function(convert, VOID(*SIGNATURE))

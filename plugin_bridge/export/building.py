@@ -12,7 +12,7 @@ from plugin_bridge.errors import BridgeError
 from plugin_bridge.export import contents, machine_code
 from plugin_bridge.export.toolchain import Toolchain
 from plugin_bridge.files import cannot_write, replacing, write_text
-from plugin_bridge.hosting import bundles
+from plugin_bridge.hosting.formats import bundles
 from plugin_bridge.preset.schema import Preset
 
 NAME = "plugin-bridge"

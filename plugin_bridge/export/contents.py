@@ -3,10 +3,11 @@
 import json
 from typing import Any
 
-import numpy as np
-
+from plugin_bridge.dsp.records import by_name, dtype_of
 from plugin_bridge.engine import pipeline
+from plugin_bridge.engine.pipeline import PipelineSettings, PipelineState
 from plugin_bridge.export import controls
+from plugin_bridge.export.controls import ControlValues
 from plugin_bridge.midi import wire
 from plugin_bridge.preset.folders import SUFFIX, shipped_folder
 from plugin_bridge.preset.loading import load_preset
@@ -18,9 +19,8 @@ ANY_RATE = 48_000  # the plugin sets its host's
 
 def _settings(preset: Preset) -> bytes:
     settings = pipeline.mono_settings(preset, ANY_RATE)
-    poly.choose(settings["poly"], preset)
-    settings["poly"]["bars"]["looks_ahead"] = False
-    return np.asarray(settings).tobytes()
+    poly.choose(settings.poly, preset.looking_ahead(False))
+    return by_name(settings).tobytes()
 
 
 def records(preset: Preset) -> bytes:
@@ -30,11 +30,11 @@ def records(preset: Preset) -> bytes:
         other = load_preset(shipped_folder() / f"{name}{SUFFIX}")
         changes = {"instrument": other.instrument, "pickup": other.pickup}
         presets.append(preset.model_copy(update=changes))
-    return np.asarray(pipeline.make_state(ANY_RATE)).tobytes() + b"".join(map(_settings, presets))
+    return by_name(pipeline.make_state(ANY_RATE)).tobytes() + b"".join(map(_settings, presets))
 
 
 def _offset(*path: str) -> int:
-    dtype: Any = pipeline.STATE
+    dtype: Any = dtype_of(PipelineState)
     offset = 0
     for name in path:
         dtype, offset = dtype.fields[name][0], offset + dtype.fields[name][1]
@@ -50,16 +50,16 @@ def _row(control: controls.Control) -> str:
 
 def header(preset: Preset) -> str:
     messages = ("encoder", "outbox", "messages")
-    names = controls.DIALS.names or ()
+    names = dtype_of(ControlValues).names or ()
     sizes = {
-        "STATE_BYTES": pipeline.STATE.itemsize,
-        "SETTINGS_BYTES": pipeline.SETTINGS.itemsize,
+        "STATE_BYTES": dtype_of(PipelineState).itemsize,
+        "SETTINGS_BYTES": dtype_of(PipelineSettings).itemsize,
         "LISTENING_BYTES": _offset("encoder"),
         "ROWS_AT": _offset(*messages, "items"),
         "WRITTEN_AT": _offset(*messages, "written"),
         "NOW_AT": _offset("encoder", "outbox", "now"),
-        "ROW_COUNT": wire.MESSAGES["items"].shape[0],
-        "ROW_WIDTH": wire.MESSAGES["items"].shape[1],
+        "ROW_COUNT": wire.MESSAGE_ROWS,
+        "ROW_WIDTH": wire.MESSAGE_WIDTH,
         "CONTROL_COUNT": len(controls.SYMBOLS),
         "DIAL_COUNT": len(names),
         **{f"DIAL_{name.upper()}": n for n, name in enumerate(names)},

@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 from plugin_bridge.dsp import native
-from plugin_bridge.dsp.kernel import record, setting
+from plugin_bridge.dsp.kernel import setting
 from plugin_bridge.dsp.native import VOID, WORD
+from plugin_bridge.dsp.records import Struct
 from plugin_bridge.engine import pipeline
 from plugin_bridge.midi import modulator, routing
 from plugin_bridge.preset.schema import Preset, moved_gate_db
-from plugin_bridge.tracking import conditioning, listener, mono
+from plugin_bridge.tracking import listener, mono
+from plugin_bridge.tracking.listening import conditioning
 from plugin_bridge.tracking.poly import decision
 
 USUAL_PLUCK_CC = 16  # the first general-purpose controller, which no synth acts on unasked
@@ -47,27 +49,43 @@ def controls(preset: Preset) -> list[Control]:
 
 
 SYMBOLS = [control.symbol for control in controls(Preset())]
+
+
 # The shim fills this: the controls' values, and then what only it knows.
-DIALS = record(*((name, "f8") for name in (*SYMBOLS, "sample_rate", "gate_db")))
-_dials_at, _moved_gate_db = native.record_at(DIALS), setting(moved_gate_db)
-STEER, PREPARE = VOID(WORD, WORD, WORD), VOID(WORD, WORD)
+class ControlValues(Struct):
+    instrument: float
+    mode: float
+    sensitivity: float
+    sureness: float
+    transposition: float
+    bend_range: float
+    aftertouch: float
+    pluck_cc: float
+    bypass: float
+    pluck: float
+    sample_rate: float
+    gate_db: float
 
 
-def steer(settings_address: int, dials_address: int, poly_function: int) -> None:
-    settings, dials = pipeline.settings_at(settings_address), _dials_at(dials_address)
-    ear, out = settings.tracker.listener, settings.routing
-    listener.set_rate(ear, dials.sample_rate)
-    listener.set_gate(ear, _moved_gate_db(dials.gate_db, dials.sensitivity))
-    mono.set_sureness(settings.tracker, dials.sureness)
-    decision.set_sureness(settings.poly.bars, dials.sureness)
-    settings.poly.function = poly_function if dials.mode else 0
-    routing.set_rate(out, dials.sample_rate)
-    routing.set_transposition(out, int(dials.transpose))
-    settings.tracker.bend_range = out.bend_range = dials.bend_range
-    out.sends_pressure = dials.aftertouch != 0
-    settings.modulation.pluck_cc = dials.pluck_cc if dials.pluck_cc else modulator.NONE
+_values_at, _moved_gate_db = native.record_at(ControlValues), setting(moved_gate_db)
+APPLY, PREPARE = VOID(WORD, WORD, WORD), VOID(WORD, WORD)
 
 
-def prepare(state_address: int, dials_address: int) -> None:
+def apply(settings_address: int, values_address: int, poly_function: int) -> None:
+    settings, values = pipeline.settings_at(settings_address), _values_at(values_address)
+    out = settings.routing
+    conditioning.set_input_rate(settings.tracker.listener.input, values.sample_rate)
+    listener.set_gate(settings.tracker.listener, _moved_gate_db(values.gate_db, values.sensitivity))
+    mono.set_sureness(settings.tracker, values.sureness)
+    decision.set_sureness(settings.poly.thresholds, values.sureness)
+    settings.poly.function = poly_function if values.mode else 0
+    routing.set_rate(out, values.sample_rate)
+    routing.set_transposition(out, int(values.transposition))
+    settings.tracker.voice.bend_range = out.bend_range = int(values.bend_range)
+    out.sends_pressure = values.aftertouch != 0
+    settings.modulation.pluck_cc = int(values.pluck_cc) if values.pluck_cc else modulator.NONE
+
+
+def prepare(state_address: int, values_address: int) -> None:
     conditioner = pipeline.state_at(state_address).tracker.listener.conditioner
-    conditioning.set_rate(conditioner, _dials_at(dials_address).sample_rate)
+    conditioning.set_rate(conditioner, _values_at(values_address).sample_rate)

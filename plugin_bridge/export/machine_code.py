@@ -27,7 +27,7 @@ PARTS: dict[str, dict[str, tuple[Any, Any]]] = {
     "notes": {"bridge_convert": (pipeline.convert, VOID(*pipeline.SIGNATURE))},
     "chords": {
         "bridge_track_chords": (poly.track_hop, VOID(*poly.SIGNATURE)),
-        "bridge_steer": (controls.steer, controls.STEER),
+        "bridge_apply_controls": (controls.apply, controls.APPLY),
         "bridge_prepare": (controls.prepare, controls.PREPARE),
     },
 }

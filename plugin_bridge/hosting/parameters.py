@@ -10,6 +10,7 @@ from typing import Any
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.preset.rack import Value
 
+Range = tuple[float, float, str]  # its ends and its unit
 PROBES = 128
 MOST_CHOICES = 130
 HALVINGS = 40
@@ -147,3 +148,8 @@ class Parameter:
         if raw is None:
             raise BridgeError(f"{key_of(self.name)} = {value!r}: it takes {self.legal}.")
         return raw
+
+
+def plain_parameter(name: str, legal: Range, default: float) -> Parameter:
+    low, high, unit = legal
+    return Parameter(name, name, low, high, default, lambda raw: f"{raw:.7g}", unit)

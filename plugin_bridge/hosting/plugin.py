@@ -11,7 +11,7 @@ from plugin_bridge.hosting.parameters import Parameter, key_of
 from plugin_bridge.preset.explain import suggestion
 
 if TYPE_CHECKING:
-    from plugin_bridge.dsp.kernel import Samples
+    from plugin_bridge.dsp.records import Samples
 
 Midi = Sequence[tuple[int, int, int, int]]  # frame offset, status, first and second byte
 ENDLESS = 2**31 - 1

@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 
-from plugin_bridge.audio.jack_backend import Jack
-from plugin_bridge.engine.live_engine import LiveEngine
+from plugin_bridge.audio.backends.jack_backend import Jack
+from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.preset.choices import Choices
 from plugin_bridge.preset.schema import Preset
 

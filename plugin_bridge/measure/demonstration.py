@@ -3,10 +3,11 @@
 from contextlib import closing
 from pathlib import Path
 
-from plugin_bridge.audio.writing import WavWriter
+from plugin_bridge.audio.files.writing import WavWriter
 from plugin_bridge.engine.converter import Converter
-from plugin_bridge.engine.offline import Job, transcribe
-from plugin_bridge.engine.rendering import render
+from plugin_bridge.engine.files.rendering import render
+from plugin_bridge.engine.files.transcription import Job, transcribe
+from plugin_bridge.engine.tuning_fit import Choice
 from plugin_bridge.files import replacing
 from plugin_bridge.measure.labels import Label
 from plugin_bridge.measure.scoring import Score, play, score
@@ -23,10 +24,13 @@ PRESETS = {"bass": "bass", "guitar": "guitar", "chords": "guitar-poly"}
 def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
     strokes = PHRASES[name]()
     audio = perform(strokes, SAMPLE_RATE)
-    job = Job(*(folder / f"{name}{suffix}" for suffix in (".wav", ".mid", "-notes.csv", ".png")))
+    wave, midi, table, plot = (
+        folder / f"{name}{end}" for end in (".wav", ".mid", "-notes.csv", ".png")
+    )
+    job = Job(wave, midi, table, plot)
     with replacing(job.source) as draft, closing(WavWriter(draft, SAMPLE_RATE)) as wav:
         wav.write(audio)
-    transcribe(job, preset)
+    transcribe(job, Choice(preset))
     shift = preset.midi.transpose
     labels = [Label(start, end, note + shift) for s in strokes for start, end, note in s.notes]
     return score(labels, play(Converter(preset, SAMPLE_RATE), [audio])), job

@@ -1,20 +1,21 @@
 """Scores a folder of labelled recordings, and plots the wait for each note."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from plugin_bridge.audio.reading import open_recording, recordings_in
-from plugin_bridge.engine.batch import PICTURES
+from plugin_bridge.audio.files.folders import contents_of
+from plugin_bridge.audio.files.reading import open_recording
 from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.converter import Converter
+from plugin_bridge.engine.files.batch import PICTURES
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import replacing
-from plugin_bridge.measure.labels import labels_beside, read_labels
+from plugin_bridge.measure.labels import is_own_output, labels_beside, read_labels
 from plugin_bridge.measure.scoring import Score, play, score
-from plugin_bridge.notes import name_of
+from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.clock import hertz_of
 
@@ -24,7 +25,8 @@ def labelled_recordings(place: Path) -> tuple[dict[Path, Path], list[Path]]:
     if not place.exists():
         raise BridgeError(f"{place}: does not exist. Check the path.")
     found = {
-        path: labels_beside(path) for path in (recordings_in(place) if place.is_dir() else [place])
+        path: labels_beside(path)
+        for path in (contents_of(place).recordings if place.is_dir() else [place])
     }
     labelled = {path: labels for path, labels in found.items() if labels}
     if not labelled:
@@ -40,8 +42,12 @@ def preset_named_in(path: Path, names: Iterable[str]) -> str | None:
     return max(endings, key=len, default=None)
 
 
-def evaluate(path: Path, labels: Path, preset: Preset, channel: int | None = None) -> Score:
-    played, recording = read_labels(labels), open_recording(path)
+def evaluate(
+    path: Path, labels: Path, preset: Preset, channel: int | None, say: Callable[[str], None]
+) -> Score:
+    played, recording = read_labels(labels), open_recording(path, say)
+    if is_own_output(labels):
+        say(f"{labels}: is this program's own output. Label what was really played.")
     blocks = recording.channel(find_channel(recording, preset, channel))
     notes = play(Converter(preset, recording.sample_rate), blocks)
     if preset.tracking.mode == "poly" and preset.poly.look_ahead:

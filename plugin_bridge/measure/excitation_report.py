@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from plugin_bridge.audio.writing import WavWriter
-from plugin_bridge.dsp.kernel import Samples
+from plugin_bridge.audio.files.writing import WavWriter
+from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.converter import Converter
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import replacing

@@ -8,14 +8,17 @@ from typing import NamedTuple
 
 import mido
 
+from plugin_bridge.engine.files.transcription import COLUMNS
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.notes import number_of
+from plugin_bridge.midi import signature
+from plugin_bridge.music.note_names import number_of
 from plugin_bridge.text import read_text
 
 SUFFIXES = (".csv", ".tsv", ".mid", ".midi")
 LARGEST_BYTES = 20_000_000
 TITLE_LINES = 20
 NOT_KNOWN = ("", "nan", "na", "n/a", "null", "none", "-")
+NEEDED = {"onset_s", "midi"}
 HEADINGS = {
     "onset_s": ("onset_s", "onset", "start_s", "start"),
     "offset_s": ("offset_s", "offset", "end_s", "end"),
@@ -62,15 +65,20 @@ def _label(cells: dict[str, str]) -> Label:
 
 
 def _from_csv(path: Path) -> list[Label]:
-    text = read_text(path, LARGEST_BYTES)
+    text, missing = read_text(path, LARGEST_BYTES), set[str]()
     for delimiter in ",;\t|":
         try:
             rows = list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             continue
         for heading, row in enumerate(rows[:TITLE_LINES]):
-            if {"onset_s", "midi"} <= _columns(row).keys():
+            if _columns(row).keys() >= NEEDED:
                 return _from_rows(path, rows, heading)
+            if _columns(row):
+                missing = min(missing or NEEDED, NEEDED - _columns(row).keys(), key=len)
+    if missing:
+        columns = f"column{'s' * (len(missing) > 1)} {' and '.join(sorted(missing))}"
+        raise BridgeError(f"{path}: is missing the {columns}. Its heading needs onset_s and midi.")
     raise BridgeError(f"{path}: has no heading row. Begin it with onset_s,offset_s,midi.")
 
 
@@ -95,19 +103,25 @@ def _from_midi(path: Path) -> list[Label]:
             f"{path}: is not a MIDI file that can be read. Export it again."
         ) from error
     labels: list[Label] = []
-    held: dict[tuple[int, int], int] = {}
+    sounding: dict[tuple[int, int], int] = {}
     now_s = 0.0
     for message in messages:
         now_s += message.time
         if message.type in ("note_on", "note_off"):
             key = (message.channel, message.note)
-            if key in held:
-                at = held.pop(key)
+            if key in sounding:
+                at = sounding.pop(key)
                 labels[at] = labels[at]._replace(offset_s=now_s)
             if message.type == "note_on" and message.velocity:
-                held[key] = len(labels)
+                sounding[key] = len(labels)
                 labels.append(Label(now_s, math.nan, message.note))
     return labels
+
+
+def is_own_output(path: Path) -> bool:
+    if path.suffix.lower().startswith(".mid"):
+        return signature.is_own(path)
+    return read_text(path, LARGEST_BYTES).startswith(",".join(COLUMNS))
 
 
 def read_labels(path: Path) -> list[Label]:

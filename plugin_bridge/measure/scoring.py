@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from plugin_bridge import chords
-from plugin_bridge.dsp.kernel import Samples
+from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.converter import Converter
 from plugin_bridge.measure.labels import Label
-from plugin_bridge.midi.notes import Note, NoteCollector
+from plugin_bridge.midi.note_collector import Note, NoteCollector
+from plugin_bridge.music import chord_names
 from plugin_bridge.tracking.clock import hertz_of
 
 EARLIEST_S, LATEST_S = -0.025, 0.075
@@ -85,8 +85,8 @@ def _named_strums(labels: list[Label], found: dict[Label, Note]) -> list[tuple[s
     named = []
     for strum in strums:
         keys = [label.midi for label in strum]
-        mask, given = chords.mask_of(keys), [found[n].chord for n in strum if n in found]
-        if mask.bit_count() >= LEAST_CLASSES and (name := chords.name_of(mask, min(keys))):
+        mask, given = chord_names.mask_of(keys), [found[n].chord for n in strum if n in found]
+        if mask.bit_count() >= LEAST_CLASSES and (name := chord_names.name_of(mask, min(keys))):
             named.append((name, next(filter(None, given), "")))
     return named
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from plugin_bridge.dsp.kernel import Samples
+from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.converter import Converter
-from plugin_bridge.hosting.asking import ask
-from plugin_bridge.hosting.catalogue import resolve_rack
+from plugin_bridge.hosting.process.one_job import run_job
+from plugin_bridge.hosting.scanning.catalogue import resolve_rack
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.strings.performance import Stroke, perform
 from plugin_bridge.strings.phrases import chord_sequence
@@ -99,7 +99,7 @@ def time_rack(preset: Preset, rate: int) -> dict[str, Any]:
     if not preset.rack.slots:
         preset = preset.with_plugins(["Reverb"], ["Synth"])
     plan, span = resolve_rack(preset.wired_rack), preset.instrument
-    rack = ask(
+    rack = run_job(
         "time_rack", plan.load_limit_s, plan=plan.model_dump(), sample_rate=rate, block=RACK_BLOCK
     )
     audio, block_us = material(span.lowest, span.highest, 10, rate), 1e6 * RACK_BLOCK / rate

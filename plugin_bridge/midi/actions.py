@@ -1,43 +1,58 @@
 """Sends what a note, a chord or the next cue sets off."""
 
 import zlib
+from collections.abc import Sequence
+from typing import Annotated
 
-from plugin_bridge import chords
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Ints, Struct
 from plugin_bridge.midi import encoder as encoding
 from plugin_bridge.midi import wire
+from plugin_bridge.midi.encoder import Encoder
 from plugin_bridge.midi.wire import send
-from plugin_bridge.preset.chords import MOST_ACTIONS, MOST_CUES
+from plugin_bridge.music import chord_names
+from plugin_bridge.preset.actions import MOST_ACTIONS, MOST_CUES
 from plugin_bridge.preset.modulation import FIRST_ACTION_SIGNAL
 from plugin_bridge.preset.schema import Preset
-from plugin_bridge.tracking.events import CHORD, NO_NOTE, START
+from plugin_bridge.tracking.events import CHORD, NO_NOTE, START, Events
 
 STATUSES = {"cc": wire.CONTROL, "note": wire.NOTE_ON, "program": wire.PROGRAM}
 STRIKE_HOPS = 100  # how long an action's note lasts
 
-STEP = record(
-    ("masks", "i8", 2),
-    ("basses", "i8", 2),
-    *((name, "i8") for name in ("note", "status", "first", "second")),
-    ("has_trigger", "?"),
-)
-SETTINGS = record(
-    ("steps", STEP, MOST_ACTIONS + MOST_CUES),
-    *((name, "i8") for name in ("actions", "cues", "cue_list")),
-    ("repeats", "?"),
-)
-ACTIONS = record(("next_cue", "i8"), ("cue_list", "i8"), ("struck_hops", "i8"))
+
+class ActionStep(Struct):
+    masks: Annotated[Ints, 2]
+    basses: Annotated[Ints, 2]
+    note: int
+    status: int
+    first: int
+    second: int
+    has_trigger: bool
 
 
-def choose(settings: Record, preset: Preset) -> None:
+class ActionSettings(Struct):
+    steps: Annotated[Sequence[ActionStep], MOST_ACTIONS + MOST_CUES]
+    actions: int
+    cues: int
+    cue_list: int
+    repeats: bool
+
+
+class ActionState(Struct):
+    next_cue: int
+    cue_list: int
+    struck_hops: int
+
+
+def choose(settings: ActionSettings, preset: Preset) -> None:
     usual_channel = 1 if preset.midi.mpe else preset.midi.channel
     for n, action in enumerate(preset.all_actions):
-        step, (kind, number) = settings["steps"][n], action.aim
-        step["note"] = NO_NOTE if action.note is None else action.note
-        step["has_trigger"] = action.has_trigger
-        if chord := chords.parse(action.chord or ""):
-            for at, (mask, basses) in enumerate(chords.triggers(chord)):
-                step["masks"][at], step["basses"][at] = mask, basses
+        step, (kind, number) = settings.steps[n], action.aim
+        step.note = NO_NOTE if action.note is None else action.note
+        step.has_trigger = action.has_trigger
+        if chord := chord_names.parse(action.chord or ""):
+            for at, (mask, basses) in enumerate(chord_names.triggers(chord)):
+                step.masks[at], step.basses[at] = mask, basses
         message = (wire.SIGNAL, FIRST_ACTION_SIGNAL + n, wire.FULL_SIGNAL)
         if kind in STATUSES:
             status, value = (
@@ -45,14 +60,14 @@ def choose(settings: Record, preset: Preset) -> None:
                 int(action.value),
             )
             message = (status, value, 0) if kind == "program" else (status, number, value)
-        step["status"], step["first"], step["second"] = message
-    settings["actions"], settings["cues"] = len(preset.actions), len(preset.cues)
-    settings["cue_list"] = zlib.crc32(repr(preset.cues).encode())
-    settings["repeats"] = preset.control.repeat_cues
+        step.status, step.first, step.second = message
+    settings.actions, settings.cues = len(preset.actions), len(preset.cues)
+    settings.cue_list = zlib.crc32(repr(preset.cues).encode())
+    settings.repeats = preset.control.repeat_cues
 
 
 @kernel
-def _is_set_off(step: Record, kind: int, note: int, mask: int) -> bool:
+def _is_set_off(step: ActionStep, kind: int, note: int, mask: int) -> bool:
     if kind == START:
         return bool(step.note == note)
     whole = step.basses[0] if step.masks[0] == mask else 0
@@ -61,7 +76,9 @@ def _is_set_off(step: Record, kind: int, note: int, mask: int) -> bool:
 
 
 @kernel
-def _perform(actions: Record, encoder: Record, settings: Record, first: int, stop: int) -> int:
+def _perform(
+    actions: ActionState, encoder: Encoder, settings: ActionSettings, first: int, stop: int
+) -> int:
     """One step and those that go with it. Gives the number of the step after them."""
     for n in range(first, stop):
         step = settings.steps[n]
@@ -76,10 +93,12 @@ def _perform(actions: Record, encoder: Record, settings: Record, first: int, sto
 
 
 @kernel
-def act(actions: Record, encoder: Record, events: Record, s: Record) -> None:
+def act(actions: ActionState, encoder: Encoder, events: Events, settings: ActionSettings) -> None:
     """Call at every hop, after its notes have gone out."""
-    if actions.cue_list != s.cue_list:  # presets that share their cues share the place in them
-        actions.cue_list, actions.next_cue = s.cue_list, 0
+    if (
+        actions.cue_list != settings.cue_list
+    ):  # presets that share their cues share the place in them
+        actions.cue_list, actions.next_cue = settings.cue_list, 0
     actions.struck_hops -= 1
     if actions.struck_hops == 0:
         encoding.end_strikes(encoder)
@@ -89,10 +108,12 @@ def act(actions: Record, encoder: Record, events: Record, s: Record) -> None:
             send(encoder.outbox, wire.SIGNAL, wire.CHORD, mask * wire.NOTES + note)
         if kind != START and not (kind == CHORD and mask):
             continue
-        for number in range(s.actions):
-            if _is_set_off(s.steps[number], kind, note, mask):
-                _perform(actions, encoder, s, number, s.actions)
-        cue, stop = s.actions + actions.next_cue, s.actions + s.cues
-        if cue < stop and _is_set_off(s.steps[cue], kind, note, mask):
-            following = _perform(actions, encoder, s, cue, stop)
-            actions.next_cue = 0 if following == stop and s.repeats else following - s.actions
+        for number in range(settings.actions):
+            if _is_set_off(settings.steps[number], kind, note, mask):
+                _perform(actions, encoder, settings, number, settings.actions)
+        cue, stop = settings.actions + actions.next_cue, settings.actions + settings.cues
+        if cue < stop and _is_set_off(settings.steps[cue], kind, note, mask):
+            following = _perform(actions, encoder, settings, cue, stop)
+            actions.next_cue = (
+                0 if following == stop and settings.repeats else following - settings.actions
+            )

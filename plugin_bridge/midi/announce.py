@@ -1,17 +1,24 @@
 """Tells the synth the bend range and the MPE zone, by registered parameter numbers (RPN)."""
 
-from plugin_bridge.dsp.kernel import Record, kernel, record
-from plugin_bridge.midi.wire import CHANNELS, CONTROL, send
+from typing import Annotated
+
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Ints, Struct
+from plugin_bridge.midi.routing import Routing
+from plugin_bridge.midi.wire import CHANNELS, CONTROL, Outbox, send
 
 BEND_RANGE, MPE_ZONE, NO_PARAMETER = 0, 6, 127
 PARAMETER_COARSE, PARAMETER_FINE, DATA_COARSE, DATA_FINE = 101, 100, 6, 38
 MPE_MANAGER = 0  # the lower zone's own channel
 
-ANNOUNCED = record(("bend_ranges", "i8", CHANNELS), ("mpe_channels", "i8"))
+
+class Announced(Struct):
+    bend_ranges: Annotated[Ints, CHANNELS]
+    mpe_channels: int
 
 
 @kernel
-def _set(outbox: Record, channel: int, parameter: int, value: int) -> None:
+def _set(outbox: Outbox, channel: int, parameter: int, value: int) -> None:
     status = CONTROL | channel
     send(outbox, status, PARAMETER_COARSE, 0)
     send(outbox, status, PARAMETER_FINE, parameter)
@@ -23,14 +30,14 @@ def _set(outbox: Record, channel: int, parameter: int, value: int) -> None:
 
 
 @kernel
-def forget(announced: Record) -> None:
+def forget(announced: Announced) -> None:
     announced.mpe_channels = 0
     for channel in range(CHANNELS):
         announced.bend_ranges[channel] = 0
 
 
 @kernel
-def update(announced: Record, outbox: Record, routing: Record) -> None:
+def update(announced: Announced, outbox: Outbox, routing: Routing) -> None:
     """Send whatever the synth has not been told yet."""
     if announced.mpe_channels != routing.mpe_channels:
         _set(outbox, MPE_MANAGER, MPE_ZONE, routing.mpe_channels)

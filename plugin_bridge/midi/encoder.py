@@ -4,48 +4,52 @@ Each note remembers the channel and key that it went out on, so that its note-of
 whatever has changed since.
 """
 
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from typing import Annotated
+
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Flags, Ints, Struct
 from plugin_bridge.midi import announce, wire
-from plugin_bridge.midi.routing import UNSENT, strength, velocity_of
-from plugin_bridge.midi.wire import CHANNELS, NOTES, UNBENT, send
-from plugin_bridge.tracking.events import END, LEVEL, PITCH, START
+from plugin_bridge.midi.announce import Announced
+from plugin_bridge.midi.routing import UNSENT, Routing, strength, velocity_of
+from plugin_bridge.midi.wire import CHANNELS, NOTES, UNBENT, Outbox, send
+from plugin_bridge.tracking.events import END, LEVEL, PITCH, START, Events
 
 RELEASE_VELOCITY = 64
 LEAST_BEND_STEP = 0.007  # in semitones
 STRIKES = 8  # the first places in the tables, under any string, hold the notes of actions
 
-ENCODER = record(
-    ("outbox", wire.OUTBOX),
-    ("announced", announce.ANNOUNCED),
-    ("is_on", "u1", NOTES),
-    ("keys", "i8", NOTES),
-    ("channels", "i8", NOTES),
-    ("bends", "i8", CHANNELS),  # from UNBENT
-    ("pressures", "i8", CHANNELS),
-    ("sustains", "u1", CHANNELS),
-    ("bent_at", "i8", CHANNELS),
-    ("pressed_at", "i8", CHANNELS),
-    ("last_strike", "i8"),
-    ("last_member", "i8"),
-)
+
+class Encoder(Struct):
+    outbox: Outbox
+    announced: Announced
+    is_on: Annotated[Flags, NOTES]
+    keys: Annotated[Ints, NOTES]
+    channels: Annotated[Ints, NOTES]
+    bends: Annotated[Ints, CHANNELS]  # from UNBENT
+    pressures: Annotated[Ints, CHANNELS]
+    sustains: Annotated[Flags, CHANNELS]
+    bent_at: Annotated[Ints, CHANNELS]
+    pressed_at: Annotated[Ints, CHANNELS]
+    last_strike: int
+    last_member: int
 
 
 @kernel
-def _set_bend(encoder: Record, channel: int, bend: int) -> None:
+def _set_bend(encoder: Encoder, channel: int, bend: int) -> None:
     if encoder.bends[channel] != bend:
         encoder.bends[channel], value = bend, bend + UNBENT
         send(encoder.outbox, wire.BEND | channel, value & 0x7F, value >> 7)
 
 
 @kernel
-def _set_pressure(encoder: Record, channel: int, pressure: int) -> None:
+def _set_pressure(encoder: Encoder, channel: int, pressure: int) -> None:
     if encoder.pressures[channel] != pressure:
         encoder.pressures[channel], encoder.pressed_at[channel] = pressure, encoder.outbox.now
         send(encoder.outbox, wire.PRESSURE | channel, pressure, 0)
 
 
 @kernel
-def _end(encoder: Record, note: int) -> None:
+def _end(encoder: Encoder, note: int) -> None:
     if encoder.is_on[note]:
         encoder.is_on[note] = False
         status = wire.NOTE_OFF | encoder.channels[note]
@@ -53,7 +57,7 @@ def _end(encoder: Record, note: int) -> None:
 
 
 @kernel
-def _sharers(encoder: Record, routing: Record) -> int:
+def _sharers(encoder: Encoder, routing: Routing) -> int:
     """How many channels may be bending at once, and so share the cable."""
     count = 0
     for note in range(STRIKES, NOTES if routing.mpe_channels else 0):
@@ -62,7 +66,7 @@ def _sharers(encoder: Record, routing: Record) -> int:
 
 
 @kernel
-def _next_member(encoder: Record, members: int) -> int:
+def _next_member(encoder: Encoder, members: int) -> int:
     """In turn, so that a release tail keeps its own bend, and past those that hold a note."""
     busy = 0
     for note in range(NOTES):
@@ -75,7 +79,7 @@ def _next_member(encoder: Record, members: int) -> int:
 
 
 @kernel
-def _make_way(encoder: Record, note: int, channel: int, key: int) -> None:
+def _make_way(encoder: Encoder, note: int, channel: int, key: int) -> None:
     for other in range(NOTES):  # splits and actions can lead two notes to one key
         if other == note or (encoder.keys[other] == key and encoder.channels[other] == channel):
             _end(encoder, other)
@@ -83,7 +87,7 @@ def _make_way(encoder: Record, note: int, channel: int, key: int) -> None:
 
 
 @kernel
-def _start(encoder: Record, routing: Record, note: int, level_db: float) -> None:
+def _start(encoder: Encoder, routing: Routing, note: int, level_db: float) -> None:
     key, channel = routing.keys[note], routing.channels[note]
     if key == UNSENT:
         return
@@ -95,7 +99,7 @@ def _start(encoder: Record, routing: Record, note: int, level_db: float) -> None
 
 
 @kernel
-def strike(encoder: Record, channel: int, key: int, velocity: int) -> None:
+def strike(encoder: Encoder, channel: int, key: int, velocity: int) -> None:
     """Start an action's note, which `end_strikes` or any release will end."""
     encoder.last_strike = (encoder.last_strike + 1) % STRIKES
     _make_way(encoder, encoder.last_strike, channel, key)
@@ -103,13 +107,13 @@ def strike(encoder: Record, channel: int, key: int, velocity: int) -> None:
 
 
 @kernel
-def end_strikes(encoder: Record) -> None:
+def end_strikes(encoder: Encoder) -> None:
     for place in range(STRIKES):
         _end(encoder, place)
 
 
 @kernel
-def _bend(encoder: Record, routing: Record, note: int, semitones: float) -> None:
+def _bend(encoder: Encoder, routing: Routing, note: int, semitones: float) -> None:
     channel, now = encoder.channels[note], encoder.outbox.now
     if routing.bend_range == 0:
         _set_bend(encoder, channel, 0)
@@ -125,7 +129,7 @@ def _bend(encoder: Record, routing: Record, note: int, semitones: float) -> None
 
 
 @kernel
-def _press(encoder: Record, routing: Record, channel: int, level_db: float) -> None:
+def _press(encoder: Encoder, routing: Routing, channel: int, level_db: float) -> None:
     if encoder.outbox.now - encoder.pressed_at[channel] >= routing.pressure_interval * _sharers(
         encoder, routing
     ):
@@ -133,7 +137,7 @@ def _press(encoder: Record, routing: Record, channel: int, level_db: float) -> N
 
 
 @kernel
-def encode(encoder: Record, events: Record, routing: Record, samples_per_hop: float) -> None:
+def encode(encoder: Encoder, events: Events, routing: Routing, samples_per_hop: float) -> None:
     outbox = encoder.outbox
     for n in range(events.count):
         kind, note, value = events.kinds[n], events.notes[n], events.values[n]
@@ -153,7 +157,7 @@ def encode(encoder: Record, events: Record, routing: Record, samples_per_hop: fl
 
 
 @kernel
-def sustain(encoder: Record, routing: Record, is_down: bool) -> None:
+def sustain(encoder: Encoder, routing: Routing, is_down: bool) -> None:
     for channel in range(CHANNELS):
         is_manager = channel == announce.MPE_MANAGER
         is_ours = is_manager if routing.mpe_channels else bool(routing.uses_channel[channel])
@@ -164,7 +168,7 @@ def sustain(encoder: Record, routing: Record, is_down: bool) -> None:
 
 
 @kernel
-def release_all(encoder: Record, routing: Record) -> None:
+def release_all(encoder: Encoder, routing: Routing) -> None:
     """Leave the synth silent, unbent and unsustained."""
     for note in range(NOTES):
         _end(encoder, note)
@@ -175,7 +179,7 @@ def release_all(encoder: Record, routing: Record) -> None:
 
 
 @kernel
-def silence_every_channel(encoder: Record) -> None:
+def silence_every_channel(encoder: Encoder) -> None:
     """For notes that hang for some other reason than ours."""
     for channel in range(CHANNELS):
         for control in (wire.SUSTAIN, wire.ALL_NOTES_OFF, wire.ALL_SOUND_OFF):

@@ -7,8 +7,8 @@ from typing import Any
 
 import mido
 
-from plugin_bridge import names
-from plugin_bridge.chatter import silenced
+from plugin_bridge import device_names
+from plugin_bridge.c_stderr import silenced
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi import systems
 from plugin_bridge.midi.sounding import Sounding
@@ -23,9 +23,11 @@ class _Port:
         found = [VIRTUAL] if wanted.lower() == VIRTUAL else system.find(wanted, is_output=is_output)
         kind = "output" if is_output else "input"
         if len(found) > 1:
-            raise BridgeError(f'"{wanted}" fits {names.listed(found)}. Give more of the name.')
+            raise BridgeError(
+                f'"{wanted}" fits {device_names.listed(found)}. Give more of the name.'
+            )
         if not found:
-            known = names.listed([*also_known, *system.ports(is_output=is_output)])
+            known = device_names.listed([*also_known, *system.ports(is_output=is_output)])
             raise BridgeError(f'No MIDI {kind} is named "{wanted}". Those present: {known}.')
         self.name, self._lock, self._sounding = found[0], threading.Lock(), Sounding()
         self._open: Any = system.open(self.name, is_output=is_output)

@@ -4,12 +4,14 @@ mido writes only a finished file from memory, which suits neither an hour of ben
 """
 
 import struct
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
 import mido
 from mido.midifiles.meta import encode_variable_int
 
+from plugin_bridge.midi import signature
 from plugin_bridge.midi.sounding import Sounding
 from plugin_bridge.midi.wire import Stamped
 
@@ -23,7 +25,14 @@ def _event(ticks: int, message: mido.Message) -> bytes:
 
 
 class MidiFileWriter:
-    def __init__(self, path: Path, sample_rate: float, name: str, bpm: float = DEFAULT_BPM) -> None:
+    def __init__(
+        self,
+        path: Path,
+        sample_rate: float,
+        name: str,
+        bpm: float = DEFAULT_BPM,
+        instrument: Iterable[mido.Message] = (),
+    ) -> None:
         tempo = mido.bpm2tempo(bpm)
         self._ticks_per_sample = 1e6 / tempo * TICKS_PER_BEAT / sample_rate
         self._file = path.open("wb")
@@ -33,33 +42,39 @@ class MidiFileWriter:
         head = (
             mido.MetaMessage("track_name", name=name),
             mido.MetaMessage("set_tempo", tempo=tempo),
+            *instrument,
         )
-        self._end = self._file.write(_HEADER + bytes(4) + b"".join(_event(0, m) for m in head))
+        body = b"".join(_event(0, message) for message in head)
+        self._end = self._file.write(_HEADER + bytes(4) + signature.event(0) + body)
+        self._checksum = zlib.crc32(body)
         self.write([], 0)
 
-    def _events(self, messages: Iterable[Stamped], tick: int, held: Sounding) -> tuple[bytes, int]:
+    def _events(
+        self, messages: Iterable[Stamped], tick: int, sounding: Sounding
+    ) -> tuple[bytes, int]:
         data = bytearray()
         for stamped in (s for s in messages if s.message.type != "signal"):
             ticks = max(0, round(stamped.played * self._ticks_per_sample) - tick)
             data += _event(ticks, stamped.message)
             tick += ticks
-            held.see(stamped.message)
+            sounding.see(stamped.message)
         return bytes(data), tick
 
     def write(self, settled: Iterable[Stamped], now: int, drafts: Iterable[Stamped] = ()) -> None:
         """The next write replaces `drafts`, and the ending of what still sounds at sample `now`."""
         body, self._tick = self._events(settled, self._tick, self._sounding)
-        held = self._sounding.copy()
-        draft, tick = self._events(drafts, self._tick, held)
+        sounding = self._sounding.copy()
+        draft, tick = self._events(drafts, self._tick, sounding)
         ending = [
-            Stamped(now, now, m) for m in (*held.releases(), mido.MetaMessage("end_of_track"))
+            Stamped(now, now, m) for m in (*sounding.releases(), mido.MetaMessage("end_of_track"))
         ]
-        tail = draft + self._events(ending, tick, held)[0]
+        tail = draft + self._events(ending, tick, sounding)[0]
         self._file.seek(self._end)
         self._file.write(body + tail)
-        self._end += len(body)
+        self._end, self._checksum = self._end + len(body), zlib.crc32(body, self._checksum)
         self._file.seek(len(_HEADER))
         self._file.write(struct.pack(">I", self._end + len(tail) - len(_HEADER) - 4))
+        self._file.write(signature.event(zlib.crc32(tail, self._checksum)))
         self._file.truncate(self._end + len(tail))
 
     def close(self) -> None:

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from plugin_bridge import names
-from plugin_bridge.chatter import silenced
+from plugin_bridge import device_names
+from plugin_bridge.c_stderr import silenced
 from plugin_bridge.errors import BridgeError
 
 VIRTUAL = "virtual"
@@ -93,7 +93,7 @@ class System:
     def find(self, wanted: str, *, is_output: bool) -> list[str]:
         ports = self.ports(is_output=is_output)
         lasting = {port: self.lasting_name(port) for port in ports}
-        found = names.matches(wanted, lasting.values()) or names.matches(
+        found = device_names.matches(wanted, lasting.values()) or device_names.matches(
             self.lasting_name(wanted), lasting.values()
         )
         return [wanted] if wanted in ports else [port for port in ports if lasting[port] in found]

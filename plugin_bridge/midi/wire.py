@@ -1,12 +1,14 @@
 """MIDI messages as kernels hold them: rows of a ring, stamped in input samples."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import mido
 
-from plugin_bridge import chords
 from plugin_bridge.dsp import ring
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Struct
+from plugin_bridge.dsp.ring import IntRing
+from plugin_bridge.music import chord_names
 
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
 SUSTAIN, ALL_SOUND_OFF, ALL_NOTES_OFF = 64, 120, 123
@@ -18,8 +20,13 @@ CHANNELS, NOTES = 16, 128
 UNBENT = 8192
 SENT, PLAYED, STATUS, FIRST, SECOND = range(5)
 
-MESSAGES = ring.ring("i8", 4096, 5)
-OUTBOX = record(("messages", MESSAGES), ("now", "i8"), ("played", "i8"))
+MESSAGE_ROWS, MESSAGE_WIDTH = 4096, 5
+
+
+class Outbox(Struct):
+    messages: Annotated[IntRing, MESSAGE_ROWS, MESSAGE_WIDTH]
+    now: int
+    played: int
 
 
 class Signal(NamedTuple):
@@ -49,7 +56,7 @@ def size_of(status: int) -> int:
 
 
 @kernel
-def send(outbox: Record, status: int, first: int, second: int) -> None:
+def send(outbox: Outbox, status: int, first: int, second: int) -> None:
     row = outbox.messages.items[ring.slot(outbox.messages, outbox.messages.written)]
     row[SENT], row[PLAYED] = outbox.now, outbox.played
     row[STATUS], row[FIRST], row[SECOND] = status, first, second
@@ -80,7 +87,7 @@ def message_of(status: int, first: int, second: int) -> mido.Message:
 def chord_in(message: mido.Message) -> str | None:
     """The name that a chord's signal carries: empty if it has none, or the chord is over."""
     is_chord = message.type == "signal" and message.number == CHORD
-    return chords.name_of(*divmod(message.value, NOTES)) if is_chord else None
+    return chord_names.name_of(*divmod(message.value, NOTES)) if is_chord else None
 
 
 def midi_of(rows: list[list[int]]) -> list[mido.Message]:

@@ -4,9 +4,12 @@ import base64
 from pathlib import Path
 from typing import Any
 
-from plugin_bridge.audio.reading import open_recording
-from plugin_bridge.engine.offline import Job, transcribe
+from plugin_bridge.audio.files.reading import TooLongError
+from plugin_bridge.engine.files.transcription import Job, transcribe
+from plugin_bridge.engine.tuning_fit import Choice
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.preset.folders import SUFFIX, shipped_folder
+from plugin_bridge.preset.loading import load_preset
 from plugin_bridge.preset.schema import Preset
 
 LARGEST_BYTES = 200_000_000
@@ -14,19 +17,23 @@ LONGEST_S = 1800
 ADVICE = "Use `plugin-bridge transcribe` for it."
 
 
-def convert(source: Path, name: str, preset: Preset) -> dict[str, Any]:
+def _choice(preset: Preset, keeps_tuning: bool) -> Choice:
+    preset = preset.looking_ahead(True)
+    if keeps_tuning or preset.instrument.is_bass:
+        return Choice(preset, keeps_tuning)
+    bass = load_preset(shipped_folder() / f"bass{SUFFIX}").instrument
+    bass = bass.model_copy(update={"a4_hz": preset.instrument.a4_hz})
+    return Choice(preset, False, Choice(preset.model_copy(update={"instrument": bass}), False))
+
+
+def convert(source: Path, name: str, preset: Preset, keeps_tuning: bool) -> dict[str, Any]:
     """`source` is in a folder of its own, and `name` is what the user calls it."""
-    job = Job(source, source.with_suffix(".mid"))
-    looking_ahead = preset.poly.model_copy(update={"look_ahead": True})
+    job, choice = Job(source, source.with_suffix(".mid")), _choice(preset, keeps_tuning)
     try:
-        recording = open_recording(source)
-        if recording.frames > LONGEST_S * recording.sample_rate:
-            raise BridgeError(f"{source}: is over {LONGEST_S // 60} minutes long. {ADVICE}")
-        found = transcribe(
-            job, preset.model_copy(update={"poly": looking_ahead}), keeps_bends=True, title=name
-        )
+        found = transcribe(job, choice, keeps_notes=True, title=name, longest_s=LONGEST_S)
     except BridgeError as error:
-        raise BridgeError(str(error).replace(str(source), name)) from None
+        advice = f" {ADVICE}" * isinstance(error, TooLongError)
+        raise BridgeError(str(error).replace(str(source), name) + advice) from None
     notes = [
         {
             "key": note.midi,
@@ -39,4 +46,5 @@ def convert(source: Path, name: str, preset: Preset) -> dict[str, Any]:
         for note in found.notes
     ]
     midi = base64.b64encode(job.midi.read_bytes()).decode()
-    return {"notes": notes, "seconds": found.seconds, "midi": midi}
+    remarks = [text.replace(str(source), name) for text in found.remarks + found.warnings]
+    return {"notes": notes, "seconds": found.seconds, "midi": midi, "remarks": remarks}

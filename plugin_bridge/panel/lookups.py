@@ -9,9 +9,10 @@ from concurrent.futures import Future
 from typing import Any
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.hosting import bundles, catalogue
-from plugin_bridge.hosting.asking import ask
-from plugin_bridge.hosting.catalogue import Entry
+from plugin_bridge.hosting.formats import bundles
+from plugin_bridge.hosting.process.one_job import run_job
+from plugin_bridge.hosting.scanning import catalogue
+from plugin_bridge.hosting.scanning.catalogue import Entry
 from plugin_bridge.midi.systems import OWN_NAME
 from plugin_bridge.panel.background import in_background
 from plugin_bridge.preset.rack import Slot
@@ -42,7 +43,9 @@ def _list_devices() -> dict[str, Any]:
 
 def _describe(slot: Slot, limit_s: float) -> dict[str, Any]:
     try:
-        report: dict[str, Any] = ask("describe", limit_s, slot=catalogue.resolve(slot).model_dump())
+        report: dict[str, Any] = run_job(
+            "describe", limit_s, slot=catalogue.resolve(slot).model_dump()
+        )
     except BridgeError as error:
         return {"error": str(error), "parameters": []}
     return report

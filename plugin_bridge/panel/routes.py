@@ -14,11 +14,10 @@ from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.files import AUDIO_SUFFIXES
 from plugin_bridge.panel import commands, dropped
 from plugin_bridge.panel.background import in_background
-from plugin_bridge.panel.board import Board, encoded
 from plugin_bridge.panel.guard import Allowance
+from plugin_bridge.panel.mailbox import Mailbox, encoded
 
 PAGE = Path(__file__).with_name("page")
 TYPES = {
@@ -35,8 +34,8 @@ TRY_LATER = 1013
 
 
 class Routes:
-    def __init__(self, board: Board, token: str) -> None:
-        self._board, self._pages, self._is_converting = board, 0, False
+    def __init__(self, mailbox: Mailbox, token: str) -> None:
+        self._mailbox, self._pages, self._is_converting = mailbox, 0, False
         self._files = {f.name: f.read_bytes() for f in PAGE.iterdir() if f.suffix in TYPES}
         self._files["index.html"] = self._files["index.html"].replace(b"TOKEN", token.encode())
         self.app = Starlette(
@@ -65,12 +64,11 @@ class Routes:
         return True
 
     async def _convert(self, request: Request, name: str, folder: Path) -> Response:
-        suffix, preset = Path(name).suffix.lower(), self._board.preset
-        path = folder / f"recording{suffix if suffix in AUDIO_SUFFIXES else '.wav'}"
+        path, (preset, keeps_tuning) = folder / "recording", self._mailbox.for_files
         if not await asyncio.wait_for(self._receive_file(request, path), UPLOAD_LIMIT_S):
             error = f"{name}: is over {dropped.LARGEST_BYTES // 10**6} MB. {dropped.ADVICE}"
             return JSONResponse({"error": error}, 413)
-        work = in_background(lambda: dropped.convert(path, name, preset))
+        work = in_background(lambda: dropped.convert(path, name, preset, keeps_tuning))
         return JSONResponse(await asyncio.wrap_future(work))
 
     async def _transcribe(self, request: Request) -> Response:
@@ -89,12 +87,12 @@ class Routes:
             self._is_converting = False
 
     async def _tell(self, socket: WebSocket) -> None:
-        board, state, seen = self._board, "", self._board.posted
+        mailbox, state, seen = self._mailbox, "", self._mailbox.posted
         while True:
-            if state != board.state:
-                state = board.state
+            if state != mailbox.state:
+                state = mailbox.state
                 await socket.send_text(state)
-            for seen, news in board.news_after(seen):  # noqa: B007, B020
+            for seen, news in mailbox.news_after(seen):  # noqa: B007, B020
                 await socket.send_text(news)
             await asyncio.sleep(POLL_S)
 
@@ -107,12 +105,12 @@ class Routes:
             error = None
             try:
                 await asyncio.wrap_future(
-                    self._board.ask(commands.parse(message.get("text") or ""))
+                    self._mailbox.ask(commands.parse(message.get("text") or ""))
                 )
             except BridgeError as refusal:
                 error = str(refusal)
             if error is None:  # so that the page never acts on what was true before
-                await socket.send_text(self._board.state)
+                await socket.send_text(self._mailbox.state)
             await socket.send_text(encoded("answer", {"error": error}))
 
     async def _socket(self, socket: WebSocket) -> None:

@@ -8,8 +8,8 @@ import threading
 import uvicorn
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.panel.board import Board
 from plugin_bridge.panel.guard import Guard
+from plugin_bridge.panel.mailbox import Mailbox
 from plugin_bridge.panel.routes import Routes
 
 LOOPBACK = "127.0.0.1"
@@ -19,7 +19,7 @@ FAREWELL_S = 1
 
 
 class Server:
-    def __init__(self, board: Board, port: int) -> None:
+    def __init__(self, mailbox: Mailbox, port: int) -> None:
         try:
             listener = socket.create_server((LOOPBACK, port))
         except OSError as error:
@@ -28,7 +28,7 @@ class Server:
         token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
         self.address = f"http://{LOOPBACK}:{port}/?token={token}"
         settings = uvicorn.Config(
-            Guard(Routes(board, token).app, token, port),
+            Guard(Routes(mailbox, token).app, token, port),
             loop="asyncio",
             ws="websockets-sansio",
             ws_max_size=LARGEST_COMMAND_BYTES,

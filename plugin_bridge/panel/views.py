@@ -4,8 +4,8 @@ from functools import reduce
 from pathlib import Path
 from typing import Any, get_args
 
-from plugin_bridge.engine.live_engine import LiveEngine
-from plugin_bridge.engine.session import Status
+from plugin_bridge.engine.live.live_engine import LiveEngine
+from plugin_bridge.engine.live.session import Status
 from plugin_bridge.hosting.parameters import key_of, number_in
 from plugin_bridge.midi.wire import UNBENT, Stamped
 from plugin_bridge.panel import commands

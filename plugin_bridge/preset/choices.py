@@ -8,7 +8,7 @@ import tomlkit
 from pydantic import Field, ValidationError
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.files import AUDIO_SUFFIXES, write_text
+from plugin_bridge.files import AUDIO_SUFFIXES, VIDEO_SUFFIXES, write_text
 from plugin_bridge.limits import HIGHEST_RATE, LARGEST_BUFFER, LOWEST_RATE, MOST_CHANNELS
 from plugin_bridge.preset.explain import explain
 from plugin_bridge.preset.fields import AnyCase, Section, Whole, between
@@ -40,7 +40,7 @@ class Choices(Section):
     def input_file(self) -> Path | None:
         """The input, if it is a recording and not a device."""
         name = self.input or ""
-        is_file = name.lower().endswith(AUDIO_SUFFIXES) or os.path.isfile(name)
+        is_file = name.lower().endswith(AUDIO_SUFFIXES + VIDEO_SUFFIXES) or os.path.isfile(name)
         return Path(name) if is_file else None
 
     def only_listening(self) -> "Choices":

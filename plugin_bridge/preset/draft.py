@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from plugin_bridge.preset.loading import load_preset
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.preset.loading import has_users_tuning, load_preset
 from plugin_bridge.preset.schema import Preset
 
 Changes = Mapping[str, object]  # by dotted key
@@ -24,6 +25,13 @@ class Draft:
         kept = {key: value for key, value in self._overrides.items() if key not in changes}
         preset = load_preset(name, {**kept, **changes})
         return preset if "rack.effects" in changes else preset.with_plugins(*self._plugins)
+
+    def has_users_tuning(self, name: str) -> bool:
+        overrides = {} if name in self._plain else self._overrides
+        try:
+            return has_users_tuning(name, {**overrides, **self._changes.get(name, {})})
+        except BridgeError:  # its file is being edited, or has gone
+            return True
 
     @contextmanager
     def changing(self, name: str, changes: Changes) -> Iterator[None]:

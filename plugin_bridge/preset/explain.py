@@ -39,6 +39,8 @@ def _schema_at(place: Place, root: Schema) -> Schema:
 
 
 def legal(schema: Schema, root: Schema) -> str:
+    if "legal" in schema:
+        return str(schema["legal"])
     if len(schema.get("anyOf", ())) > 2:
         return "a number, true, false, or text"
     schema = resolved(schema, root)

@@ -1,10 +1,12 @@
 """The kinds of value that a preset holds. Each knows how to say what is legal."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
-from plugin_bridge.notes import number_of
+from plugin_bridge.music.note_names import number_of
+
+PROGRAMS = '"auto", "none", or a whole number from 0 to 127'
 
 
 class Section(BaseModel):
@@ -33,6 +35,15 @@ def _note(value: Any) -> Any:
     return value
 
 
+def _program(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "auto" if value else "none"
+    value = int(value) if isinstance(value, str) and value.strip().isdecimal() else _lower(value)
+    if value not in ("auto", "none", *range(128)):
+        raise ValueError(f"it must be {PROGRAMS}")
+    return value
+
+
 def between(least: float, most: float) -> Any:
     return Field(ge=least, le=most)
 
@@ -44,12 +55,17 @@ Note = Annotated[int, BeforeValidator(_note)]
 Share = Annotated[Number, between(0, 1)]
 Channel = Annotated[Whole, between(1, 16)]
 Controller = Annotated[Whole, between(0, 119)]
+Program = Annotated[
+    Literal["auto", "none"] | int, BeforeValidator(_program), WithJsonSchema({"legal": PROGRAMS})
+]
 Semitones = Annotated[Whole, between(-48, 48)]
 
 
 class NoteRange(Section):
     lowest: Note = 0
+    """The lowest note that it takes: as played for a split, and as sent for an instrument."""
     highest: Note = 127
+    """The highest. Where splits overlap, the first wins."""
 
     @model_validator(mode="after")
     def _is_in_order(self) -> Self:

@@ -153,6 +153,14 @@ def source_files(name: str | os.PathLike[str]) -> list[Path]:
     return [Path(layer.source) for layer in _file_layers(name)]
 
 
+def has_users_tuning(name: str | None, overrides: Mapping[str, object]) -> bool:
+    """Whether an override, or a file that does not ship, gives the tuning."""
+    files = _file_layers(name) if name else []
+    layers = [own for own in files if Path(own.source).parent != folders.shipped_folder()]
+    layers += [_override_layer(key, value) for key, value in overrides.items()]
+    return any(_depth_set(layer.table, ("instrument", "tuning")) == 2 for layer in layers)
+
+
 def load_preset(
     name: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
 ) -> Preset:

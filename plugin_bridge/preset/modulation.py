@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import model_validator
 
+from plugin_bridge.device_names import listed
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.names import listed
-from plugin_bridge.preset.chords import Action
+from plugin_bridge.preset.actions import Action
 from plugin_bridge.preset.fields import AnyCase, Controller, Number, Section, Share, Whole, between
 from plugin_bridge.preset.rack import Rack, Value, Wire, WiredRack
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from plugin_bridge.preset.fields import AnyCase, Note, NoteRange, Number, Section, Share, between
+from plugin_bridge.preset.fields import AnyCase, NoteRange, Number, Section, Share, between
 
 Gain = Annotated[Number, between(-90, 24)]
 Value = bool | float | str
@@ -38,10 +38,6 @@ Chain = Annotated[tuple[Effect, ...], Field(max_length=32)]
 
 
 class HostedInstrument(NoteRange, Slot):
-    lowest: Note = 0
-    """The lowest note, as sent, that it plays."""
-    highest: Note = 127
-    """The highest."""
     effects: Chain = ()
     """Its own chain, with the keys of `rack.effects`."""
 

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE
-from plugin_bridge.notes import name_of
-from plugin_bridge.preset.chords import MOST_ACTIONS, MOST_CUES, Action, Poly
+from plugin_bridge.music.note_names import name_of
+from plugin_bridge.preset.actions import MOST_ACTIONS, MOST_CUES, Action
 from plugin_bridge.preset.fields import (
     AnyCase,
     Channel,
@@ -15,6 +15,7 @@ from plugin_bridge.preset.fields import (
     Note,
     NoteRange,
     Number,
+    Program,
     Section,
     Semitones,
     Share,
@@ -22,9 +23,12 @@ from plugin_bridge.preset.fields import (
     between,
 )
 from plugin_bridge.preset.modulation import MOST_ROUTES, MOST_ZONES, Pluck, Route, Zone, wired
+from plugin_bridge.preset.poly import Poly
 from plugin_bridge.preset.rack import Effect, HostedInstrument, Rack, WiredRack
 
 FORMAT = 1
+MOST_STRINGS = 12
+HIGHEST_BASS_STRING = 54  # a baritone guitar's is B3, and a Bass VI's E3
 SENSITIVITY_SPAN_DB = 30.0
 
 
@@ -33,7 +37,7 @@ def moved_gate_db(gate_db: float, sensitivity: float) -> float:
 
 
 class Instrument(Section):
-    tuning: Annotated[tuple[Note, ...], Field(min_length=1, max_length=12)] = (
+    tuning: Annotated[tuple[Note, ...], Field(min_length=1, max_length=MOST_STRINGS)] = (
         40,
         45,
         50,
@@ -56,6 +60,10 @@ class Instrument(Section):
     @property
     def highest(self) -> int:
         return min(max(self.tuning) + self.frets, HIGHEST_NOTE)
+
+    @property
+    def is_bass(self) -> bool:
+        return self.lowest < 40 and max(self.tuning) <= HIGHEST_BASS_STRING
 
     @model_validator(mode="after")
     def _can_be_tracked(self) -> Self:
@@ -131,13 +139,11 @@ class Midi(Section):
     """Give each note a channel of its own, in MPE's lower zone."""
     mpe_channels: Annotated[Whole, between(1, 15)] = 15
     """How many member channels that zone has."""
+    program: Program = "auto"
+    """For MIDI files alone. `"auto"` is General MIDI's bass or guitar; `"none"` leaves it out."""
 
 
 class Split(NoteRange):
-    lowest: Note = 0
-    """The lowest note, as played, that this split takes."""
-    highest: Note = 127
-    """The highest. Where splits overlap, the first wins."""
     channel: Channel | None = None
     """In place of `midi.channel`."""
     transpose: Semitones = 0
@@ -200,6 +206,10 @@ class Preset(Section):
     @property
     def wired_rack(self) -> WiredRack:
         return wired(self.rack, self.modulation, self.zones, self.all_actions)
+
+    def looking_ahead(self, is_on: bool) -> Self:
+        """Only a file can be looked ahead in, so what plays in real time turns it off."""
+        return self.model_copy(update={"poly": self.poly.model_copy(update={"look_ahead": is_on})})
 
     def with_plugins(self, effects: Sequence[str], instruments: Sequence[str]) -> Self:
         """Effects go after the preset's own. Instruments stand in place of its own."""

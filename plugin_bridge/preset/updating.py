@@ -9,7 +9,7 @@ from tomlkit.items import AoT, Array, InlineTable, Table
 
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import replacing
-from plugin_bridge.notes import name_of
+from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset import writing
 from plugin_bridge.preset.fields import Section
 from plugin_bridge.preset.loading import load_preset, source_files

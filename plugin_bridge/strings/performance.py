@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plugin_bridge.dsp.envelope import from_db
-from plugin_bridge.dsp.kernel import Samples
+from plugin_bridge.dsp.records import Samples
 from plugin_bridge.strings import waveguide
 from plugin_bridge.strings.waveguide import Wave
 from plugin_bridge.tracking.clock import A4_HZ, A4_NOTE

@@ -5,11 +5,13 @@ bridge also takes the losses. Lengths follow the pitch at every sample, so bends
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
-from plugin_bridge.dsp.kernel import Record, Samples, blank, kernel, record
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Doubles, Samples, Struct, blank
 
 Wave = NDArray[np.float64]
 RAIL = 8192  # half a period of the lowest note at the highest rate, and a power of two
@@ -19,17 +21,17 @@ TO_NUT, TO_BRIDGE = 0, 1
 USUAL_PICKUP_AT = 0.13
 SENSING_HZ = 12.0  # the rails carry acceleration, and a pickup senses its integral above this
 
-STRING = record(
-    ("rails", "f8", (2, RAIL)),
-    ("now", "i8"),
-    ("at_bridge", "f8", 2),  # the last two waves to arrive
-    ("pluck_at", "f8"),  # shares of the length, from the bridge
-    ("pickup_at", "f8"),
-    ("decay", "f8"),  # for each sample
-    ("dullness", "f8"),
-    ("leak", "f8"),
-    ("velocity", "f8"),
-)
+
+class Waveguide(Struct):
+    rails: Annotated[Doubles, 2, RAIL]
+    now: int
+    at_bridge: Annotated[Doubles, 2]  # the last two waves to arrive
+    pluck_at: float  # shares of the length, from the bridge
+    pickup_at: float
+    decay: float  # for each sample
+    dullness: float
+    leak: float
+    velocity: float
 
 
 @kernel
@@ -46,7 +48,7 @@ def _weight(tap: int, place: float) -> float:
 
 
 @kernel
-def _read(string: Record, rail: int, delay: float) -> float:
+def _read(string: Waveguide, rail: int, delay: float) -> float:
     first, total = _first_tap(delay), 0.0
     for tap in range(TAPS):
         total += _weight(tap, delay - first) * string.rails[rail, (string.now - first - tap) % RAIL]
@@ -54,52 +56,54 @@ def _read(string: Record, rail: int, delay: float) -> float:
 
 
 @kernel
-def _add(string: Record, rail: int, delay: float, value: float) -> None:
+def _add(string: Waveguide, rail: int, delay: float, value: float) -> None:
     first = _first_tap(delay)
     for tap in range(TAPS):
         string.rails[rail, (string.now - first - tap) % RAIL] += _weight(tap, delay - first) * value
 
 
 @kernel
-def step(string: Record, period: float, push: float) -> float:
+def step(string: Waveguide, period: float, push: float) -> float:
     """One sample at the pickup, with `push` applied at the plucking point."""
-    s, length = string, (period - 1) / 2  # the loss filter delays by one sample
-    s.now += 1
-    s.rails[TO_NUT, s.now % RAIL] = s.rails[TO_BRIDGE, s.now % RAIL] = 0
-    arriving = _read(s, TO_BRIDGE, length)
-    dulled = (1 - 2 * s.dullness) * s.at_bridge[0] + s.dullness * (arriving + s.at_bridge[1])
-    s.at_bridge[1], s.at_bridge[0] = s.at_bridge[0], arriving
-    s.rails[TO_BRIDGE, s.now % RAIL] = -_read(s, TO_NUT, length)
-    s.rails[TO_NUT, s.now % RAIL] = -dulled * s.decay**period
-    if push:
-        _add(s, TO_NUT, s.pluck_at * length, push)
-        _add(s, TO_BRIDGE, (1 - s.pluck_at) * length, push)
-    sensed = _read(s, TO_NUT, s.pickup_at * length) + _read(
-        s, TO_BRIDGE, (1 - s.pickup_at) * length
+    length = (period - 1) / 2  # the loss filter delays by one sample
+    string.now += 1
+    string.rails[TO_NUT, string.now % RAIL] = string.rails[TO_BRIDGE, string.now % RAIL] = 0
+    arriving = _read(string, TO_BRIDGE, length)
+    dulled = (1 - 2 * string.dullness) * string.at_bridge[0] + string.dullness * (
+        arriving + string.at_bridge[1]
     )
-    s.velocity = s.leak * s.velocity + sensed
-    return float(s.velocity)
+    string.at_bridge[1], string.at_bridge[0] = string.at_bridge[0], arriving
+    string.rails[TO_BRIDGE, string.now % RAIL] = -_read(string, TO_NUT, length)
+    string.rails[TO_NUT, string.now % RAIL] = -dulled * string.decay**period
+    if push:
+        _add(string, TO_NUT, string.pluck_at * length, push)
+        _add(string, TO_BRIDGE, (1 - string.pluck_at) * length, push)
+    sensed = _read(string, TO_NUT, string.pickup_at * length) + _read(
+        string, TO_BRIDGE, (1 - string.pickup_at) * length
+    )
+    string.velocity = string.leak * string.velocity + sensed
+    return float(string.velocity)
 
 
 @kernel
-def _ring(string: Record, periods: Wave, pushes: Wave, out: Wave) -> None:
+def _ring(string: Waveguide, periods: Wave, pushes: Wave, out: Wave) -> None:
     for n in range(len(out)):
         out[n] = step(string, periods[n], pushes[n])
 
 
 @kernel
-def add_to(string: Record, period: float, pushes: Wave, out: Samples) -> None:
+def add_to(string: Waveguide, period: float, pushes: Wave, out: Samples) -> None:
     for n in range(len(out)):
         out[n] += step(string, period, pushes[n] if n < len(pushes) else 0.0)
 
 
 def make(
     sample_rate: float, pluck_at: float, pickup_at: float, decay_s: float, dullness: float
-) -> Record:
-    string = blank(STRING)
-    string["pluck_at"], string["pickup_at"], string["dullness"] = pluck_at, pickup_at, dullness
-    string["decay"] = np.exp(-1 / (decay_s * sample_rate))
-    string["leak"] = np.exp(-2 * np.pi * SENSING_HZ / sample_rate)
+) -> Waveguide:
+    string = blank(Waveguide)
+    string.pluck_at, string.pickup_at, string.dullness = pluck_at, pickup_at, dullness
+    string.decay = np.exp(-1 / (decay_s * sample_rate))
+    string.leak = np.exp(-2 * np.pi * SENSING_HZ / sample_rate)
     return string
 
 

@@ -1,6 +1,9 @@
 """What the tracker reports at one hop, in the instrument's own terms. midi/ makes MIDI of it."""
 
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from typing import Annotated
+
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Doubles, Ints, Struct
 
 NO_NOTE = -1
 # The value of START is the pluck's peak in dB, of PITCH semitones from the note, and of LEVEL the
@@ -9,17 +12,17 @@ NO_NOTE = -1
 START, END, PITCH, LEVEL, BRIGHTNESS, PLACE, CHORD = range(7)
 MOST = 64
 
-EVENTS = record(
-    ("kinds", "i8", MOST),
-    ("notes", "i8", MOST),
-    ("values", "f8", MOST),
-    ("ages", "i8", MOST),  # hops since it happened on the string
-    ("count", "i8"),
-)
+
+class Events(Struct):
+    kinds: Annotated[Ints, MOST]
+    notes: Annotated[Ints, MOST]
+    values: Annotated[Doubles, MOST]
+    ages: Annotated[Ints, MOST]  # hops since it happened on the string
+    count: int
 
 
 @kernel
-def report(events: Record, kind: int, note: int, value: float, age: int) -> None:
+def report(events: Events, kind: int, note: int, value: float, age: int) -> None:
     at = events.count
     events.kinds[at], events.notes[at] = kind, note
     events.values[at], events.ages[at] = value, age

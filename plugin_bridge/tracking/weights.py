@@ -5,17 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from plugin_bridge.dsp.kernel import Record
+from plugin_bridge.dsp.records import Struct, by_name
 from plugin_bridge.errors import BridgeError
 
 FORMAT = 1
 
 
 def load_weights(
-    weights: Record, path: Path, whose: str = "judge", key: str = "tracking.weights"
+    weights: Struct, path: Path, whose: str = "judge", key: str = "tracking.weights"
 ) -> None:
     """`key` is the setting that named the file."""
-    shapes = {name: weights[name].shape for name in weights.dtype.names}
+    fields = by_name(weights)
+    shapes = {name: fields[name].shape for name in fields.dtype.names or ()}
     try:
         with np.load(path) as stored:
             arrays = {name: stored[name] for name in shapes}
@@ -28,4 +29,4 @@ def load_weights(
     if not fits or any(a.shape != shapes[n] or not np.isfinite(a).all() for n, a in arrays.items()):
         raise BridgeError(f"{path}: these weights are for another {whose}. Train them again.")
     for name, array in arrays.items():
-        weights[name] = array
+        fields[name] = array

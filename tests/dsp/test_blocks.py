@@ -3,8 +3,9 @@ import pytest
 from scipy import signal
 
 from plugin_bridge.dsp import biquad, compare, dense, resonators, ring
+from plugin_bridge.dsp.biquad import Coefficients, FilterMemory
 from plugin_bridge.dsp.interpolate import vertex
-from plugin_bridge.dsp.kernel import blank
+from plugin_bridge.dsp.records import blank
 
 RNG = np.random.default_rng(0)
 
@@ -18,9 +19,10 @@ RNG = np.random.default_rng(0)
     ],
 )
 def test_filters_are_butterworths(design, order, kind):
-    coefficients, memory = blank(np.dtype([("c", biquad.COEFFICIENTS)])), blank(biquad.MEMORY)
-    coefficients["c"], noise = design(900, 24_000), RNG.normal(size=200)
-    ours = [biquad.step(coefficients["c"], memory, sample) for sample in noise]
+    coefficients, memory = blank(Coefficients), blank(FilterMemory)
+    biquad.assign(coefficients, design(900, 24_000))
+    noise = RNG.normal(size=200)
+    ours = [biquad.step(coefficients, memory, sample) for sample in noise]
     assert ours == pytest.approx(signal.lfilter(*signal.butter(order, 900, kind, fs=24_000), noise))
 
 
@@ -41,7 +43,7 @@ def test_comparisons_are_numpys(window):
 
 
 def test_a_resonator_reads_the_amplitude_of_its_own_sine():
-    bank, out = blank(resonators.bank(16)), np.zeros(16, "f4")
+    bank, out = blank(resonators.Resonators, 16), np.zeros(16, "f4")
     resonators.configure(
         bank, centres_hz=np.geomspace(100, 3200, 16), periods=8, sample_rate=24_000
     )
@@ -55,12 +57,12 @@ def test_the_vertex_of_a_parabola():
 
 
 def test_a_reader_that_falls_behind_keeps_the_newest_and_counts_the_rest():
-    items = blank(ring.ring("i8", 16))
+    items = blank(ring.IntRing, 16, 1)
     reader = ring.Reader(items)
 
     def write(numbers):
         for number in numbers:
-            items["items"][ring.slot(items, number)] = number
+            items.items[ring.slot(items, number)] = number
             ring.publish(items, 1)
 
     write(range(10))

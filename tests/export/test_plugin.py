@@ -12,9 +12,9 @@ import pedalboard
 import pytest
 
 from plugin_bridge.export.controls import SYMBOLS
-from plugin_bridge.hosting.clap.abi import ffi
-from plugin_bridge.hosting.clap.instance import VALUES_MARK
-from plugin_bridge.hosting.opening import open_plugin
+from plugin_bridge.hosting.formats.clap.abi import ffi
+from plugin_bridge.hosting.formats.clap.instance import VALUES_MARK
+from plugin_bridge.hosting.formats.loading import open_plugin
 from plugin_bridge.preset.rack import Slot
 from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import guitar_phrase, strum

@@ -5,7 +5,7 @@ import pytest
 from plugin_bridge import BridgeError
 from plugin_bridge.measure.labels import Label, read_labels
 from plugin_bridge.measure.scoring import score
-from plugin_bridge.midi.notes import Note
+from plugin_bridge.midi.note_collector import Note
 
 TEXT = "onset_s,offset_s,midi\n0.5,1.25,40\n2,2.5,45\n"
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from plugin_bridge import chords, load_preset
-from plugin_bridge.hosting import bundles
+from plugin_bridge import load_preset
+from plugin_bridge.music import chord_names
 from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import chord_sequence
 from tests.support.installing import OFFLINE, PIP, copy_of_source
@@ -19,6 +19,17 @@ from tests.support.jack_rig import Player
 from tests.support.manual import PAGES, ROOT, blocks, commands
 from tests.support.running import running
 from tests.support.sounds import BASS_NOTES, RATE, line, write
+
+# With none of this machine's own plugins, and none of the user's cache of them.
+ON_FOUR_CORES = """
+import os, pathlib
+from plugin_bridge.hosting.formats import bundles
+from plugin_bridge.hosting.scanning import catalogue
+from plugin_bridge.cli.main import main
+os.cpu_count, bundles._standard_folders = lambda: 4, lambda kind: []
+catalogue._cache_path = lambda: pathlib.Path("plugins.json")
+main()
+"""
 
 
 def _kind(words):
@@ -36,16 +47,18 @@ def test_every_kind_of_command_has_a_test():
     here = {"at once", "live", "calibrate", "export-plugin", "pip install", "python3 run.py"}
     assert {_kind(words) for words in commands()} == here | {"python -m"}
     modules = {words[2] for words in commands() if _kind(words) == "python -m"}
-    assert modules == {"training.train", "training.poly.train"}  # tests/training runs these
+    assert modules == {"training.judge.train", "training.poly.train"}  # tests/training runs these
 
 
 @_each("at once")
-def test_each_command_runs(cli, words, monkeypatch):
-    monkeypatch.setattr(bundles, "_standard_folders", lambda kind: [])
-    for name in ("take.wav", "takes/one.wav", "note.wav"):
-        write(Path(name), line([45]))
-    Path("takes/one.csv").write_text("onset_s,midi\n0.2,45")
-    assert cli(*words[1:]).code == 0
+def test_each_command_runs_in_a_fresh_process(words, tmp_path):
+    for name in ("take.wav", "note.wav", *(f"takes/{number}.wav" for number in range(4))):
+        write(tmp_path / name, line([45]))
+    (tmp_path / "takes/1.csv").write_text("onset_s,midi\n0.2,45")
+    with running(
+        *words[1:], command=[sys.executable, "-c", ON_FOUR_CORES], cwd=tmp_path
+    ) as command:
+        assert command.finish() == 0, command.text
 
 
 @_each("live")
@@ -116,6 +129,11 @@ def test_the_panels_benchmark_runs(jackd, tmp_path):
     assert subprocess.check_output([*command, "0.3"], text=True).count("calls a second") == 3
 
 
+def test_the_long_files_benchmark_runs():
+    command = [sys.executable, ROOT / "benchmarks/long_files.py", "0.002"]
+    assert "sounds like a bass" in subprocess.check_output(command, text=True)
+
+
 def test_the_plugins_benchmark_runs(exported):
     command = [sys.executable, ROOT / "benchmarks/plugin_speed.py", exported / "plugin-bridge.clap"]
     assert subprocess.check_output(command, text=True).count("of a core") == 2
@@ -140,7 +158,7 @@ def test_the_presets_page_matches_the_schema():
 
 
 def test_the_chords_page_lists_every_ending():
-    assert f"`{' '.join(chords.QUALITIES).strip()}`" in (ROOT / "docs/chords.md").read_text()
+    assert f"`{' '.join(chord_names.QUALITIES).strip()}`" in (ROOT / "docs/chords.md").read_text()
 
 
 def test_links_between_pages_lead_somewhere():

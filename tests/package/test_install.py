@@ -22,10 +22,10 @@ def _check_contents(installation):
 
 def test_the_wheel_runs_elsewhere_and_compiles_only_the_first_time(wheel):
     _check_contents(wheel)
-    write(wheel.site.parent / "take.wav", line(BASS_NOTES))
-    first, second = (wheel.run("transcribe", "take.wav", "--preset", "bass") for _ in range(2))
-    assert first.stdout == second.stdout == "take.wav -> take.mid: 7 notes.\n"
-    assert (first.stderr.startswith("Compiling"), second.stderr) == (True, "")
+    takes = [write(wheel.site.parent / f"{name}.wav", line(BASS_NOTES)).name for name in "ab"]
+    first, second = (wheel.run("transcribe", *takes, "-p", "bass", "--jobs=2") for _ in range(2))
+    assert first.stdout == second.stdout == "a.wav -> a.mid: 7 notes.\nb.wav -> b.mid: 7 notes.\n"
+    assert (first.stderr.count("Compiling"), second.stderr) == (1, "")
 
 
 def test_it_installs_from_a_git_url(tmp_path):

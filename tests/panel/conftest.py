@@ -3,7 +3,7 @@ from contextlib import ExitStack
 import pytest
 
 from tests.support import needs
-from tests.support.panel import CHROMIUM_FLAGS, serving
+from tests.support.panel import CHROMIUM_FLAGS, running_panel
 
 
 @pytest.fixture
@@ -11,7 +11,7 @@ def serve(tmp_path):
     """`serve(*arguments)` starts `live --panel`."""
     with ExitStack() as stack:
         yield lambda *arguments, **options: stack.enter_context(
-            serving(*arguments, cwd=tmp_path, **options)
+            running_panel(*arguments, cwd=tmp_path, **options)
         )
 
 

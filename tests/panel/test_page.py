@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 from plugin_bridge import load_preset
 from plugin_bridge.strings.performance import Stroke, perform
 from plugin_bridge.strings.phrases import strum
+from tests.support.encoding import encode
 from tests.support.jack_rig import Listener
 from tests.support.running import wait_until
 from tests.support.sounds import RATE, hiss, left_on, line, started, write
@@ -101,8 +102,9 @@ def test_controls_change_the_midi_by_keyboard_alone(on_jack, tmp_path):
     listener.hears("control_change", control=6, value=3)
     page.keyboard.press("p")
     listener.hears("control_change", 16, control=123)
-    panic = next(n for n, message in enumerate(listener.messages) if message.is_cc(123))
-    assert not left_on(listener.messages[:panic])
+    messages = listener.messages
+    panic = next(n for n, message in enumerate(messages) if message.is_cc(123))
+    assert not left_on(messages[:panic])
     page.get_by_role("tab", name="Play").press("ArrowRight")
     expect(page.get_by_role("button", name="Add a plugin")).to_be_visible()
 
@@ -173,6 +175,19 @@ def test_a_dropped_file_gives_midi_with_no_sound_card(serve, browse, tmp_path):
     assert started(mido.MidiFile(download.value.path())) == [47, 54, 59]
 
 
+def test_a_dropped_video_is_fitted_to_its_tuning_while_playing_goes_on(serve, browse, take):
+    page = browse(serve("--input", take, "--loop"))
+    video = encode(take.with_name("a.mp4"), line([26, 33, 38]), "aac", video="mpeg4").read_bytes()
+    _drop(page, "gig.mp4", video)
+    expect(page.get_by_role("dialog")).to_contain_text(re.compile("3 notes.*a bass.*down to D1"))
+    page.keyboard.press("Escape")
+    page.get_by_label("Tuning").select_option("Guitar, drop D")
+    expect(page.get_by_role("button", name="Revert")).to_be_visible()
+    _drop(page, "again.mp4", video)
+    expect(page.get_by_role("dialog", name="again")).to_contain_text(re.compile("1 notes.*D1 was"))
+    expect(page.locator("#note")).to_have_text("A2")
+
+
 def test_devices_are_chosen_and_their_names_stay_text(jackd, serve, browse, take):
     name = "<img src=x onerror=alert(1)>"
     listener, page = Listener(jackd, name), browse(serve("--input", take, "--loop"))
@@ -182,7 +197,7 @@ def test_devices_are_chosen_and_their_names_stay_text(jackd, serve, browse, take
     assert page.locator("#devices img").count() == 0
     page.get_by_label("Input", exact=True).select_option("system (jack, JACK)")
     expect(page.locator("#audio")).to_contain_text("system:capture_1")
-    assert not left_on(listener.messages)
+    wait_until(lambda: not left_on(listener.messages), "the last note's release")
 
 
 def test_calibration_is_guided_and_applied(serve, browse, tmp_path):

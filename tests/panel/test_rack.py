@@ -70,7 +70,8 @@ def test_a_scanned_plugin_is_added_and_set_in_its_own_units(serve, tmp_path):
     shutil.copy(zam("ZamDelay", "clap"), tmp_path / "ZamDelay.clap")
     (tmp_path / "broken.clap").write_text("text")
     only_ours = (
-        "from plugin_bridge.hosting import bundles\nbundles._standard_folders = lambda kind: []"
+        "from plugin_bridge.hosting.formats import bundles\n"
+        "bundles._standard_folders = lambda kind: []"
     )
     command = [
         sys.executable,

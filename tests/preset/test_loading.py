@@ -15,7 +15,7 @@ channel = 3
 mpe = true
 slurs = "legato"
 """
-STORED = folders.shipped_folder().parent / "tests" / "preset" / "format-1"
+STORED = folders.shipped_folder().parent / "tests" / "package" / "format-1"
 
 
 def _load(folder, text, **overrides):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from plugin_bridge import BridgeError, load_preset
 from plugin_bridge.preset import folders, updating
 
-EVERYTHING = Path(__file__).with_name("format-1") / "everything.toml"
+EVERYTHING = Path(__file__).parents[1] / "package/format-1/everything.toml"
 EFFECT = st.fixed_dictionaries(
     {"plugin": st.sampled_from(["Reverb", "Delay", 'a "b" #c'])},
     optional={"mix": st.just(0.5), "parameters": st.just({"a b": "-inf", "room_size": 0.25})},

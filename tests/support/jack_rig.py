@@ -98,7 +98,10 @@ class Player:
 
 
 class Listener:
-    """Ports NAME:midi and NAME:audio. With a player, each message's time is its frame."""
+    """Ports NAME:midi and NAME:audio. With a player, each message's time is its frame.
+
+    `messages` and `audio` are copies of what is still growing: to compare parts, read them once.
+    """
 
     def __init__(self, server, name="listener", player=None):
         self.client, self._player = server.client(name), player
@@ -107,6 +110,7 @@ class Listener:
         self._events, self._blocks = [], []
         self.client.set_process_callback(self._process)
         self.client.activate()
+        wait_until(lambda: self._blocks, "the listener's first block")
 
     def _process(self, _frames):
         start = self._player.cycle_start if self._player else 0

@@ -74,7 +74,7 @@ class Remote:
 
 
 @contextmanager
-def serving(*arguments, **options):
+def running_panel(*arguments, **options):
     with running("live", "--panel", *arguments, **options) as live:
         live.says("Panel: ")
         yield Panel(live, re.search(r"Panel: (\S+)", live.text)[1])

@@ -4,7 +4,7 @@ import numpy as np
 import soundfile
 
 from plugin_bridge import Converter, load_preset
-from plugin_bridge.midi.notes import NoteCollector
+from plugin_bridge.midi.note_collector import NoteCollector
 from plugin_bridge.strings.performance import Stroke, perform
 
 RATE = 48_000

@@ -63,8 +63,8 @@ def grip(rng: Generator, tuning: tuple[int, ...]) -> Grip:
         return _at_random(rng, tuning)
     quality = pick(rng, QUALITIES)
     tries = [_within_reach(rng, tuning, quality) for _ in range(TRIES)]
-    held = max(tries, key=lambda g: len({note % 12 for note in g.values()}))
-    strings = sorted(held)
+    chosen = max(tries, key=lambda g: len({note % 12 for note in g.values()}))
+    strings = sorted(chosen)
     if len(quality) < 3:
         strings = strings[: rng.choice([2, 2, 3, 3, 4])]
     elif rng.random() < 0.4:  # as in jazz: four strings, or three, and often a gap over the bass
@@ -72,4 +72,4 @@ def grip(rng: Generator, tuning: tuple[int, ...]) -> Grip:
         strings = [strings[0], *strings[1 + skip :][: rng.choice([2, 3, 3])]]
     if rng.random() < 0.45:  # or it would add the octaves that a usual shape has, unheard
         strings = [string for string in strings if rng.random() < 0.68] or strings
-    return {string: held[string] for string in strings}
+    return {string: chosen[string] for string in strings}

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.random import Generator
 
 from plugin_bridge.tracking.clock import RATE, hertz_of
-from training import simulated, variation
-from training.player import Player, Sounded
+from plugin_bridge.tracking.events import NO_NOTE
 from training.poly.playing import Pluck
-from training.recordings import Instrument, Sound
-from training.scenes import NO_NOTE
-from training.simulated import Wave, filtered, log_uniform
+from training.scenes import simulated, variation
+from training.scenes.player import Player, Sounded
+from training.scenes.recordings import Instrument, Sound
+from training.scenes.simulated import Wave, filtered, log_uniform
 
 LONGEST_NOTE_S = 2.5
 SLUR_LEAD_S = 0.2  # a slur starts up to this far into its sound

@@ -9,6 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import hardtanh, relu
 
+from plugin_bridge.dsp.records import shapes_of
 from plugin_bridge.tracking.poly.bank import NOTES, ROWS, ROWS_BELOW
 from plugin_bridge.tracking.poly.layout import (
     CENTRE,
@@ -19,8 +20,8 @@ from plugin_bridge.tracking.poly.layout import (
     PARTIAL_TAPS,
     PEAK,
     RUMOUR,
-    SHAPES,
 )
+from plugin_bridge.tracking.poly.network import ChordWeights
 from plugin_bridge.tracking.weights import FORMAT
 
 ROW_TAPS, PARTIAL_ROWS = np.array([-1, 0, 1]), np.array(PARTIAL_TAPS) + ROWS_BELOW
@@ -82,7 +83,7 @@ class Chords(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.weights = nn.ParameterDict()
-        for name, shape in SHAPES.items():
+        for name, shape in shapes_of(ChordWeights).items():
             scale = 0 if name.endswith("bias") else (0.5 if "_from_" in name else 1.2)
             spread = scale / np.prod(shape[:-1]) ** 0.5
             self.weights[name] = nn.Parameter(torch.randn(shape) * spread)
@@ -92,31 +93,38 @@ class Chords(nn.Module):
         self, figures: Tensor, levels: Tensor, firsts: Tensor, memory: Memory
     ) -> tuple[Tensor, Memory]:
         """`figures` are bytes, by frame, scene, row and figure. Gives scores by note."""
-        w, (kept, outlook), outlooks = self.weights, memory, []
-        row_bias = w["row_bias"][firsts[:, None] - ROWS_BELOW + torch.arange(ROWS)]
-        evidence_bias = w["evidence_bias"][firsts[:, None] + torch.arange(NOTES)]
-        row_weights, evidence_weights = w["row"].flatten(0, 1), w["evidence"].flatten(0, 1)
-        rumour_weights = w["rumour"][:, :RUMOUR].contiguous()
-        renew = torch.cat([w["renew"], w["renew_from_outlook"]])
-        moment_biases = w["moment_bias"] + levels[..., None] * w["moment_from_level"]
+        weights, (kept, outlook), outlooks = self.weights, memory, []
+        row_bias = weights["row_bias"][firsts[:, None] - ROWS_BELOW + torch.arange(ROWS)]
+        evidence_bias = weights["evidence_bias"][firsts[:, None] + torch.arange(NOTES)]
+        row_weights, evidence_weights = (
+            weights["row"].flatten(0, 1),
+            weights["evidence"].flatten(0, 1),
+        )
+        rumour_weights = weights["rumour"][:, :RUMOUR].contiguous()
+        renew = torch.cat([weights["renew"], weights["renew_from_outlook"]])
+        moment_biases = weights["moment_bias"] + levels[..., None] * weights["moment_from_level"]
         # A frame at a time, since that stays in the processor's cache.
         for frame, moment_bias in zip(figures, moment_biases.unbind(), strict=True):
             centred = frame.float().mul_(GAIN / 255).sub_(GAIN * CENTRE)
             rows = relu((_tap(centred, ROW_TAPS, ROWS) @ row_weights).add_(row_bias), True)
-            moment = relu(torch.addmm(moment_bias, rows.mean(1), w["moment"]))
-            evidence = _tap(rows @ w["partial"], PARTIAL_ROWS, NOTES) @ evidence_weights
-            evidence.add_(evidence_bias).add_((moment @ w["evidence_from_moment"])[:, None])
+            moment = relu(torch.addmm(moment_bias, rows.mean(1), weights["moment"]))
+            evidence = _tap(rows @ weights["partial"], PARTIAL_ROWS, NOTES) @ evidence_weights
+            evidence.add_(evidence_bias).add_((moment @ weights["evidence_from_moment"])[:, None])
             both = torch.cat([relu(evidence, True), outlook], 2)
-            share, offer = (both @ renew).add_(w["renew_bias"]).chunk(2, 2)
+            share, offer = (both @ renew).add_(weights["renew_bias"]).chunk(2, 2)
             kept = torch.lerp(kept, relu(offer), share.sigmoid())
-            outlook = _tap(kept @ rumour_weights, NOTE_ROWS, NOTES) @ w["outlook_from_rumours"]
-            everyone = torch.addmm(w["outlook_bias"], kept.mean(1), w["outlook_from_all"])
+            outlook = (
+                _tap(kept @ rumour_weights, NOTE_ROWS, NOTES) @ weights["outlook_from_rumours"]
+            )
+            everyone = torch.addmm(
+                weights["outlook_bias"], kept.mean(1), weights["outlook_from_all"]
+            )
             outlook = hardtanh(
-                outlook.add_(kept @ w["outlook"]).add_(everyone[:, None]), 0, LARGEST_OUTLOOK
+                outlook.add_(kept @ weights["outlook"]).add_(everyone[:, None]), 0, LARGEST_OUTLOOK
             )
             outlooks.append(outlook)
-        verdict = relu(torch.stack(outlooks) @ w["verdict"] + w["verdict_bias"])
-        scores = verdict @ w["scores"][:, : PEAK + 1] + w["scores_bias"][: PEAK + 1]
+        verdict = relu(torch.stack(outlooks) @ weights["verdict"] + weights["verdict_bias"])
+        scores = verdict @ weights["scores"][:, : PEAK + 1] + weights["scores_bias"][: PEAK + 1]
         return scores, Memory(kept.detach(), outlook.detach())
 
     def export(self, path: Path) -> None:
@@ -125,4 +133,6 @@ class Chords(nn.Module):
 
     def resume(self, path: Path) -> None:
         with np.load(path) as stored:
-            self.weights.load_state_dict({name: torch.tensor(stored[name]) for name in SHAPES})
+            self.weights.load_state_dict(
+                {name: torch.tensor(stored[name]) for name in self.weights}
+            )

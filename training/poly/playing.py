@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from plugin_bridge.tracking.events import NO_NOTE
 from training.poly import fretboard
 from training.poly.fretboard import Grip
-from training.scenes import JOIN_WEIGHTS, JOINS, NO_NOTE, STEPS, ending
-from training.simulated import log_uniform
+from training.scenes.phrasing import JOIN_WEIGHTS, JOINS, ending, following_note, gap_after_s
+from training.scenes.simulated import log_uniform
 
 
 @dataclass
@@ -119,7 +120,6 @@ def _tune(hands: Hands, at_s: float) -> float:
         hands.damp_all(at_s - rng.uniform(0, 0.1))
     join_chances, pace = rng.dirichlet(JOIN_WEIGHTS), rng.uniform(0.085, 0.2)
     pace *= rng.choice([1, 1, 1, 1, 3])
-    step_chances = np.array(list(STEPS.values())) / sum(STEPS.values())
     note, join, spread_db = (
         int(low + (high + 1 - low) * rng.random() ** 1.3),
         "",
@@ -130,12 +130,11 @@ def _tune(hands: Hands, at_s: float) -> float:
         level_db = level_db - rng.uniform(2, 9) if join == "slur" else 3 - rng.uniform(0, spread_db)
         same = [s for s, ringing in hands.ringing.items() if ringing.note == note]
         pluck = hands.pluck(same[-1] if same else len(hands.plucks) + 10, note, at_s, level_db)
-        step = int(rng.choice(list(STEPS), p=step_chances) * rng.choice([-1, 1]))
-        following = next((n for n in (note + step, note - step) if low <= n <= high), note)
+        following = following_note(rng, note, low, high)
         pluck.is_slurred, join = join == "slur", JOINS[rng.choice(len(JOINS), p=join_chances)]
         if join == "slur" and (not 0 < abs(following - note) < 6 or level_db < -14):
             join = "same string"
-        gap_s = pace * rng.uniform(0.8, 1.3) * rng.choice([1, 1, 2]) + 0.22 * (join == "silence")
+        gap_s = gap_after_s(rng, pace, join)
         damp_s, pluck.fade_s = ending(rng, join, gap_s)
         pluck.until_s = at_s + damp_s
         at_s, note = at_s + gap_s, following

@@ -9,17 +9,20 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.signal import fftconvolve
 
-from plugin_bridge.dsp.kernel import Record, blank
-from plugin_bridge.tracking import conditioning, listener
+from plugin_bridge.dsp.records import blank
 from plugin_bridge.tracking.clock import HOP, RATE, hertz_of
+from plugin_bridge.tracking.listening import conditioning
+from plugin_bridge.tracking.listening.conditioning import Conditioner, InputSettings
 from plugin_bridge.tracking.poly import bank, layout
-from training import scenes, tone
-from training.player import Sounded
+from plugin_bridge.tracking.poly.bank import Bank, BankTuning
 from training.poly import fretboard, playing
 from training.poly.guitarist import Guitarist
 from training.poly.playing import Pluck
-from training.recordings import Audio, Instrument
-from training.simulated import Wave
+from training.scenes import tone
+from training.scenes.background import idle, some_peak, with_noise
+from training.scenes.player import Sounded
+from training.scenes.recordings import Audio, Instrument
+from training.scenes.simulated import Wave
 
 FRAME = HOP * bank.FRAME_HOPS
 FRAMES = 640
@@ -54,33 +57,38 @@ def _sympathy(rng: Generator, audio: Wave, tuning: tuple[int, ...]) -> Wave:
 
 @numba.njit
 def _listen(
-    conditioner: Record, ear: Record, heard: Record, tuning: Record, audio: Audio, out: Any
+    conditioner: Conditioner,
+    settings: InputSettings,
+    spectrum: Bank,
+    tuning: BankTuning,
+    audio: Audio,
+    out: Any,
 ) -> None:
     figures, levels, loudest = out
     hops = 0
     for sample in audio:
         conditioning.accept(conditioner, sample * 1.0)
-        while conditioning.completes_hop(conditioner, ear):
-            bank.hear_hop(heard, tuning, conditioner.hop)
+        while conditioning.completes_hop(conditioner, settings):
+            bank.hear_hop(spectrum, tuning, conditioner.hop)
             hops += 1
             if hops % bank.FRAME_HOPS == 0:
                 frame = hops // bank.FRAME_HOPS - 1
-                bank.take_frame(heard, tuning)
+                bank.take_frame(spectrum, tuning)
                 for row in range(bank.ROWS):
                     for figure in range(figures.shape[2]):
-                        figures[frame, row, figure] = heard.figures[row, figure] * 255 + 0.5
-                levels[frame], loudest[frame] = bank.level(heard), heard.loudest
+                        figures[frame, row, figure] = spectrum.figures[row, figure] * 255 + 0.5
+                levels[frame], loudest[frame] = bank.level(spectrum), spectrum.loudest
 
 
 def _heard(audio: Audio, lowest: int, first: int) -> tuple[NDArray[np.uint8], Audio, Audio]:
-    conditioner, ear = blank(conditioning.CONDITIONER), blank(listener.SETTINGS)
+    conditioner, settings = blank(Conditioner), blank(InputSettings)
     conditioning.configure(conditioner, sample_rate=RATE)
-    listener.choose(ear, sample_rate=RATE, lowest=lowest, highest=lowest + 1, gate_db=-60)
-    tuning, heard = blank(bank.TUNING), blank(bank.BANK)
+    conditioning.choose(settings, sample_rate=RATE, lowest_hz=hertz_of(lowest))
+    tuning, spectrum = blank(BankTuning), blank(Bank)
     bank.tune(tuning, first)
-    figures = np.zeros((FRAMES, *heard["figures"].shape), np.uint8)
+    figures = np.zeros((FRAMES, *spectrum.figures.shape), np.uint8)
     out = (figures, np.zeros(FRAMES, np.float32), np.ones(FRAMES, np.float32))
-    _listen(conditioner, ear, heard, tuning, audio, out)
+    _listen(conditioner, settings, spectrum, tuning, audio, out)
     return out
 
 
@@ -105,8 +113,7 @@ def _mastered(rng: Generator, tape: Wave, tuning: tuple[int, ...], is_acoustic: 
         tape = _sympathy(rng, tape, tuning)
     if rng.random() < (0.85 if is_acoustic else 0.7):
         tape = tone.colour(rng, tape, microphone=is_acoustic)
-    level_db = rng.uniform(-16, 0) if rng.random() < 0.8 else rng.uniform(-32, -16)
-    return np.asarray(tape / np.abs(tape).max() * 10 ** (level_db / 20))
+    return np.asarray(tape / np.abs(tape).max() * some_peak(rng, -16, -32))
 
 
 def compose(
@@ -117,7 +124,7 @@ def compose(
     player = Guitarist(rng, kind, instrument, noises, FRAMES * FRAME_S)
     notes, gain = [], 1.0
     if rng.random() < 0.025:
-        audio, loudest = scenes.idle(player), 0.3
+        audio, loudest = idle(player), 0.3
     else:
         highest = min(first + bank.NOTES - 1, round(player.pitches.max()) + 6 if instrument else 99)
         plucks = playing.invent(rng, tuning, highest, FRAMES * FRAME_S)
@@ -125,8 +132,7 @@ def compose(
         audio = _mastered(rng, player.tape, tuning, player.is_acoustic)
         loudest, gain = np.abs(audio).max(), float(audio.std() / player.tape.std())
     if rng.random() < 0.9:
-        audio = audio + tone.hiss(rng, len(audio)) * loudest * 10 ** (rng.uniform(-90, -52) / 20)
-        audio += tone.hum(rng, len(audio)) * loudest * 10 ** (rng.uniform(-85, -34) / 20)
+        audio = with_noise(rng, audio, loudest, hiss_db=-52, hum_db=-34)
     figures, levels, scales = _heard(audio.astype(np.float32), tuning[0], first)
     ages_s = np.full((FRAMES, bank.NOTES), NEVER_S, np.float32)
     example = Example(figures, levels, ages_s, 0 * ages_s, ages_s < 0, first)

@@ -20,7 +20,7 @@ from training.muon import Muon
 from training.poly import scenes
 from training.poly.model import Chords, Memory
 from training.poly.scenes import Example
-from training.recordings import Instrument, read_instruments
+from training.scenes.recordings import Instrument, read_instruments
 
 STREAMS, SPAN = 12, 20  # scenes played side by side, and frames of each in one step
 POOL, FRESH_SHARE = 1500, 0.4  # making a scene costs as much as learning from it, so they recur

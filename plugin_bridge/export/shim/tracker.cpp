@@ -22,7 +22,7 @@ extern "C" {
 extern const unsigned char bridge_records[];
 void bridge_convert(void* state, void* settings, const float* samples, int64_t count, int64_t asks);
 void bridge_track_chords(void*, void*, void*, void*, void*);
-void bridge_steer(void* settings, const double* dials, void* track_chords);
+void bridge_apply_controls(void* settings, const double* dials, void* track_chords);
 void bridge_prepare(void* state, const double* dials);
 }
 
@@ -131,7 +131,7 @@ private:
             const int64_t at = STATE_BYTES + int64_t(dials[DIAL_INSTRUMENT]) * SETTINGS_BYTES;
             std::memcpy(settings, bridge_records + at, SETTINGS_BYTES);
         }
-        bridge_steer(settings, dials, reinterpret_cast<void*>(bridge_track_chords));
+        bridge_apply_controls(settings, dials, reinterpret_cast<void*>(bridge_track_chords));
         if (is_another) bridge_convert(state, settings, heard, 0, ASK_RELEASE);
         if (restarts) {
             std::memcpy(state, bridge_records, LISTENING_BYTES);

@@ -28,13 +28,13 @@ function outcome({ error, noise_db: noise, soft_db: soft, hard_db: hard, notes, 
   );
 }
 
-function follow({ guide }) {
-  isRunning = Boolean(guide);
+function follow({ calibrating }) {
+  isRunning = Boolean(calibrating);
   setText(toggle, isRunning ? "Cancel" : "Start");
-  Object.assign(bar, { hidden: !isRunning, value: guide?.share ?? 0 });
-  setText(countdown, !guide ? "" : guide.left ? `${Math.ceil(guide.left)} s` : "Working it out…");
+  Object.assign(bar, { hidden: !isRunning, value: calibrating?.share ?? 0 });
+  setText(countdown, !calibrating ? "" : calibrating.left ? `${Math.ceil(calibrating.left)} s` : "Working it out…");
   [...steps.children].forEach((step, n) =>
-    n === guide?.step
+    n === calibrating?.step
       ? step.setAttribute("aria-current", "step")
       : step.removeAttribute("aria-current"),
   );

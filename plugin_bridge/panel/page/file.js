@@ -15,14 +15,14 @@ function download(name, midi) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-function show(name, { notes, seconds, midi }) {
+function show(name, { notes, seconds, midi, remarks }) {
   const canvas = h("canvas", { role: "img", "aria-label": `The notes of ${name}` });
   const save = button("Download MIDI", () => download(name, midi), { className: "main" });
-  const advice = notes.length ? "" : " Check the tuning, or raise the input gain.";
+  const advice = notes.length ? [] : ["Check the tuning, or raise the input gain."];
   const summary = h(
     "p",
     { className: "grow" },
-    `${notes.length} notes in ${seconds.toFixed(1)} s.${advice}`,
+    [`${notes.length} notes in ${seconds.toFixed(1)} s.`, ...remarks, ...advice].join(" "),
   );
   const picture = h("div", { className: "picture", tabIndex: 0 }, canvas);
   dialog(name, picture, row(summary, save)).classList.add("large");
@@ -56,7 +56,7 @@ async function convert(file) {
 }
 
 export function startFile() {
-  const picker = h("input", { type: "file", accept: "audio/*", hidden: true });
+  const picker = h("input", { type: "file", accept: "audio/*,video/*", hidden: true });
   picker.onchange = () =>
     picker.files[0] && convert(picker.files[0]).then(() => (picker.value = ""));
   byId("file").append(
@@ -68,7 +68,7 @@ export function startFile() {
       picker,
     ),
     hint(
-      "WAV, FLAC, AIFF, MP3 or Ogg. It is converted on this computer, with the settings under Play.",
+      "WAV, FLAC, MP3, M4A, a video and more. It is converted on this computer, with the settings under Play.",
     ),
     status,
   );

@@ -63,9 +63,9 @@ export function drawRoll(
   for (const note of notes) drawNote(pen, note, x, y, rowHeight, now);
   drawChordNames(pen, notes, x);
   box(pen, colour.raised, 0, 0, KEYS_WIDTH, height);
-  const held = new Set(notes.filter((note) => note.end === null).map((note) => note.key));
+  const sounding = new Set(notes.filter((note) => note.end === null).map((note) => note.key));
   for (const key of keys) {
-    const fill = held.has(key) ? colour.accent : isBlack(key) ? colour.back : "#566379";
+    const fill = sounding.has(key) ? colour.accent : isBlack(key) ? colour.back : "#566379";
     box(pen, fill, KEYS_WIDTH - 12, y(key) - rowHeight / 2, 12, Math.max(1, rowHeight - 1));
     const nameY = Math.max(12, Math.min(height - 14, y(key)));
     if (key % 12 === 0) label(pen, nameOf(key), 19, nameY, { size: 15 });
@@ -75,7 +75,7 @@ export function drawRoll(
 export class LiveNotes {
   notes = [];
 
-  #held(channel) {
+  #sounding(channel) {
     return this.notes.filter((note) => note.end === null && note.channel === channel);
   }
 
@@ -83,7 +83,7 @@ export class LiveNotes {
     for (const [at, kind, channel, value, velocity] of events) {
       if (kind === "on")
         this.notes.push({ key: value, start: at, end: null, channel, velocity, bends: [] });
-      for (const note of this.#held(channel)) {
+      for (const note of this.#sounding(channel)) {
         if (kind === "off" && note.key === value) note.end = Math.max(at, note.start);
         if (kind === "bend") note.bends.push([at, value]);
       }

@@ -1,15 +1,28 @@
 """The judge's answer at one moment: this note, no note, or wait."""
 
 from plugin_bridge.dsp.envelope import from_db
-from plugin_bridge.dsp.kernel import Record, kernel, record, setting, spliced
+from plugin_bridge.dsp.kernel import kernel, setting, spliced
+from plugin_bridge.dsp.records import Struct
 from plugin_bridge.limits import LOWEST_NOTE
-from plugin_bridge.tracking import verdict
 from plugin_bridge.tracking.clock import HOP, period_of
 from plugin_bridge.tracking.events import NO_NOTE
-from plugin_bridge.tracking.judge import evidence, fence, network
-from plugin_bridge.tracking.judge.network import FRESH, STALE
+from plugin_bridge.tracking.judge import evidence, network, tie_break, verdict
+from plugin_bridge.tracking.judge.evidence import Evidence
+from plugin_bridge.tracking.judge.network import FRESH, STALE, JudgeNetwork, JudgeWeights
+from plugin_bridge.tracking.judge.verdict import Verdict
+from plugin_bridge.tracking.listener import Listener
+from plugin_bridge.tracking.playing_range import PlayingRange
 
-JUDGE = record(("evidence", evidence.EVIDENCE), ("network", network.NETWORK))
+
+class JudgeSettings(Struct):
+    weights: JudgeWeights
+    needed_chance: float
+
+
+class Judge(Struct):
+    evidence: Evidence
+    network: JudgeNetwork
+
 
 # The doubt at which a note is sent, from fastest to surest. Chosen on instruments left out.
 FASTEST_DOUBT, SUREST_DOUBT = 0.4, 0.0015
@@ -21,6 +34,7 @@ LATE_CHANCE = 0.8
 FLAT_DOUBT = 0.4  # on an instrument that has shown itself flat, whose notes mislead the judge
 CORRECTION_CHANCE = 0.97
 FAINT = from_db(-44)
+UNDER_RANGE_REACH, UNDER_RANGE_CHANCE = 12, 0.3  # a lower chance starts to delay low notes
 CHECK_HOPS = 8  # between second looks at a note that has been sent
 
 
@@ -52,17 +66,34 @@ def _wait_hops(best: float, any_note: float, age: int) -> int:
     return 1 + age // 40 if best > 0.25 or age < 12 else 2 + age // 30
 
 
+@kernel
+def _chance_under_range(judge: Judge, weights: JudgeWeights, notes: PlayingRange) -> float:
+    """Asks again as if there were lower strings: the first answer has to be a note in the range."""
+    lowest, chance = max(LOWEST_NOTE, notes.lowest - UNDER_RANGE_REACH), 0.0
+    evidence.describe_range(judge.evidence, lowest)
+    network.weigh(judge.network, weights, judge.evidence, lowest, notes.highest)
+    for n in range(lowest - LOWEST_NOTE, notes.lowest - LOWEST_NOTE):
+        chance += judge.network.chances[n, FRESH] + judge.network.chances[n, STALE]
+    return chance
+
+
 @spliced
 @kernel
 def decide(
-    out: Record, judge: Record, listener: Record, settings: Record, sent: int, is_tuned_flat: bool
+    out: Verdict,
+    judge: Judge,
+    listener: Listener,
+    settings: JudgeSettings,
+    notes: PlayingRange,
+    sent: int,
+    is_tuned_flat: bool,
 ) -> None:
     """`sent` is the note last started, while it is new enough to be named again."""
-    ear, chances, age = settings.listener, judge.network.chances, listener.attack.age
-    evidence.gather(judge.evidence, listener, ear)
-    network.weigh(judge.network, settings.weights, judge.evidence, ear.lowest, ear.highest)
+    chances, age = judge.network.chances, listener.attack.age
+    evidence.gather(judge.evidence, listener, notes.lowest)
+    network.weigh(judge.network, settings.weights, judge.evidence, notes.lowest, notes.highest)
     row, best, any_note = 0, 0.0, 0.0
-    for n in range(ear.lowest - LOWEST_NOTE, ear.highest + 1 - LOWEST_NOTE):
+    for n in range(notes.lowest - LOWEST_NOTE, notes.highest + 1 - LOWEST_NOTE):
         chance = chances[n, FRESH] + chances[n, STALE]
         any_note += chance
         if chance > best:
@@ -79,8 +110,10 @@ def decide(
     is_fresh = chances[row, FRESH] > bar
     is_settled = is_fresh or chances[row, STALE] > bar or note == sent
     if note != sent:
-        note = fence.settle(judge.evidence, note, age, ear.highest, is_tuned_flat)
+        note = tie_break.settle(judge.evidence, note, age, notes.highest, is_tuned_flat)
     if note == NO_NOTE:
         verdict.withhold(out, 1)
+    elif note != sent and _chance_under_range(judge, settings.weights, notes) > UNDER_RANGE_CHANCE:
+        verdict.withhold(out, 2)
     else:
         verdict.give(out, note, is_fresh, CHECK_HOPS + age // 4 if is_settled else 2)

@@ -5,16 +5,20 @@ training the weights again and raising network.WEIGHTS_FORMAT.
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from plugin_bridge.dsp import lanes, resonators
 from plugin_bridge.dsp.envelope import FLOOR, to_db
-from plugin_bridge.dsp.kernel import Record, Samples, kernel, record, spliced
+from plugin_bridge.dsp.kernel import kernel, spliced
+from plugin_bridge.dsp.records import Ints, Samples, Struct
 from plugin_bridge.limits import LOWEST_NOTE
-from plugin_bridge.tracking import clock, difference, levels
+from plugin_bridge.tracking import clock
 from plugin_bridge.tracking.clock import HOP, LAGS, RATE, SEMITONES
-from plugin_bridge.tracking.history import BANDS, MID, STRIDE
+from plugin_bridge.tracking.listener import Listener
+from plugin_bridge.tracking.listening import difference, levels
+from plugin_bridge.tracking.listening.history import BANDS, MID, STRIDE, History
 from plugin_bridge.tracking.onset.attack import OPEN_HOPS
 
 WINDOW_HOPS = (2, 6, 15)
@@ -22,30 +26,29 @@ CURVES = len(WINDOW_HOPS) + 1  # and the whole overlap
 CELLS = 3  # to a semitone: flat, in tune and sharp
 CURVE_FIGURES = CELLS * CURVES * BANDS
 NOTE_FIGURES = MOMENT_FIGURES = 64
+ABOVE_LOWEST_FIGURE, LOWEST_FIGURE = 63, 62  # of a note, and of the moment
 ENVELOPE_AGES = (0, 1, 2, 4, 6, 9, 13, 18, 25, 34, 46, 62, 84, 115, 160)  # edges of bins, in hops
 REFERENCE_HOPS = 48  # levels are relative to the peak of this stretch
 SPAN_DB = 72.0
 QUIET_DB = (-70.0, -38.0)  # only in here does absolute level count, against hum and handling
 
-EVIDENCE = record(
-    ("notes", "f4", (SEMITONES, NOTE_FIGURES)),
-    ("moment", "f4", MOMENT_FIGURES),
-    ("curves", "f4", (CURVES, LAGS, BANDS)),
-    ("spectra", "f4", (3, SEMITONES)),
-    ("cell_centres", "f4", SEMITONES * CELLS),  # lags
-    (
-        "cell_edges",
-        "i8",
-        SEMITONES * CELLS + 1,
-    ),  # a cell has the lags from the next edge to its own
-)
+
+class Evidence(Struct):
+    notes: Annotated[Samples, SEMITONES, NOTE_FIGURES]
+    moment: Annotated[Samples, MOMENT_FIGURES]
+    curves: Annotated[Samples, CURVES, LAGS, BANDS]
+    spectra: Annotated[Samples, 3, SEMITONES]
+    cell_centres: Annotated[Samples, SEMITONES * CELLS]  # lags
+    cell_edges: Annotated[
+        Ints, SEMITONES * CELLS + 1
+    ]  # a cell has the lags from the next edge to its own
 
 
-def configure(evidence: Record) -> None:
+def configure(evidence: Evidence) -> None:
     edges = LOWEST_NOTE - 0.5 + np.arange(SEMITONES * CELLS + 1) / CELLS
     lags = np.array([RATE / clock.hertz_of(note) for note in edges])
-    evidence["cell_edges"] = np.ceil(lags)
-    evidence["cell_centres"] = np.sqrt(lags[:-1] * lags[1:])
+    evidence.cell_edges[:] = np.ceil(lags)
+    evidence.cell_centres[:] = np.sqrt(lags[:-1] * lags[1:])
 
 
 @kernel
@@ -72,7 +75,7 @@ def _between(curves: Samples, lag: int, fraction: lanes.Vector) -> lanes.Vector:
 
 
 @kernel
-def _pool_curves(evidence: Record) -> None:
+def _pool_curves(evidence: Evidence) -> None:
     """Each cell takes the deepest point of each curve within it."""
     curves = evidence.curves
     for cell in range(SEMITONES * CELLS):
@@ -92,14 +95,14 @@ def _pool_curves(evidence: Record) -> None:
 
 
 @kernel
-def _two_hops(history: Record, age: int) -> lanes.Vector:
+def _two_hops(history: History, age: int) -> lanes.Vector:
     at = (history.now + age) * BANDS
     both = lanes.load_quad(history.sums, at) + lanes.load_quad(history.sums, at + HOP * BANDS)
     return both + lanes.fill_quad(FLOOR)
 
 
 @kernel
-def _describe_notes(evidence: Record, listener: Record, lowest: int, reference: float) -> None:
+def _describe_notes(evidence: Evidence, listener: Listener, reference: float) -> None:
     history, spectra, sums = listener.history, evidence.spectra, listener.history.sums
     resonators.amplitudes(listener.quick_spectrum, spectra[0])
     resonators.amplitudes(listener.sharp_spectrum, spectra[1])
@@ -120,14 +123,13 @@ def _describe_notes(evidence: Record, listener: Record, lowest: int, reference: 
         out[12] = _unit(0.5 * age / period - 0.25)
         out[13] = _unit(0.25 + (age - period) * (1 / (16 * HOP)))
         out[14] = n * (1 / SEMITONES)
-        out[15] = _unit(0.25 + (LOWEST_NOTE + n - lowest) / 32)
     for n in range(SEMITONES):
         _soften(evidence.notes, n * NOTE_FIGURES + CURVE_FIGURES, faint)
         _soften(evidence.notes, n * NOTE_FIGURES + CURVE_FIGURES + 4, faint)
 
 
 @kernel
-def _describe_moment(evidence: Record, listener: Record, lowest: int, reference: float) -> None:
+def _describe_moment(evidence: Evidence, listener: Listener, reference: float) -> None:
     out, at = evidence.moment, 0
     for signal in range(levels.SIGNALS):
         for n in range(len(ENVELOPE_AGES) - 1):
@@ -152,18 +154,25 @@ def _describe_moment(evidence: Record, listener: Record, lowest: int, reference:
     out[at + 5] = _unit(to_db(listener.attack.rise) / 40)
     out[at + 6] = _relative_level(listener.attack.peak, reference)
     out[at + 7] = listener.ringing.loop_gain
-    out[at + 8] = _unit((lowest - LOWEST_NOTE) / 32)
     out[at + 9] = _unit((to_db(reference) - QUIET_DB[0]) / (QUIET_DB[1] - QUIET_DB[0]))
+
+
+@kernel
+def describe_range(evidence: Evidence, lowest: int) -> None:
+    for n in range(SEMITONES):
+        evidence.notes[n, ABOVE_LOWEST_FIGURE] = _unit(0.25 + (LOWEST_NOTE + n - lowest) / 32)
+    evidence.moment[LOWEST_FIGURE] = _unit((lowest - LOWEST_NOTE) / 32)
 
 
 @spliced
 @kernel
-def gather(evidence: Record, listener: Record, settings: Record) -> None:
+def gather(evidence: Evidence, listener: Listener, lowest: int) -> None:
     reference = levels.peak(listener.levels, levels.WHOLE, 0, REFERENCE_HOPS) + FLOOR
     sums, history = listener.difference, listener.history
     for curve, hops in enumerate(WINDOW_HOPS):
         difference.over_last(sums, history, hops, evidence.curves[curve])
     difference.over_overlap(sums, history, evidence.curves[CURVES - 1])
     _pool_curves(evidence)
-    _describe_notes(evidence, listener, settings.lowest, reference)
-    _describe_moment(evidence, listener, settings.lowest, reference)
+    _describe_notes(evidence, listener, reference)
+    _describe_moment(evidence, listener, reference)
+    describe_range(evidence, lowest)

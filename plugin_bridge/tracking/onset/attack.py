@@ -4,8 +4,9 @@ Onsets are proposed freely, since a wrong one costs only some listening. An atta
 later onset when that one dwarfs it, as a pluck dwarfs the touch of the finger before it.
 """
 
-from plugin_bridge.dsp.kernel import Record, kernel, record
-from plugin_bridge.tracking.levels import SIGNALS, WHOLE, peak
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Struct
+from plugin_bridge.tracking.listening.levels import SIGNALS, WHOLE, Levels, peak
 
 OPEN_HOPS = 90
 LEAD_HOPS = 1  # the sound began a little before it showed
@@ -17,21 +18,27 @@ JUMP, FAINTEST_START = 3.0, 0.15
 ECHO = 0.6  # a pulse under this share of the last is the old note dying
 
 
-ATTACK = record(
-    ("age", "i8"),  # in hops; OPEN_HOPS or more when none is open
-    ("count", "i8"),
-    ("rise", "f8"),
-    ("peak", "f8"),
-)
+class OnsetSettings(Struct):
+    uses_flux: bool
+    retention: float
+    least_rise: float
+    least_level: float
+
+
+class Attack(Struct):
+    age: int  # in hops; OPEN_HOPS or more when none is open
+    count: int
+    rise: float
+    peak: float
 
 
 @kernel
-def is_open(attack: Record) -> bool:
+def is_open(attack: Attack) -> bool:
     return bool(attack.age < OPEN_HOPS)
 
 
 @kernel
-def _is_dwarfed(attack: Record, levels: Record, longest_period_hops: int) -> bool:
+def _is_dwarfed(attack: Attack, levels: Levels, longest_period_hops: int) -> bool:
     factor = DWARFS_IN_FIRST_PERIOD if attack.age < longest_period_hops else DWARFS
     for signal in range(SIGNALS):
         so_far = peak(levels, signal, RISING_HOPS, attack.age + 1)
@@ -41,15 +48,17 @@ def _is_dwarfed(attack: Record, levels: Record, longest_period_hops: int) -> boo
 
 
 @kernel
-def update(attack: Record, levels: Record, rise: float, settings: Record) -> bool:
+def update(
+    attack: Attack, levels: Levels, rise: float, settings: OnsetSettings, longest_period_hops: int
+) -> bool:
     """True when an attack opens at this hop."""
     attack.age = min(attack.age + 1, OPEN_HOPS)
     level = peak(levels, WHOLE, 0, 1)
-    proposed = rise > settings.onset_rise and level > settings.onset_floor
+    proposed = rise > settings.least_rise and level > settings.least_level
     still_rising = attack.age <= LEAD_HOPS + RISING_HOPS + 1
     opens = proposed and (
         attack.age >= SETTLED_HOPS
-        or (not still_rising and _is_dwarfed(attack, levels, settings.longest_period_hops))
+        or (not still_rising and _is_dwarfed(attack, levels, longest_period_hops))
     )
     if opens:
         attack.age, attack.rise, attack.peak = LEAD_HOPS, rise, level
@@ -61,7 +70,7 @@ def update(attack: Record, levels: Record, rise: float, settings: Record) -> boo
 
 
 @kernel
-def pluck_age(attack: Record, levels: Record, period_hops: int) -> int:
+def pluck_age(attack: Attack, levels: Levels, period_hops: int) -> int:
     """When the note itself began. The attack may have opened as a finger stopped the last one."""
     loudest = peak(levels, WHOLE, 0, period_hops + 1)
     for back in range(attack.age - period_hops // 2):

@@ -4,35 +4,38 @@ The flux is measured against its own recent peak, so that it needs no threshold 
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from plugin_bridge.dsp import dense
 from plugin_bridge.dsp.envelope import FLOOR, follow
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Doubles, Samples, Struct
 from plugin_bridge.tracking.clock import HOP
+from plugin_bridge.tracking.listening.history import History
 
 WINDOW = 256
 BINS = 64  # up to the conditioner's bandwidth
 SLOPE_HOPS = 3
 
-FLUX = record(
-    ("transform", "f4", (WINDOW, 2 * BINS)),
-    ("spectrum", "f4", 2 * BINS),
-    ("magnitudes", "f4", BINS),
-    ("recent_peaks", "f8", SLOPE_HOPS),
-    ("recent_peak", "f8"),
-    ("oldest", "i8"),
-)
+
+class Flux(Struct):
+    transform: Annotated[Samples, WINDOW, 2 * BINS]
+    spectrum: Annotated[Samples, 2 * BINS]
+    magnitudes: Annotated[Samples, BINS]
+    recent_peaks: Annotated[Doubles, SLOPE_HOPS]
+    recent_peak: float
+    oldest: int
 
 
-def configure(flux: Record) -> None:
+def configure(flux: Flux) -> None:
     angles = 2 * np.pi * np.outer(np.arange(WINDOW), np.arange(1, BINS + 1)) / WINDOW
-    flux["transform"] = np.hanning(WINDOW)[:, None] * np.hstack([np.cos(angles), np.sin(angles)])
+    flux.transform = np.hanning(WINDOW)[:, None] * np.hstack([np.cos(angles), np.sin(angles)])
 
 
 @kernel
-def rise(flux: Record, history: Record, retained: float) -> float:
+def rise(flux: Flux, history: History, retained: float) -> float:
     """The factor by which the flux passes its recent peak."""
     for n in range(2 * BINS):
         flux.spectrum[n] = 0

@@ -3,22 +3,25 @@
 An onset is a jump in that average. The jump is a ratio, so the playing level does not matter.
 """
 
+from typing import Annotated
+
 from plugin_bridge.dsp.envelope import FLOOR, follow
-from plugin_bridge.dsp.kernel import Record, Samples, kernel, record
-from plugin_bridge.tracking.levels import SIGNALS
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Doubles, Samples, Struct
+from plugin_bridge.tracking.listening.levels import SIGNALS
 
 SLOPE_HOPS = 4  # a finger on a bass string takes this long to show its rise
 
-PEAK2 = record(
-    ("jagged", "f8", SIGNALS),
-    ("smooth", "f8", SIGNALS),
-    ("averages", "f8", (SIGNALS, SLOPE_HOPS)),
-    ("oldest", "i8"),
-)
+
+class Peak2(Struct):
+    jagged: Annotated[Doubles, SIGNALS]
+    smooth: Annotated[Doubles, SIGNALS]
+    averages: Annotated[Doubles, SIGNALS, SLOPE_HOPS]
+    oldest: int
 
 
 @kernel
-def rise(peak2: Record, signals: Samples, retained: float) -> float:
+def rise(peak2: Peak2, signals: Samples, retained: float) -> float:
     """The largest factor by which any signal's envelope has just grown."""
     largest = 0.0
     for signal in range(SIGNALS):

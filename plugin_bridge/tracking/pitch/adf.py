@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from plugin_bridge.dsp import compare
 from plugin_bridge.dsp.interpolate import vertex
-from plugin_bridge.dsp.kernel import Samples, kernel
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Samples
 
 WINDOW_SHARE = 1 / 15  # of a sample 1.1 periods long, so that the lags pass one period
 THRESHOLD = 0.25  # the paper gives no figure

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from plugin_bridge.dsp import compare
 from plugin_bridge.dsp.interpolate import vertex
-from plugin_bridge.dsp.kernel import Samples, kernel
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Samples
 
 THRESHOLD = 0.7  # the likeness under which a peak is no pitch
 

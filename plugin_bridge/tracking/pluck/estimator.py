@@ -2,11 +2,20 @@
 
 from plugin_bridge.dsp import biquad, fft
 from plugin_bridge.dsp.envelope import from_db
-from plugin_bridge.dsp.kernel import Record, kernel, record, spliced
+from plugin_bridge.dsp.fft import Fft
+from plugin_bridge.dsp.kernel import kernel, spliced
+from plugin_bridge.dsp.records import Struct
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.clock import HOP, HOP_RATE, RATE
-from plugin_bridge.tracking.events import PLACE, report
-from plugin_bridge.tracking.pluck import combs, paper, partials, placing
+from plugin_bridge.tracking.events import PLACE, Events, report
+from plugin_bridge.tracking.listener import Listener
+from plugin_bridge.tracking.listening.history import History
+from plugin_bridge.tracking.note.voice import Voice
+from plugin_bridge.tracking.pluck import combs, paper, partials, position
+from plugin_bridge.tracking.pluck.combs import Combs
+from plugin_bridge.tracking.pluck.paper import PaperControls, PaperEstimator
+from plugin_bridge.tracking.pluck.partials import Partials
+from plugin_bridge.tracking.pluck.position import Geometry, Position
 
 IDLE, LISTENING, FITTING, COMPARING, LEARNING, PLACING = range(6)
 FEWEST_PERIODS = 3.2  # to tell neighbouring partials apart
@@ -14,32 +23,33 @@ SADDLE_HOPS, GUITAR_HOPS, BASS_HOPS = 32, 40, 64
 LONGEST_HOPS = 140
 LOWEST_GUITAR_NOTE = 33
 
-SETTINGS = record(
-    ("instrument", placing.INSTRUMENT),
-    ("paper", paper.CONTROLS),
-    ("uses_paper", "?"),
-    ("window_hops", "i8"),
-    ("needed_confidence", "f8"),
-    ("rest_hops", "f8"),  # the least between two estimates
-)
-ESTIMATOR = record(
-    ("fft", fft.FFT),
-    ("partials", partials.PARTIALS),
-    ("combs", combs.COMBS),
-    ("placing", placing.PLACING),
-    ("paper", paper.PAPER),
-    ("step", "i8"),
-    ("note", "i8"),
-    ("measured", "i8"),  # plucks so far
-    ("next_allowed", "f8"),  # a hop
-)
+
+class PluckSettings(Struct):
+    instrument: Geometry
+    paper: PaperControls
+    uses_paper: bool
+    window_hops: int
+    needed_confidence: float
+    rest_hops: float  # the least between two estimates
 
 
-def choose(settings: Record, preset: Preset) -> None:
+class PluckEstimator(Struct):
+    fft: Fft
+    partials: Partials
+    combs: Combs
+    position: Position
+    paper: PaperEstimator
+    step: int
+    note: int
+    measured: int  # plucks so far
+    next_allowed: float  # a hop
+
+
+def choose(settings: PluckSettings, preset: Preset) -> None:
     instrument, pickup, pluck = preset.instrument, preset.pickup, preset.pluck
     is_bass = instrument.lowest < LOWEST_GUITAR_NOTE
-    placing.choose(
-        settings["instrument"],
+    position.choose(
+        settings.instrument,
         tuning=instrument.tuning,
         frets=instrument.frets,
         scale_mm=instrument.scale_mm,
@@ -48,80 +58,100 @@ def choose(settings: Record, preset: Preset) -> None:
         pickup_mm=pickup.distance_mm,
     )
     guitar_hops = SADDLE_HOPS if pickup.kind == "saddle" else GUITAR_HOPS
-    settings["window_hops"] = BASS_HOPS if is_bass else guitar_hops
-    settings["uses_paper"], settings["needed_confidence"] = (
+    settings.window_hops = BASS_HOPS if is_bass else guitar_hops
+    settings.uses_paper, settings.needed_confidence = (
         pluck.method == "paper",
         pluck.confidence,
     )
-    settings["rest_hops"] = pluck.beats * 60 / pluck.tempo_bpm * HOP_RATE
-    high_pass, limit = biquad.high_pass(pluck.cutoff_hz, RATE), from_db(pluck.energy_limit_db) ** 2
-    settings["paper"] = (high_pass, pluck.rough_ratio, pluck.exact_ratio, limit)
+    settings.rest_hops = pluck.beats * 60 / pluck.tempo_bpm * HOP_RATE
+    biquad.assign(settings.paper.high_pass, biquad.high_pass(pluck.cutoff_hz, RATE))
+    settings.paper.rough_ratio, settings.paper.exact_ratio = pluck.rough_ratio, pluck.exact_ratio
+    settings.paper.energy_limit = from_db(pluck.energy_limit_db) ** 2
 
 
-def configure(estimator: Record) -> None:
-    fft.configure(estimator["fft"])
-    combs.configure(estimator["combs"])
+def configure(estimator: PluckEstimator) -> None:
+    fft.configure(estimator.fft)
+    combs.configure(estimator.combs)
 
 
 @kernel
-def begin(estimator: Record, note: int, is_plucked: bool) -> None:
+def begin(estimator: PluckEstimator, note: int, is_plucked: bool) -> None:
     estimator.step, estimator.note = LISTENING if is_plucked else IDLE, note
 
 
 @kernel
-def _by_paper(e: Record, listener: Record, voice: Record, settings: Record) -> None:
-    instrument, found = settings.instrument, e.placing
-    sound = listener.history.whole[listener.history.now :]
+def _by_paper(
+    estimator: PluckEstimator, history: History, voice: Voice, settings: PluckSettings
+) -> None:
+    instrument, found = settings.instrument, estimator.position
+    sound = history.whole[history.now :]
     share = paper.share_of_string(
-        e.paper, settings.paper, sound, voice.age * HOP, voice.follower.period
+        estimator.paper, settings.paper, sound, voice.age * HOP, voice.follower.period
     )
     found.string = 0
     for string in range(instrument.strings):  # the paper plays open strings: take the lowest fret
-        found.string = string if instrument.open_notes[string] <= e.note else found.string
+        found.string = string if instrument.open_notes[string] <= estimator.note else found.string
     found.mm, found.confidence = (
-        share * placing.length_mm(instrument, found.string, e.note),
+        share * position.length_mm(instrument, found.string, estimator.note),
         share > 0,
     )
 
 
 @kernel
-def _conclude(e: Record, events: Record, listener: Record, voice: Record, settings: Record) -> None:
-    e.step, found = IDLE, e.placing
-    e.measured += 1
-    if (
-        found.confidence >= max(settings.needed_confidence, 1e-9)
-        and listener.hops >= e.next_allowed
-    ):
-        found.last_mm, e.next_allowed = found.mm, listener.hops + settings.rest_hops
+def _conclude(
+    estimator: PluckEstimator, events: Events, hops: int, voice: Voice, settings: PluckSettings
+) -> None:
+    estimator.step, found = IDLE, estimator.position
+    estimator.measured += 1
+    if found.confidence >= max(settings.needed_confidence, 1e-9) and hops >= estimator.next_allowed:
+        found.last_mm, estimator.next_allowed = found.mm, hops + settings.rest_hops
         report(events, PLACE, voice.note, found.mm, voice.age)
 
 
 @spliced
 @kernel
-def advance(e: Record, events: Record, listener: Record, voice: Record, settings: Record) -> None:
+def advance(
+    estimator: PluckEstimator,
+    events: Events,
+    listener: Listener,
+    voice: Voice,
+    settings: PluckSettings,
+) -> None:
     """Call at every hop of a sounding note."""
-    if e.step == IDLE or e.note != voice.note:
+    if estimator.step == IDLE or estimator.note != voice.note:
         return
     instrument, period = settings.instrument, voice.follower.period
-    if e.step == LISTENING:
+    if estimator.step == LISTENING:
         hops = min(LONGEST_HOPS, max(settings.window_hops, int(FEWEST_PERIODS * period / HOP)))
         if not hops < voice.age <= LONGEST_HOPS + 1:
             return
         if settings.uses_paper:
-            _by_paper(e, listener, voice, settings)
-            _conclude(e, events, listener, voice, settings)
+            _by_paper(estimator, listener.history, voice, settings)
+            _conclude(estimator, events, listener.hops, voice, settings)
             return
         newest = listener.history.now + (voice.age - 1 - hops) * HOP
-        fft.transform(e.fft, listener.history.whole[newest : newest + hops * HOP])
-    elif e.step == FITTING:
-        partials.find(e.partials, e.fft.magnitudes, period)
-        combs.prepare(e.combs, e.partials)
-    elif e.step == COMPARING:
-        combs.compare(e.combs)
-    elif e.step == LEARNING:
-        placing.learn(e.placing, instrument, e.combs, e.note, e.partials.stiffness)
+        fft.transform(estimator.fft, listener.history.whole[newest : newest + hops * HOP])
+    elif estimator.step == FITTING:
+        partials.find(estimator.partials, estimator.fft.magnitudes, period)
+        combs.prepare(estimator.combs, estimator.partials)
+    elif estimator.step == COMPARING:
+        combs.compare(estimator.combs)
+    elif estimator.step == LEARNING:
+        position.learn(
+            estimator.position,
+            instrument,
+            estimator.combs,
+            estimator.note,
+            estimator.partials.stiffness,
+        )
     else:
-        placing.place(e.placing, instrument, e.combs, e.note, e.partials.stiffness)
-        _conclude(e, events, listener, voice, settings)
+        position.place(
+            estimator.position,
+            instrument,
+            estimator.combs,
+            estimator.note,
+            estimator.partials.stiffness,
+        )
+        _conclude(estimator, events, listener.hops, voice, settings)
         return
-    e.step += 1
+    estimator.step += 1

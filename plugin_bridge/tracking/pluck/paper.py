@@ -4,28 +4,33 @@ The two pulses of a pluck reach the bridge with opposite signs, so the period's 
 is least at the time between them.
 """
 
+from typing import Annotated
+
 from plugin_bridge.dsp import biquad, compare
+from plugin_bridge.dsp.biquad import Coefficients, FilterMemory
 from plugin_bridge.dsp.interpolate import vertex
-from plugin_bridge.dsp.kernel import Record, Samples, kernel, record
+from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.records import Samples, Struct
 from plugin_bridge.tracking.clock import HOP, LAGS
 
 LEAD = 30 * HOP  # what is looked at before the tracker's own onset
 ROUGH_FRAME = 24 * HOP
 LONGEST = 150 * HOP
 
-CONTROLS = record(
-    ("high_pass", biquad.COEFFICIENTS),
-    ("rough_ratio", "f8"),
-    ("exact_ratio", "f8"),
-    ("energy_limit", "f8"),
-)
-PAPER = record(
-    ("memory", biquad.MEMORY),
-    ("sound", "f4", LONGEST),  # oldest first
-    ("bright", "f4", LONGEST),
-    ("period", "f4", 2 * LAGS),  # twice over
-    ("pulses", "f4", 2 * LAGS),
-)
+
+class PaperControls(Struct):
+    high_pass: Coefficients
+    rough_ratio: float
+    exact_ratio: float
+    energy_limit: float
+
+
+class PaperEstimator(Struct):
+    memory: FilterMemory
+    sound: Annotated[Samples, LONGEST]  # oldest first
+    bright: Annotated[Samples, LONGEST]
+    period: Annotated[Samples, 2 * LAGS]  # twice over
+    pulses: Annotated[Samples, 2 * LAGS]
 
 
 @kernel
@@ -34,24 +39,27 @@ def _energy(bright: Samples, start: int, size: int) -> float:
 
 
 @kernel
-def _exact_onset(p: Record, controls: Record, period: int, size: int) -> int:
+def _exact_onset(estimator: PaperEstimator, controls: PaperControls, period: int, size: int) -> int:
     """In frames of half a period that overlap by half. -1 if there is none."""
     frame = period // 2
     for step in range((size - 3 * period // 2 - LEAD + frame) // (frame // 2)):
         start = max(frame, LEAD - 2 * frame) + step * (frame // 2)
-        if _energy(p.bright, start, frame) > controls.exact_ratio * _energy(
-            p.bright, start - frame, frame
+        if _energy(estimator.bright, start, frame) > controls.exact_ratio * _energy(
+            estimator.bright, start - frame, frame
         ):
             top = start
             for n in range(start, start + frame):
                 top = (
                     n
-                    if abs(p.sound[n] - p.sound[n - 1]) > abs(p.sound[top] - p.sound[top - 1])
+                    if abs(estimator.sound[n] - estimator.sound[n - 1])
+                    > abs(estimator.sound[top] - estimator.sound[top - 1])
                     else top
                 )
             while (
                 top > 2
-                and (p.sound[top] - p.sound[top - 1]) * (p.sound[top - 1] - p.sound[top - 2]) > 0
+                and (estimator.sound[top] - estimator.sound[top - 1])
+                * (estimator.sound[top - 1] - estimator.sound[top - 2])
+                > 0
             ):
                 top -= 1
             return top
@@ -60,38 +68,46 @@ def _exact_onset(p: Record, controls: Record, period: int, size: int) -> int:
 
 @kernel
 def share_of_string(
-    p: Record, controls: Record, newest_first: Samples, age: int, period: float
+    estimator: PaperEstimator,
+    controls: PaperControls,
+    newest_first: Samples,
+    age: int,
+    period: float,
 ) -> float:
     """From the bridge, or 0 if there was no clear pluck. `age` is in samples since the onset."""
     size, whole = min(age + LEAD, LONGEST), int(period + 0.5)
-    p.memory.x1 = p.memory.x2 = newest_first[size - 1]
-    p.memory.y1 = p.memory.y2 = 0
+    estimator.memory.x1 = estimator.memory.x2 = newest_first[size - 1]
+    estimator.memory.y1 = estimator.memory.y2 = 0
     for n in range(size):
-        p.sound[n] = newest_first[size - 1 - n]
-        p.bright[n] = biquad.step(controls.high_pass, p.memory, p.sound[n] * 1.0)
+        estimator.sound[n] = newest_first[size - 1 - n]
+        estimator.bright[n] = biquad.step(
+            controls.high_pass, estimator.memory, estimator.sound[n] * 1.0
+        )
     after, before = (
-        _energy(p.bright, LEAD - HOP, ROUGH_FRAME),
-        _energy(p.bright, 2 * HOP, ROUGH_FRAME),
+        _energy(estimator.bright, LEAD - HOP, ROUGH_FRAME),
+        _energy(estimator.bright, 2 * HOP, ROUGH_FRAME),
     )
     is_onset = after > max(controls.rough_ratio * before, controls.energy_limit)
-    onset = _exact_onset(p, controls, whole, size) if is_onset else -1
+    onset = _exact_onset(estimator, controls, whole, size) if is_onset else -1
     if onset < 0 or onset + whole >= size:
         return 0.0
     for n in range(whole):  # the force on a saddle comes in steps, whose slopes are the pulses
-        p.pulses[n] = p.pulses[whole + n] = p.sound[onset + n] - p.sound[onset + n - 1]
+        estimator.pulses[n] = estimator.pulses[whole + n] = (
+            estimator.sound[onset + n] - estimator.sound[onset + n - 1]
+        )
     mean = 0.0
     for n in range(whole):
-        mean += p.sound[onset + n] / whole
+        mean += estimator.sound[onset + n] / whole
     for n in range(whole):
-        p.period[n] = p.period[whole + n] = p.sound[onset + n] - mean
-    best, least, unlike = 1, 0.0, 0.1 * compare.product(p.period, 0, 0, whole)
+        estimator.period[n] = estimator.period[whole + n] = estimator.sound[onset + n] - mean
+    best, least, unlike = 1, 0.0, 0.1 * compare.product(estimator.period, 0, 0, whole)
     for lag in range(1, whole // 2 + 1):  # circular, so the far half of the string folds over
-        product = compare.product(p.pulses, 0, lag, whole)
+        product = compare.product(estimator.pulses, 0, lag, whole)
         # A pickup that gives pulses itself has slopes that oppose each other at a tiny lag.
-        if product < least and compare.product(p.period, 0, lag, whole) < unlike:
+        if product < least and compare.product(estimator.period, 0, lag, whole) < unlike:
             best, least = lag, product
     left, right = (
-        compare.product(p.pulses, 0, best - 1, whole),
-        compare.product(p.pulses, 0, best + 1, whole),
+        compare.product(estimator.pulses, 0, best - 1, whole),
+        compare.product(estimator.pulses, 0, best + 1, whole),
     )
     return (best + vertex(left, least, right)) / period if least < 0 else 0.0

@@ -1,13 +1,16 @@
 """The filter bank that chords are heard through, and the figures it gives at each frame."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from plugin_bridge.dsp import cascade, lanes
+from plugin_bridge.dsp.cascade import Chains, Poles
 from plugin_bridge.dsp.envelope import retention
-from plugin_bridge.dsp.kernel import Record, Samples, kernel, record
+from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.dsp.lanes import QUAD, WIDE, Vector
+from plugin_bridge.dsp.records import Samples, Struct
 from plugin_bridge.tracking.clock import HOP, RATE, hertz_of
 
 FRAME_HOPS = 8
@@ -23,33 +26,38 @@ LOUDEST_RETENTION = retention(1.5, RATE / HOP / FRAME_HOPS)
 FAINTEST = 1e-3  # the figures are scaled to the loudest recent partial, or to this
 FLOOR = 1e-3  # of that partial: ratios between weaker ones mean nothing
 
-TUNING = record(("quick", cascade.poles(BINS)), ("slow", cascade.poles(BINS)), ("first", "i8"))
-BANK = record(
-    ("quick", cascade.chains(BINS)),
-    ("slow", cascade.chains(BINS)),
-    ("planes", "f4", (FIGURES, BINS)),
-    ("figures", "f4", (ROWS, FIGURES * QUAD)),  # each from 0 to about 1
-    ("tilted", "f4", HOP),
-    ("previous", "f8"),
-    ("loudest", "f8"),
-)
+
+class BankTuning(Struct):
+    quick: Annotated[Poles, BINS]
+    slow: Annotated[Poles, BINS]
+    first: int
+
+
+class Bank(Struct):
+    quick: Annotated[Chains, BINS]
+    slow: Annotated[Chains, BINS]
+    planes: Annotated[Samples, FIGURES, BINS]
+    figures: Annotated[Samples, ROWS, FIGURES * QUAD]  # each from 0 to about 1
+    tilted: Annotated[Samples, HOP]
+    previous: float
+    loudest: float
 
 
 def first_note(lowest: int, highest: int) -> int:
     return min(lowest, max(USUAL_FIRST_NOTE, highest + 1 - NOTES))
 
 
-def tune(tuning: Record, first: int) -> None:
+def tune(tuning: BankTuning, first: int) -> None:
     pitches = first - ROWS_BELOW + (np.arange(BINS) - 1.5) / QUAD
     hz = np.array([hertz_of(pitch) for pitch in pitches])
     slow_s = 1 / np.hypot(1 / SLOW_S, hz / SLOW_PERIODS)
-    cascade.tune(tuning["slow"], centres_hz=hz, memories_s=slow_s, rate=RATE)
-    cascade.tune(tuning["quick"], centres_hz=hz, memories_s=QUICK_SHARE * slow_s, rate=RATE)
-    tuning["first"] = first
+    cascade.tune(tuning.slow, centres_hz=hz, memories_s=slow_s, rate=RATE)
+    cascade.tune(tuning.quick, centres_hz=hz, memories_s=QUICK_SHARE * slow_s, rate=RATE)
+    tuning.first = first
 
 
 @kernel
-def hear_hop(bank: Record, tuning: Record, hop: Samples) -> None:
+def hear_hop(bank: Bank, tuning: BankTuning, hop: Samples) -> None:
     for n in range(HOP):
         bank.tilted[n] = TILT_GAIN * (hop[n] - TILT * bank.previous)
         bank.previous = hop[n]
@@ -90,7 +98,7 @@ def _surprise(a: Vector, b: Vector, c: Vector, floor: Vector) -> Vector:
 
 
 @kernel
-def _measure(bank: Record, tuning: Record, at: int) -> None:
+def _measure(bank: Bank, tuning: BankTuning, at: int) -> None:
     scale, floor = lanes.fill(1 / bank.loudest), lanes.fill(FLOOR * bank.loudest)
     quick, slow = (bank.quick, tuning.quick), (bank.slow, tuning.slow)
     q2, q3 = cascade.phasors(*quick, 1, at), cascade.phasors(*quick, 2, at)
@@ -116,7 +124,7 @@ def _measure(bank: Record, tuning: Record, at: int) -> None:
 
 
 @kernel
-def take_frame(bank: Record, tuning: Record) -> None:
+def take_frame(bank: Bank, tuning: BankTuning) -> None:
     """Fill `bank.figures`. Call once in FRAME_HOPS."""
     highest = lanes.fill(FAINTEST)
     for group in range(BINS // WIDE):
@@ -131,13 +139,13 @@ def take_frame(bank: Record, tuning: Record) -> None:
 
 
 @kernel
-def level(bank: Record) -> float:
+def level(bank: Bank) -> float:
     """The scale of the figures, from 0 at FAINTEST to 1 at full scale."""
     return min(1.0, 1 - math.log(bank.loudest) / math.log(FAINTEST))
 
 
 @kernel
-def silence(bank: Record) -> None:
+def silence(bank: Bank) -> None:
     cascade.silence(bank.quick)
     cascade.silence(bank.slow)
     bank.loudest = 0

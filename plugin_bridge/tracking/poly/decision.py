@@ -3,11 +3,14 @@
 import math
 
 from plugin_bridge.dsp.envelope import to_db
-from plugin_bridge.dsp.kernel import Record, kernel, record, setting
+from plugin_bridge.dsp.kernel import kernel, setting
+from plugin_bridge.dsp.records import Samples, Struct
 from plugin_bridge.tracking.clock import HOP_RATE
+from plugin_bridge.tracking.events import Events
 from plugin_bridge.tracking.poly import bank, layout, voices
-from plugin_bridge.tracking.poly.bank import FRAME_HOPS
+from plugin_bridge.tracking.poly.bank import FRAME_HOPS, Bank
 from plugin_bridge.tracking.poly.layout import AGE, NEW, PEAK, RECENT, SOUNDING
+from plugin_bridge.tracking.poly.voices import Voices
 
 LAST_CHANCE_HOPS = 56  # the bar falls until a note is this old, since waiting then adds little
 FASTEST_REPEAT_HOPS = 48
@@ -23,35 +26,40 @@ RELEASE_LAG_HOPS = 16
 STRAYED = 0.8  # in semitones
 CLEAR, CLEAR_AGE_HOPS, ARRIVED_HOPS = 2.0, 80, 24
 
-BARS = record(("early", "f8"), ("late", "f8"), ("looks_ahead", "?"))
-NOTE = record(
-    ("plucked_at", "i8"),  # the hop of its last attack
-    ("sent_at", "i8"),
-    ("denied_at", "i8"),
-    ("was_let_go", "?"),
-    ("is_proposed", "?"),
-    ("proposed_at", "i8"),
-    ("best_odds", "f8"),
-)
+
+class Thresholds(Struct):
+    early: float
+    late: float
+    looks_ahead: bool
+
+
+class NoteHistory(Struct):
+    plucked_at: int  # the hop of its last attack
+    sent_at: int
+    denied_at: int
+    was_let_go: bool
+    is_proposed: bool
+    proposed_at: int
+    best_odds: float
 
 
 @setting
-def set_sureness(bars: Record, sureness: float) -> None:
-    bars["early"], bars["late"] = 2.5 + 6 * sureness, 2.0 * sureness  # log odds
+def set_sureness(thresholds: Thresholds, sureness: float) -> None:
+    thresholds.early, thresholds.late = 2.5 + 6 * sureness, 2.0 * sureness  # log odds
 
 
 @kernel
-def age_of(scores: Record) -> int:
+def age_of(scores: Samples) -> int:
     return round(min(layout.RECENT_S, max(0.0, scores[AGE] * layout.AGE_UNIT_S)) * HOP_RATE)
 
 
 @kernel
-def peak_db(scores: Record, heard: Record) -> float:
-    return float(to_db(heard.loudest) + scores[PEAK] * layout.PEAK_UNIT_DB)
+def peak_db(scores: Samples, spectrum: Bank) -> float:
+    return float(to_db(spectrum.loudest) + scores[PEAK] * layout.PEAK_UNIT_DB)
 
 
 @kernel
-def _margin_with_hindsight(note: Record, scores: Record, now: int) -> float:
+def _margin_with_hindsight(note: NoteHistory, scores: Samples, now: int) -> float:
     if not note.is_proposed or now - note.proposed_at < LOOK_AHEAD_HOPS:
         return -math.inf
     odds: float = (note.best_odds + scores[RECENT]) / 2 - LOOK_AHEAD_ODDS
@@ -60,7 +68,7 @@ def _margin_with_hindsight(note: Record, scores: Record, now: int) -> float:
 
 
 @kernel
-def margin(note: Record, bars: Record, scores: Record, now: int) -> float:
+def margin(note: NoteHistory, thresholds: Thresholds, scores: Samples, now: int) -> float:
     """Over 0 if the note has been plucked anew, at `proposed_at`, and the more so the surer."""
     odds = float(scores[NEW])
     note.denied_at = now if odds < DENIED else note.denied_at
@@ -71,9 +79,11 @@ def margin(note: Record, bars: Record, scores: Record, now: int) -> float:
     is_another = (
         now - age - note.plucked_at >= least_gap and now - note.sent_at >= FASTEST_REPEAT_HOPS
     )
-    if not bars.looks_ahead:
+    if not thresholds.looks_ahead:
         note.proposed_at = now - age
-        bar = bars.early + (bars.late - bars.early) * min(1.0, age / LAST_CHANCE_HOPS)
+        bar = thresholds.early + (thresholds.late - thresholds.early) * min(
+            1.0, age / LAST_CHANCE_HOPS
+        )
         return float(odds - bar) if is_another else -math.inf
     is_better = not note.is_proposed or now - age - note.proposed_at < FASTEST_REPEAT_HOPS
     if is_another and is_better and odds > (note.best_odds if note.is_proposed else LET_GO):
@@ -82,25 +92,29 @@ def margin(note: Record, bars: Record, scores: Record, now: int) -> float:
 
 
 @kernel
-def accept(note: Record, now: int) -> None:
+def accept(note: NoteHistory, now: int) -> None:
     note.sent_at = now
     note.plucked_at, note.was_let_go, note.is_proposed = note.proposed_at, False, False
 
 
 @kernel
-def _odds(scores: Record, row: int) -> float:
+def _odds(scores: Samples, row: int) -> float:
     return float(scores[row, SOUNDING]) if 0 <= row < bank.NOTES else -math.inf
 
 
 @kernel
-def _odds_near(chord: Record, own: int, scores: Record, first: int) -> float:
+def _odds_near(chord: Voices, index: int, scores: Samples, first: int) -> float:
     """That a voice sounds, on its row or the next. The network can show where it has been bent."""
-    voice = chord.each[own]
+    voice = chord.each[index]
     note = voices.heard_note(voice)
     odds = _odds(scores, note - first)
     for beside in (note - 1, note + 1):
         there = _odds(scores, beside - first)
-        if there > odds and voice.was_clear and voices.holding(chord, beside) in (voices.NONE, own):
+        if (
+            there > odds
+            and voice.was_clear
+            and voices.holding(chord, beside) in (voices.NONE, index)
+        ):
             is_plucked = max(scores[beside - first, NEW], scores[beside - first, RECENT]) > LET_GO
             if abs(beside - voice.pitch) < 0.8:
                 odds = there
@@ -110,9 +124,9 @@ def _odds_near(chord: Record, own: int, scores: Record, first: int) -> float:
 
 
 @kernel
-def confirm(chord: Record, own: int, events: Record, scores: Record, first: int) -> None:
+def confirm(chord: Voices, index: int, events: Events, scores: Samples, first: int) -> None:
     """End a voice that the network has stopped hearing."""
-    voice, odds = chord.each[own], _odds_near(chord, own, scores, first)
+    voice, odds = chord.each[index], _odds_near(chord, index, scores, first)
     at_home = _odds(scores, voice.note - first)
     voice.was_clear = voice.was_clear or (at_home > CLEAR and voice.age > CLEAR_AGE_HOPS)
     if at_home > CLEAR and abs(voice.pitch - voice.note) > STRAYED:

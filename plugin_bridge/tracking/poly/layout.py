@@ -1,8 +1,5 @@
 """The shape of the chord network, which training and the kernel share."""
 
-from plugin_bridge.dsp.lanes import QUAD, WIDE
-from plugin_bridge.tracking.poly.bank import FIGURES
-
 ROW, PARTIAL, HIDDEN, RUMOUR, VERDICT = 48, 16, 64, 8, 32
 PITCHES = 128
 GAIN, CENTRE = 5.0, 0.45  # of the figures
@@ -19,27 +16,3 @@ NOTE_TAPS = (
 NEW, RECENT, SOUNDING, AGE, PEAK = range(5)
 NEW_S, RECENT_S = 0.072, 0.144  # plucked within the first; plucked between the two
 AGE_UNIT_S, PEAK_UNIT_DB = 0.04, 10.0  # the peak is counted from the bank's loudest partial
-
-SHAPES: dict[str, tuple[int, ...]] = {
-    "row": (3, FIGURES * QUAD, ROW),  # from the row below, itself and the row above
-    "row_bias": (PITCHES, ROW),
-    "partial": (ROW, PARTIAL),
-    "moment": (ROW, HIDDEN),
-    "moment_from_level": (HIDDEN,),
-    "moment_bias": (HIDDEN,),
-    "evidence": (len(PARTIAL_TAPS), PARTIAL, HIDDEN),
-    "evidence_from_moment": (HIDDEN, HIDDEN),
-    "evidence_bias": (PITCHES, HIDDEN),
-    "renew": (HIDDEN, 2 * HIDDEN),  # how much of the memory to replace, and with what
-    "renew_from_outlook": (HIDDEN, 2 * HIDDEN),
-    "renew_bias": (2 * HIDDEN,),
-    "rumour": (HIDDEN, WIDE),  # only RUMOUR columns are used
-    "outlook": (HIDDEN, HIDDEN),
-    "outlook_from_rumours": (len(NOTE_TAPS) * RUMOUR, HIDDEN),
-    "outlook_from_all": (HIDDEN, HIDDEN),
-    "outlook_bias": (HIDDEN,),
-    "verdict": (HIDDEN, VERDICT),
-    "verdict_bias": (VERDICT,),
-    "scores": (VERDICT, WIDE),
-    "scores_bias": (WIDE,),
-}

@@ -4,12 +4,14 @@ training/poly/model.py is the same network in torch.
 """
 
 from pathlib import Path
+from typing import Annotated
 
 from plugin_bridge.dsp import dense, lanes
-from plugin_bridge.dsp.kernel import Record, Samples, kernel, record, spliced
+from plugin_bridge.dsp.kernel import kernel, spliced
 from plugin_bridge.dsp.lanes import QUAD, WIDE, Vector
+from plugin_bridge.dsp.records import Samples, Struct
 from plugin_bridge.tracking.poly import bank
-from plugin_bridge.tracking.poly.bank import FIGURES, NOTES, ROWS, ROWS_BELOW
+from plugin_bridge.tracking.poly.bank import FIGURES, NOTES, ROWS, ROWS_BELOW, Bank
 from plugin_bridge.tracking.poly.layout import (
     CENTRE,
     GAIN,
@@ -18,9 +20,9 @@ from plugin_bridge.tracking.poly.layout import (
     NOTE_TAPS,
     PARTIAL,
     PARTIAL_TAPS,
+    PITCHES,
     ROW,
     RUMOUR,
-    SHAPES,
     VERDICT,
 )
 
@@ -28,21 +30,48 @@ SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
 MARGIN = 24  # rows of zeros either side of the partials, for the taps that reach past them
 ROW_FIGURES = FIGURES * QUAD
 
-WEIGHTS = record(*((name, "f4", shape) for name, shape in SHAPES.items()))
-NETWORK = record(
-    ("centred", "f4", (ROWS + 2, ROW_FIGURES)),
-    ("rows", "f4", (ROWS, ROW)),
-    ("partials", "f4", (ROWS + 2 * MARGIN, PARTIAL)),
-    ("evidence", "f4", (NOTES, HIDDEN)),
-    ("renewal", "f4", (NOTES, 2 * HIDDEN)),
-    ("kept", "f4", (NOTES, HIDDEN)),
-    ("rumours", "f4", (NOTES, WIDE)),
-    ("heard", "f4", (NOTES, len(NOTE_TAPS) * RUMOUR)),
-    ("outlook", "f4", (NOTES, HIDDEN)),
-    ("verdict", "f4", (NOTES, VERDICT)),
-    ("scores", "f4", (NOTES, WIDE)),
-    *((name, "f4", HIDDEN) for name in ("mean", "moment", "bias")),
-)
+
+class ChordWeights(Struct):
+    row: Annotated[Samples, 3, FIGURES * QUAD, ROW]  # from the row below, itself and the row above
+    row_bias: Annotated[Samples, PITCHES, ROW]
+    partial: Annotated[Samples, ROW, PARTIAL]
+    moment: Annotated[Samples, ROW, HIDDEN]
+    moment_from_level: Annotated[Samples, HIDDEN]
+    moment_bias: Annotated[Samples, HIDDEN]
+    evidence: Annotated[Samples, len(PARTIAL_TAPS), PARTIAL, HIDDEN]
+    evidence_from_moment: Annotated[Samples, HIDDEN, HIDDEN]
+    evidence_bias: Annotated[Samples, PITCHES, HIDDEN]
+    renew: Annotated[
+        Samples, HIDDEN, 2 * HIDDEN
+    ]  # how much of the memory to replace, and with what
+    renew_from_outlook: Annotated[Samples, HIDDEN, 2 * HIDDEN]
+    renew_bias: Annotated[Samples, 2 * HIDDEN]
+    rumour: Annotated[Samples, HIDDEN, WIDE]  # only RUMOUR columns are used
+    outlook: Annotated[Samples, HIDDEN, HIDDEN]
+    outlook_from_rumours: Annotated[Samples, len(NOTE_TAPS) * RUMOUR, HIDDEN]
+    outlook_from_all: Annotated[Samples, HIDDEN, HIDDEN]
+    outlook_bias: Annotated[Samples, HIDDEN]
+    verdict: Annotated[Samples, HIDDEN, VERDICT]
+    verdict_bias: Annotated[Samples, VERDICT]
+    scores: Annotated[Samples, VERDICT, WIDE]
+    scores_bias: Annotated[Samples, WIDE]
+
+
+class ChordNetwork(Struct):
+    centred: Annotated[Samples, ROWS + 2, ROW_FIGURES]
+    rows: Annotated[Samples, ROWS, ROW]
+    partials: Annotated[Samples, ROWS + 2 * MARGIN, PARTIAL]
+    evidence: Annotated[Samples, NOTES, HIDDEN]
+    renewal: Annotated[Samples, NOTES, 2 * HIDDEN]
+    kept: Annotated[Samples, NOTES, HIDDEN]
+    rumours: Annotated[Samples, NOTES, WIDE]
+    heard: Annotated[Samples, NOTES, len(NOTE_TAPS) * RUMOUR]
+    outlook: Annotated[Samples, NOTES, HIDDEN]
+    verdict: Annotated[Samples, NOTES, VERDICT]
+    scores: Annotated[Samples, NOTES, WIDE]
+    average: Annotated[Samples, HIDDEN]
+    moment: Annotated[Samples, HIDDEN]
+    bias: Annotated[Samples, HIDDEN]
 
 
 @kernel
@@ -74,91 +103,102 @@ def _sigmoid(x: Vector) -> Vector:
 
 
 @kernel
-def _read_rows(net: Record, w: Record, figures: Samples, first: int) -> None:
+def _read_rows(network: ChordNetwork, weights: ChordWeights, figures: Samples, first: int) -> None:
     for at in range(ROWS * ROW_FIGURES // WIDE):
         centred = (lanes.load(figures, at * WIDE) - lanes.fill(CENTRE)) * lanes.fill(GAIN)
-        lanes.store(net.centred, ROW_FIGURES + at * WIDE, centred)
+        lanes.store(network.centred, ROW_FIGURES + at * WIDE, centred)
     for row in range(ROWS):
-        dense.copy(net.rows[row], w.row_bias[first - ROWS_BELOW + row])
+        dense.copy(network.rows[row], weights.row_bias[first - ROWS_BELOW + row])
     for tap in range(3):
-        dense.add_products(net.rows, net.centred, w.row[tap], 0, ROWS, tap)
-    dense.rectify(net.rows, 0, ROWS * ROW)
-    _clear(net.partials, MARGIN * PARTIAL, (MARGIN + ROWS) * PARTIAL)
-    dense.add_products(net.partials, net.rows, w.partial, MARGIN, MARGIN + ROWS, -MARGIN)
+        dense.add_products(network.rows, network.centred, weights.row[tap], 0, ROWS, tap)
+    dense.rectify(network.rows, 0, ROWS * ROW)
+    _clear(network.partials, MARGIN * PARTIAL, (MARGIN + ROWS) * PARTIAL)
+    dense.add_products(
+        network.partials, network.rows, weights.partial, MARGIN, MARGIN + ROWS, -MARGIN
+    )
 
 
 @kernel
-def _gather_evidence(net: Record, w: Record, level: float, first: int) -> None:
-    _average(net.mean, net.rows)
+def _gather_evidence(
+    network: ChordNetwork, weights: ChordWeights, level: float, first: int
+) -> None:
+    _average(network.average, network.rows)
     for n in range(HIDDEN):
-        net.moment[n], net.bias[n] = w.moment_bias[n] + level * w.moment_from_level[n], 0
-    dense.add_product(net.moment, net.mean, w.moment)
+        network.moment[n], network.bias[n] = (
+            weights.moment_bias[n] + level * weights.moment_from_level[n],
+            0,
+        )
+    dense.add_product(network.moment, network.average, weights.moment)
     for n in range(HIDDEN):
-        net.moment[n] = max(0, net.moment[n])
-    dense.add_product(net.bias, net.moment, w.evidence_from_moment)
+        network.moment[n] = max(0, network.moment[n])
+    dense.add_product(network.bias, network.moment, weights.evidence_from_moment)
     for note in range(NOTES):
         for n in range(HIDDEN):
-            net.evidence[note, n] = net.bias[n] + w.evidence_bias[first + note, n]
+            network.evidence[note, n] = network.bias[n] + weights.evidence_bias[first + note, n]
     for n, tap in enumerate(PARTIAL_TAPS):
         shift = MARGIN + ROWS_BELOW + tap
-        dense.add_products(net.evidence, net.partials, w.evidence[n], 0, NOTES, shift)
-    dense.rectify(net.evidence, 0, NOTES * HIDDEN)
+        dense.add_products(network.evidence, network.partials, weights.evidence[n], 0, NOTES, shift)
+    dense.rectify(network.evidence, 0, NOTES * HIDDEN)
 
 
 @kernel
-def _remember(net: Record, w: Record) -> None:
-    dense.fill_rows(net.renewal, w.renew_bias, 0, NOTES)
-    dense.add_products(net.renewal, net.evidence, w.renew, 0, NOTES, 0)
-    dense.add_products(net.renewal, net.outlook, w.renew_from_outlook, 0, NOTES, 0)
+def _remember(network: ChordNetwork, weights: ChordWeights) -> None:
+    dense.fill_rows(network.renewal, weights.renew_bias, 0, NOTES)
+    dense.add_products(network.renewal, network.evidence, weights.renew, 0, NOTES, 0)
+    dense.add_products(network.renewal, network.outlook, weights.renew_from_outlook, 0, NOTES, 0)
     for note in range(NOTES):
         for column in range(HIDDEN // WIDE):
             at, to = 2 * note * HIDDEN + column * WIDE, note * HIDDEN + column * WIDE
-            share, kept = _sigmoid(lanes.load(net.renewal, at)), lanes.load(net.kept, to)
-            offer = max(lanes.load(net.renewal, at + HIDDEN), lanes.fill(1e-12))  # never denormal
-            lanes.store(net.kept, to, kept + share * (offer - kept))
+            share, kept = _sigmoid(lanes.load(network.renewal, at)), lanes.load(network.kept, to)
+            offer = max(
+                lanes.load(network.renewal, at + HIDDEN), lanes.fill(1e-12)
+            )  # never denormal
+            lanes.store(network.kept, to, kept + share * (offer - kept))
 
 
 @kernel
-def _confer(net: Record, w: Record) -> None:
-    _clear(net.rumours, 0, NOTES * WIDE)
-    dense.add_products(net.rumours, net.kept, w.rumour, 0, NOTES, 0)
+def _confer(network: ChordNetwork, weights: ChordWeights) -> None:
+    _clear(network.rumours, 0, NOTES * WIDE)
+    dense.add_products(network.rumours, network.kept, weights.rumour, 0, NOTES, 0)
     for n, tap in enumerate(NOTE_TAPS):
         for note in range(max(0, -tap), min(NOTES, NOTES - tap)):
             for part in range(RUMOUR // QUAD):
-                rumour = lanes.load_quad(net.rumours, (note + tap) * WIDE + part * QUAD)
-                lanes.store(net.heard, (note * len(NOTE_TAPS) + n) * RUMOUR + part * QUAD, rumour)
-    _average(net.mean, net.kept)
-    dense.copy(net.bias, w.outlook_bias)
-    dense.add_product(net.bias, net.mean, w.outlook_from_all)
-    dense.fill_rows(net.outlook, net.bias, 0, NOTES)
-    dense.add_products(net.outlook, net.kept, w.outlook, 0, NOTES, 0)
-    dense.add_products(net.outlook, net.heard, w.outlook_from_rumours, 0, NOTES, 0)
+                rumour = lanes.load_quad(network.rumours, (note + tap) * WIDE + part * QUAD)
+                lanes.store(
+                    network.heard, (note * len(NOTE_TAPS) + n) * RUMOUR + part * QUAD, rumour
+                )
+    _average(network.average, network.kept)
+    dense.copy(network.bias, weights.outlook_bias)
+    dense.add_product(network.bias, network.average, weights.outlook_from_all)
+    dense.fill_rows(network.outlook, network.bias, 0, NOTES)
+    dense.add_products(network.outlook, network.kept, weights.outlook, 0, NOTES, 0)
+    dense.add_products(network.outlook, network.heard, weights.outlook_from_rumours, 0, NOTES, 0)
     for at in range(NOTES * HIDDEN // WIDE):
-        outlook = max(lanes.load(net.outlook, at * WIDE), lanes.fill(0))
-        lanes.store(net.outlook, at * WIDE, min(outlook, lanes.fill(LARGEST_OUTLOOK)))
+        outlook = max(lanes.load(network.outlook, at * WIDE), lanes.fill(0))
+        lanes.store(network.outlook, at * WIDE, min(outlook, lanes.fill(LARGEST_OUTLOOK)))
 
 
 @kernel
-def _conclude(net: Record, w: Record) -> None:
-    dense.fill_rows(net.verdict, w.verdict_bias, 0, NOTES)
-    dense.add_products(net.verdict, net.outlook, w.verdict, 0, NOTES, 0)
-    dense.rectify(net.verdict, 0, NOTES * VERDICT)
-    dense.fill_rows(net.scores, w.scores_bias, 0, NOTES)
-    dense.add_products(net.scores, net.verdict, w.scores, 0, NOTES, 0)
+def _conclude(network: ChordNetwork, weights: ChordWeights) -> None:
+    dense.fill_rows(network.verdict, weights.verdict_bias, 0, NOTES)
+    dense.add_products(network.verdict, network.outlook, weights.verdict, 0, NOTES, 0)
+    dense.rectify(network.verdict, 0, NOTES * VERDICT)
+    dense.fill_rows(network.scores, weights.scores_bias, 0, NOTES)
+    dense.add_products(network.scores, network.verdict, weights.scores, 0, NOTES, 0)
 
 
 @spliced
 @kernel
-def weigh(net: Record, weights: Record, heard: Record, first: int) -> None:
+def weigh(network: ChordNetwork, weights: ChordWeights, spectrum: Bank, first: int) -> None:
     """Fill `net.scores` from the bank's frame, for NOTES notes from `first`."""
-    _read_rows(net, weights, heard.figures, first)
-    _gather_evidence(net, weights, bank.level(heard), first)
-    _remember(net, weights)
-    _confer(net, weights)
-    _conclude(net, weights)
+    _read_rows(network, weights, spectrum.figures, first)
+    _gather_evidence(network, weights, bank.level(spectrum), first)
+    _remember(network, weights)
+    _confer(network, weights)
+    _conclude(network, weights)
 
 
 @kernel
-def forget(net: Record) -> None:
-    _clear(net.kept, 0, NOTES * HIDDEN)
-    _clear(net.outlook, 0, NOTES * HIDDEN)
+def forget(network: ChordNetwork) -> None:
+    _clear(network.kept, 0, NOTES * HIDDEN)
+    _clear(network.outlook, 0, NOTES * HIDDEN)

@@ -4,21 +4,27 @@ The one-note tracker listens beside it. While a single note sounds, that one's f
 its plucking point are passed on.
 """
 
-from functools import cache
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from plugin_bridge.dsp import native
 from plugin_bridge.dsp.envelope import to_db
-from plugin_bridge.dsp.kernel import Record, c_function, kernel, record, spliced
+from plugin_bridge.dsp.kernel import c_function, kernel, spliced
 from plugin_bridge.dsp.native import VOID, WORD
+from plugin_bridge.dsp.records import Struct
+from plugin_bridge.once import once
 from plugin_bridge.preset.schema import Preset
-from plugin_bridge.tracking import events as reports
-from plugin_bridge.tracking import levels, mono
-from plugin_bridge.tracking.events import BRIGHTNESS, LEVEL, PITCH, PLACE, report
+from plugin_bridge.tracking.events import BRIGHTNESS, LEVEL, PITCH, PLACE, Events, report
+from plugin_bridge.tracking.listening import levels
+from plugin_bridge.tracking.mono import MonoSettings, MonoTracker
+from plugin_bridge.tracking.note.voice import CHROMATIC_REACH, PAST_RANGE, Voice
 from plugin_bridge.tracking.poly import bank, decision, network, paper, voices
-from plugin_bridge.tracking.poly.bank import FRAME_HOPS
-from plugin_bridge.tracking.voice import CHROMATIC_REACH, PAST_RANGE
+from plugin_bridge.tracking.poly.bank import FRAME_HOPS, Bank, BankTuning
+from plugin_bridge.tracking.poly.decision import NoteHistory, Thresholds
+from plugin_bridge.tracking.poly.network import ChordNetwork, ChordWeights
+from plugin_bridge.tracking.poly.paper import PaperDetector, PaperSettings
+from plugin_bridge.tracking.poly.voices import ChordVoice, VoiceLimits, Voices
 from plugin_bridge.tracking.weights import load_weights
 
 GATE_HOPS = 40
@@ -26,59 +32,67 @@ OLDEST_HOPS = 200
 ALONE_HOPS = 64  # strings are damped one by one, and the last must not bend the others' tails
 UNDER_GATE = 0.5  # a chord ends once all of it is this far under the gate
 
-SETTINGS = record(
-    ("weights", network.WEIGHTS),
-    ("tuning", bank.TUNING),
-    ("paper", paper.SETTINGS),
-    ("bars", decision.BARS),
-    *((name, "i8") for name in ("lowest", "highest", "most", "function")),  # no function in mono
-    ("uses_paper", "?"),
-    ("has_own_channels", "?"),
-)
-TRACKER = record(
-    ("bank", bank.BANK),
-    ("network", network.NETWORK),
-    ("paper", paper.DETECTOR),
-    ("notes", decision.NOTE, bank.NOTES),
-    ("voices", voices.VOICES),
-    ("single", reports.EVENTS),  # what the one-note tracker has reported at this hop
-    ("hops", "i8"),
-    ("last_chord", "i8"),  # the hop at which several notes last sounded
-    ("last_heard", "i8"),  # on the one-note tracker's clock, which never stops
-)
+
+class PolySettings(Struct):
+    weights: ChordWeights
+    tuning: BankTuning
+    paper: PaperSettings
+    thresholds: Thresholds
+    limits: VoiceLimits
+    function: int  # no function in mono
+    uses_paper: bool
+    has_own_channels: bool
+
+
+class PolyTracker(Struct):
+    bank: Bank
+    network: ChordNetwork
+    paper: PaperDetector
+    notes: Annotated[Sequence[NoteHistory], bank.NOTES]
+    voices: Voices
+    single: Events  # what the one-note tracker has reported at this hop
+    hops: int
+    last_chord: int  # the hop at which several notes last sounded
+    last_heard: int  # on the one-note tracker's clock, which never stops
+
+
 SIGNATURE = (WORD, WORD, WORD, WORD, WORD)
 call = native.function_at(VOID, *SIGNATURE)
-_tracker_at, _settings_at = native.record_at(TRACKER), native.record_at(SETTINGS)
-_mono_at, _mono_settings_at = native.record_at(mono.TRACKER), native.record_at(mono.SETTINGS)
-_events_at = native.record_at(reports.EVENTS)
+_tracker_at, _settings_at = native.record_at(PolyTracker), native.record_at(PolySettings)
+_mono_at, _mono_settings_at = native.record_at(MonoTracker), native.record_at(MonoSettings)
+_events_at = native.record_at(Events)
 
 
-def choose(settings: Record, preset: Preset) -> None:
+def choose(settings: PolySettings, preset: Preset) -> None:
     poly, lowest, highest = preset.poly, preset.instrument.lowest, preset.instrument.highest
     first = bank.first_note(lowest, highest)
     weights = Path(poly.weights or network.SHIPPED_WEIGHTS)
-    load_weights(settings["weights"], weights, "chord network", "poly.weights")
-    bank.tune(settings["tuning"], first)
-    paper.choose(settings["paper"], first, steps=poly.steps, hold_ms=poly.hold_ms)
-    decision.set_sureness(settings["bars"], preset.tracking.sureness)
-    settings["bars"]["looks_ahead"] = poly.look_ahead
-    settings["lowest"], settings["highest"] = lowest, min(highest, first + bank.NOTES - 1)
-    settings["most"], settings["uses_paper"] = poly.notes, poly.detector == "paper"
-    settings["has_own_channels"] = preset.midi.mpe
+    load_weights(settings.weights, weights, "chord network", "poly.weights")
+    bank.tune(settings.tuning, first)
+    paper.choose(settings.paper, first, steps=poly.steps, hold_ms=poly.hold_ms)
+    decision.set_sureness(settings.thresholds, preset.tracking.sureness)
+    settings.thresholds.looks_ahead = poly.look_ahead
+    settings.limits.lowest, settings.limits.highest = lowest, min(highest, first + bank.NOTES - 1)
+    settings.limits.most, settings.uses_paper = poly.notes, poly.detector == "paper"
+    settings.has_own_channels = preset.midi.mpe
 
 
-def configure(tracker: Record) -> None:
-    tracker["hops"] = decision.SAME_PLUCK_HOPS * FRAME_HOPS  # so that no note was only now plucked
+def configure(tracker: PolyTracker) -> None:
+    tracker.hops = decision.SAME_PLUCK_HOPS * FRAME_HOPS  # so that no note was only now plucked
 
 
 @kernel
-def _start_new_notes(tracker: Record, events: Record, settings: Record, gate: float) -> None:
+def _start_new_notes(
+    tracker: PolyTracker, events: Events, settings: PolySettings, gate: float
+) -> None:
     """The surest first, so that they get the voices."""
     scores, first = tracker.network.scores, settings.tuning.first
-    for _ in range(settings.most):
+    for _ in range(settings.limits.most):
         best, best_margin = 0, 0.0
-        for row in range(settings.lowest - first, settings.highest + 1 - first):
-            margin = decision.margin(tracker.notes[row], settings.bars, scores[row], tracker.hops)
+        for row in range(settings.limits.lowest - first, settings.limits.highest + 1 - first):
+            margin = decision.margin(
+                tracker.notes[row], settings.thresholds, scores[row], tracker.hops
+            )
             if margin > 0 and voices.holding(tracker.voices, first + row - 12) != voices.NONE:
                 margin -= decision.OCTAVE_DOUBT
             if margin > best_margin and decision.peak_db(scores[row], tracker.bank) > to_db(gate):
@@ -88,77 +102,77 @@ def _start_new_notes(tracker: Record, events: Record, settings: Record, gate: fl
         note, peak_db = tracker.notes[best], decision.peak_db(scores[best], tracker.bank)
         decision.accept(note, tracker.hops)
         age = min(tracker.hops - note.plucked_at, OLDEST_HOPS)
-        voices.start(tracker.voices, events, settings.most, first + best, peak_db, age)
+        voices.start(tracker.voices, events, settings.limits.most, first + best, peak_db, age)
 
 
 @kernel
-def _is_lone(tracker: Record, single: Record) -> bool:
+def _is_lone(tracker: PolyTracker, single: Voice) -> bool:
     """Both trackers hear one note, and the same."""
-    own = voices.holding(tracker.voices, single.note)
-    is_same = own != voices.NONE and tracker.voices.each[own].note == single.note
+    index = voices.holding(tracker.voices, single.note)
+    is_same = index != voices.NONE and tracker.voices.each[index].note == single.note
     return bool(single.is_sounding and is_same and voices.count(tracker.voices) == 1)
 
 
 @kernel
-def _can_bend(tracker: Record, settings: Record) -> bool:
+def _can_bend(tracker: PolyTracker, has_own_channels: bool) -> bool:
     """A channel bends as a whole."""
-    return bool(settings.has_own_channels or tracker.hops - tracker.last_chord > ALONE_HOPS)
+    return bool(has_own_channels or tracker.hops - tracker.last_chord > ALONE_HOPS)
 
 
 @kernel
-def _slide(tracker: Record, events: Record, settings: Record, voice: Record) -> None:
+def _slide(chord: Voices, events: Events, limits: VoiceLimits, voice: ChordVoice) -> None:
     """A voice has gone further than it can be bent, and becomes the note that it has reached."""
-    chord, pitch, note, age = tracker.voices, voice.pitch, round(voice.pitch), voice.age
+    pitch, note, age = voice.pitch, round(voice.pitch), voice.age
     if voice.arrived_hops < decision.ARRIVED_HOPS:
         return
     voices.end(voice, events, decision.ARRIVED_HOPS)
-    if voices.holding(chord, note) == voices.NONE and settings.lowest <= note <= settings.highest:
-        voices.start(chord, events, settings.most, note, voice.level_db, decision.ARRIVED_HOPS)
+    if voices.holding(chord, note) == voices.NONE and limits.lowest <= note <= limits.highest:
+        voices.start(chord, events, limits.most, note, voice.level_db, decision.ARRIVED_HOPS)
         slid = chord.each[voices.holding(chord, note)]
         slid.pitch, slid.rest, slid.age = pitch, pitch, age
 
 
 @kernel
 def _express(
-    tracker: Record, events: Record, settings: Record, single: Record, bend_range: float
+    tracker: PolyTracker, events: Events, settings: PolySettings, single: Voice, bend_range: float
 ) -> None:
     chord, loudest = tracker.voices, voices.NONE
     tracker.last_chord = tracker.hops if voices.count(chord) > 1 else tracker.last_chord
-    can_bend = _can_bend(tracker, settings)
+    can_bend = _can_bend(tracker, settings.has_own_channels)
     reach = max(CHROMATIC_REACH, bend_range + PAST_RANGE if can_bend else 0.0)
-    for own in range(voices.MOST):
-        voice = chord.each[own]
+    for index in range(voices.MOST):
+        voice = chord.each[index]
         if not voice.is_sounding:
             continue
         if voice.is_bent and abs(voice.pitch - voice.note) > reach:
-            _slide(tracker, events, settings, voice)
+            _slide(chord, events, settings.limits, voice)
             continue
         if voice.is_bent and can_bend and not _is_lone(tracker, single):
             report(events, PITCH, voice.note, voice.pitch - voice.note, 0)
         if settings.has_own_channels:
             report(events, LEVEL, voice.note, voice.level_db, 0)
         if loudest == voices.NONE or voice.level_db > chord.each[loudest].level_db:
-            loudest = own
+            loudest = index
     if loudest != voices.NONE:  # last, so that it is the envelope of the whole
         report(events, LEVEL, chord.each[loudest].note, chord.each[loudest].level_db, 0)
 
 
 @kernel
-def _hold(tracker: Record, events: Record, settings: Record, is_silent: bool) -> None:
+def _hold(tracker: PolyTracker, events: Events, tuning: BankTuning, is_silent: bool) -> None:
     chord = tracker.voices
-    for own in range(voices.MOST):
-        if chord.each[own].is_sounding:
-            chord.each[own].age += FRAME_HOPS
-            voices.follow(chord, own, tracker.bank, settings.tuning)
-            decision.confirm(chord, own, events, tracker.network.scores, settings.tuning.first)
+    for index in range(voices.MOST):
+        if chord.each[index].is_sounding:
+            chord.each[index].age += FRAME_HOPS
+            voices.follow(chord, index, tracker.bank, tuning)
+            decision.confirm(chord, index, events, tracker.network.scores, tuning.first)
             if is_silent:
-                voices.end(chord.each[own], events, GATE_HOPS)
+                voices.end(chord.each[index], events, GATE_HOPS)
 
 
 @kernel
-def _pass_on(tracker: Record, events: Record, settings: Record, single: Record) -> None:
+def _pass_on(tracker: PolyTracker, events: Events, has_own_channels: bool, single: Voice) -> None:
     heard, is_lone = tracker.single, _is_lone(tracker, single)
-    bends = is_lone and _can_bend(tracker, settings)
+    bends = is_lone and _can_bend(tracker, has_own_channels)
     for n in range(heard.count):
         kind = heard.kinds[n]
         if kind == BRIGHTNESS or (is_lone and kind == PLACE) or (bends and kind == PITCH):
@@ -168,21 +182,35 @@ def _pass_on(tracker: Record, events: Record, settings: Record, single: Record) 
 @spliced
 @kernel
 def _take_frame(
-    tracker: Record, events: Record, settings: Record, one: Record, its: Record
+    tracker: PolyTracker,
+    events: Events,
+    settings: PolySettings,
+    single: MonoTracker,
+    gate: float,
+    bend_range: float,
 ) -> None:
-    gate = its.listener.gate
-    level = levels.peak(one.listener.levels, levels.WHOLE, 0, GATE_HOPS)
+    level = levels.peak(single.listener.levels, levels.WHOLE, 0, GATE_HOPS)
     bank.take_frame(tracker.bank, settings.tuning)
     network.weigh(tracker.network, settings.weights, tracker.bank, settings.tuning.first)
-    _hold(tracker, events, settings, level < UNDER_GATE * gate)
-    if levels.peak(one.listener.levels, levels.WHOLE, 0, OLDEST_HOPS) > gate:
+    _hold(tracker, events, settings.tuning, level < UNDER_GATE * gate)
+    if levels.peak(single.listener.levels, levels.WHOLE, 0, OLDEST_HOPS) > gate:
         _start_new_notes(tracker, events, settings, gate)
-    _express(tracker, events, settings, one.voice, its.bend_range)
+    _express(tracker, events, settings, single.voice, bend_range)
 
 
-def track_hop(own: int, own_settings: int, one: int, one_settings: int, reported: int) -> None:
-    tracker, settings, events = _tracker_at(own), _settings_at(own_settings), _events_at(reported)
-    single = _mono_at(one)
+def track_hop(
+    tracker_address: int,
+    settings_address: int,
+    mono_address: int,
+    mono_settings_address: int,
+    events_address: int,
+) -> None:
+    tracker, settings, events = (
+        _tracker_at(tracker_address),
+        _settings_at(settings_address),
+        _events_at(events_address),
+    )
+    single = _mono_at(mono_address)
     hop, now = single.listener.conditioner.hop, single.listener.hops
     if now != tracker.last_heard + 1:  # it has been resting, in mono
         bank.silence(tracker.bank)
@@ -190,13 +218,15 @@ def track_hop(own: int, own_settings: int, one: int, one_settings: int, reported
     tracker.hops, tracker.last_heard = tracker.hops + 1, now
     bank.hear_hop(tracker.bank, settings.tuning, hop)
     if settings.uses_paper:
-        paper.detect(tracker.paper, tracker.voices, events, settings, hop)
+        paper.detect(tracker.paper, tracker.voices, events, settings.paper, settings.limits, hop)
     elif tracker.hops % FRAME_HOPS == 0:
-        _take_frame(tracker, events, settings, single, _mono_settings_at(one_settings))
-    _pass_on(tracker, events, settings, single.voice)
+        mono_settings = _mono_settings_at(mono_settings_address)
+        gate, bend_range = mono_settings.listener.playing_range.gate, mono_settings.voice.bend_range
+        _take_frame(tracker, events, settings, single, gate, bend_range)
+    _pass_on(tracker, events, settings.has_own_channels, single.voice)
 
 
-@cache
+@once
 def compiled() -> Any:
     """`track_hop(tracker, settings, mono tracker, its settings, events)`, for `call`."""
     return c_function(track_hop, VOID(*SIGNATURE))

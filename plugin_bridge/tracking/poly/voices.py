@@ -1,13 +1,16 @@
 """The sounding notes of a chord: how each starts, is followed through its partials, and ends."""
 
 import math
+from collections.abc import Sequence
+from typing import Annotated
 
 from plugin_bridge.dsp import cascade
 from plugin_bridge.dsp.envelope import to_db
-from plugin_bridge.dsp.kernel import Record, kernel, record
+from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.dsp.lanes import QUAD
-from plugin_bridge.tracking.events import END, START, report
-from plugin_bridge.tracking.poly.bank import BINS, ROWS_BELOW
+from plugin_bridge.dsp.records import Struct
+from plugin_bridge.tracking.events import END, START, Events, report
+from plugin_bridge.tracking.poly.bank import BINS, ROWS_BELOW, Bank, BankTuning
 
 MOST, NONE = 6, -1
 PARTIALS, RIVAL_PARTIALS = 5, 12
@@ -17,31 +20,40 @@ FOLLOWING = 0.6  # the share of each frame's reading that is taken
 SETTLED_HOPS = 110
 RISE, FALL = 0.2, 0.35  # in semitones from where it settled: then it is being bent
 
-VOICE = record(
-    ("is_sounding", "?"),
-    ("is_bent", "?"),
-    ("note", "i8"),
-    ("age", "i8"),  # hops since its attack
-    ("doubted_hops", "i8"),
-    ("arrived_hops", "i8"),  # for how long it has clearly been at another note than its own
-    ("was_clear", "?"),
-    ("doubt", "f8"),
-    ("pitch", "f8"),
-    ("rest", "f8"),
-    ("peak_db", "f8"),
-    ("level_db", "f8"),
-    ("most_energy", "f8"),
-)
-VOICES = record(("each", VOICE, MOST))
+
+class ChordVoice(Struct):
+    is_sounding: bool
+    is_bent: bool
+    note: int
+    age: int  # hops since its attack
+    doubted_hops: int
+    arrived_hops: int  # for how long it has clearly been at another note than its own
+    was_clear: bool
+    doubt: float
+    pitch: float
+    rest: float
+    peak_db: float
+    level_db: float
+    most_energy: float
+
+
+class VoiceLimits(Struct):
+    lowest: int
+    highest: int
+    most: int
+
+
+class Voices(Struct):
+    each: Annotated[Sequence[ChordVoice], MOST]
 
 
 @kernel
-def heard_note(voice: Record) -> int:
+def heard_note(voice: ChordVoice) -> int:
     return round(voice.pitch) if voice.is_bent else int(voice.note)
 
 
 @kernel
-def holding(voices: Record, note: int) -> int:
+def holding(voices: Voices, note: int) -> int:
     """The voice that was sent as `note` or has been bent to it, or NONE."""
     for n in range(MOST):
         voice = voices.each[n]
@@ -51,7 +63,7 @@ def holding(voices: Record, note: int) -> int:
 
 
 @kernel
-def count(voices: Record) -> int:
+def count(voices: Voices) -> int:
     sounding = 0
     for n in range(MOST):
         sounding += voices.each[n].is_sounding
@@ -59,20 +71,20 @@ def count(voices: Record) -> int:
 
 
 @kernel
-def end(voice: Record, events: Record, age: int) -> None:
+def end(voice: ChordVoice, events: Events, age: int) -> None:
     if voice.is_sounding:
         report(events, END, voice.note, 0.0, min(age, voice.age))
         voice.is_sounding = False
 
 
 @kernel
-def end_all(voices: Record, events: Record) -> None:
+def end_all(voices: Voices, events: Events) -> None:
     for n in range(MOST):
         end(voices.each[n], events, 0)
 
 
 @kernel
-def _most_spare(voices: Record, most: int) -> int:
+def _most_spare(voices: Voices, most: int) -> int:
     """A free voice, or else the one that is least likely to be sounding still."""
     has_room, best, best_claim = count(voices) < most, 0, -math.inf
     for n in range(MOST):
@@ -84,7 +96,7 @@ def _most_spare(voices: Record, most: int) -> int:
 
 
 @kernel
-def start(voices: Record, events: Record, most: int, note: int, peak_db: float, age: int) -> None:
+def start(voices: Voices, events: Events, most: int, note: int, peak_db: float, age: int) -> None:
     for _ in range(MOST):
         if holding(voices, note) != NONE:
             end(voices.each[holding(voices, note)], events, age)
@@ -99,9 +111,9 @@ def start(voices: Record, events: Record, most: int, note: int, peak_db: float, 
 
 
 @kernel
-def _is_shared(voices: Record, own: int, pitch: float) -> bool:
+def _is_shared(voices: Voices, index: int, pitch: float) -> bool:
     for n in range(MOST):
-        if n != own and voices.each[n].is_sounding:
+        if n != index and voices.each[n].is_sounding:
             ratio = 2 ** ((pitch - voices.each[n].pitch) / 12)
             partial = max(1, round(ratio))
             if partial <= RIVAL_PARTIALS and abs(12 * math.log2(ratio / partial)) < SHARED:
@@ -110,15 +122,15 @@ def _is_shared(voices: Record, own: int, pitch: float) -> bool:
 
 
 @kernel
-def _partial(heard: Record, tuning: Record, pitch: float) -> tuple[float, float]:
+def _partial(spectrum: Bank, tuning: BankTuning, pitch: float) -> tuple[float, float]:
     """The energy near `pitch`, and by how many semitones its source lies above it."""
     place = (pitch - tuning.first + ROWS_BELOW) * QUAD + 1.5
     at, poles = round(place), tuning.slow
     if not 0 <= at < BINS:
         return 0.0, 0.0
     earlier, later = (
-        cascade.phasor(heard.slow, poles, 1, at),
-        cascade.phasor(heard.slow, poles, 2, at),
+        cascade.phasor(spectrum.slow, poles, 1, at),
+        cascade.phasor(spectrum.slow, poles, 2, at),
     )
     pole = complex(poles.cos[at], poles.sin[at])
     energy = later.real**2 + later.imag**2
@@ -128,14 +140,14 @@ def _partial(heard: Record, tuning: Record, pitch: float) -> tuple[float, float]
 
 
 @kernel
-def follow(voices: Record, own: int, heard: Record, tuning: Record) -> None:
+def follow(voices: Voices, index: int, spectrum: Bank, tuning: BankTuning) -> None:
     """Bring one voice's pitch and level up to date. Call at each frame."""
-    voice, energy, weight, drift = voices.each[own], 0.0, 0.0, 0.0
+    voice, energy, weight, drift = voices.each[index], 0.0, 0.0, 0.0
     for partial in range(1, PARTIALS + 1):
         pitch = voice.pitch + 12 * math.log2(partial)
-        strength, offset = _partial(heard, tuning, pitch)
+        strength, offset = _partial(spectrum, tuning, pitch)
         energy += strength
-        if abs(offset) < STRAY and not _is_shared(voices, own, pitch):
+        if abs(offset) < STRAY and not _is_shared(voices, index, pitch):
             weight, drift = weight + strength, drift + strength * offset
     voice.most_energy = max(voice.most_energy, energy)
     voice.level_db = voice.peak_db + to_db(energy / voice.most_energy) / 2

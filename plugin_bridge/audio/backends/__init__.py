@@ -1,0 +1,1 @@
+"""The sound systems that live playing runs on."""

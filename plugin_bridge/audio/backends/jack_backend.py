@@ -1,0 +1,175 @@
+"""JACK, and PipeWire through its JACK library."""
+
+from contextlib import closing
+from typing import Any
+
+import mido
+
+from plugin_bridge import device_names
+from plugin_bridge.audio.backends import jack_callback
+from plugin_bridge.audio.backends.base import Backend, Device, Engine, Say, UnavailableError
+from plugin_bridge.audio.backends.jack_callback import JackState
+from plugin_bridge.audio.backends.jack_patchbay import Patchbay
+from plugin_bridge.dsp import native
+from plugin_bridge.dsp.records import blank
+from plugin_bridge.dsp.ring import Reader
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.midi import wire
+from plugin_bridge.midi.systems import OWN_NAME
+from plugin_bridge.preset.choices import Choices
+
+
+def _connect(name: str) -> tuple[Any, Any]:
+    """The module and a client."""
+    try:
+        import jack
+    except OSError:
+        raise UnavailableError("JACK is not installed. Install jackd2 or pipewire-jack.") from None
+    silent = jack._ffi.cast("void(*)(const char*)", jack_callback.silent_callback().address)
+    jack._lib.jack_set_error_function(silent)
+    jack._lib.jack_set_info_function(silent)
+    try:
+        return jack, jack.Client(name, no_start_server=True)
+    except jack.JackError:
+        raise UnavailableError(
+            "No JACK server is running. Start jackd, or under PipeWire run this with pw-jack."
+        ) from None
+
+
+def _foreign(client: Any, **kind: bool) -> list[str]:
+    return [port.name for port in client.get_ports(**kind) if not client.owns(port)]
+
+
+class Jack(Backend):
+    name, has_midi_port = "jack", True
+
+    def __init__(self, choices: Choices, *, listens: bool) -> None:
+        super().__init__(choices, listens=listens)
+        self._patchbay, self._is_planned = Patchbay(), False
+        self._client: Any = None
+
+    @classmethod
+    def devices(cls) -> list[Device]:
+        with closing(_connect(f"{OWN_NAME}-list")[1]) as client:
+            rate, latency_ms = client.samplerate, 1000 * client.blocksize / client.samplerate
+            owners: dict[str, list[bool]] = {}
+            for port in client.get_ports(is_audio=True):
+                owners.setdefault(port.name.split(":")[0], []).append(port.is_output)
+        return [
+            Device(cls.name, "JACK", name, sides.count(True), sides.count(False), rate, latency_ms)
+            for name, sides in owners.items()
+        ]
+
+    def open(self) -> None:
+        jack_callback.process_callback()
+        self._jack, self._client = _connect(OWN_NAME)
+        self.sample_rate, self.buffer = self._client.samplerate, self._client.blocksize
+        self.latency_s = self.buffer / self.sample_rate
+        self._has_shut_down, self._xruns = False, 0
+        if not self._is_planned:
+            self._plan_connections()
+            self._is_planned = True
+
+    def midi_ports(self, *, is_output: bool) -> list[str]:
+        return _foreign(self._client, is_midi=True, is_input=is_output, is_output=not is_output)
+
+    def _audio_ports(self, wanted: str | None, *, is_source: bool) -> list[str]:
+        kind = {"is_audio": True, "is_output": is_source, "is_input": not is_source}
+        if wanted is None:
+            return _foreign(self._client, is_physical=True, **kind)
+        present = _foreign(self._client, **kind)
+        if found := device_names.matches(wanted, present):
+            return found
+        raise BridgeError(
+            f'No JACK port is named "{wanted}". Those present: {device_names.listed(present)}.'
+        )
+
+    def add_outputs(self) -> bool:
+        sinks = self._audio_ports(self.choices.output, is_source=False)
+        for own, sink in zip(("out_1", "out_2"), sinks, strict=False):
+            self._patchbay.wish(own, sink)
+        return True
+
+    def _plan_connections(self) -> None:
+        choices = self.choices
+        if self.listens:
+            sources = self._audio_ports(choices.input, is_source=True)
+            if choices.channel and choices.channel > len(sources):
+                raise BridgeError(
+                    f"There is no input channel {choices.channel}. "
+                    f"JACK has {device_names.listed(sources)}."
+                )
+            self.device = sources[(choices.channel or 1) - 1] if sources else "not connected"
+            if sources:
+                self._patchbay.wish("audio_in", self.device)
+        if choices.wants_output:
+            self.add_outputs()
+        for own, wanted in (("midi_out", choices.midi_out), ("midi_in", choices.midi_in)):
+            for name in wanted:
+                found = device_names.matches(name, self.midi_ports(is_output=own == "midi_out"))
+                if len(found) > 1:
+                    raise BridgeError(
+                        f'"{name}" fits {device_names.listed(found)}. Give more of the name.'
+                    )
+                for port in found:
+                    self._patchbay.wish(own, port)
+
+    def start(self, engine: Engine) -> None:
+        client, ffi, lib = self._client, self._jack._ffi, self._jack._lib
+        link = self._link = blank(JackState)
+        for name in jack_callback.FUNCTIONS:
+            setattr(link, name, int(ffi.cast("intptr_t", getattr(lib, name))))
+        link.cycle, link.state = engine.cycle, engine.state
+        link.outbox = native.address_of(engine.outbox)
+        self._incoming = Reader(link.incoming)
+        callback = ffi.cast("JackProcessCallback", jack_callback.process_callback().address)
+        lib.jack_set_process_callback(
+            client._ptr, callback, ffi.cast("void*", native.address_of(link))
+        )
+        client.set_shutdown_callback(self._note_shutdown)
+        client.set_xrun_callback(self._note_xrun)
+        try:
+            client.activate()  # first, so that a port can be connected as soon as it shows
+            self._ports = {
+                "audio_in": client.inports.register("in"),
+                "out_1": client.outports.register("out_1"),
+                "out_2": client.outports.register("out_2"),
+                "midi_in": client.midi_inports.register("midi_in"),
+                "midi_out": client.midi_outports.register("midi_out"),
+            }
+        except self._jack.JackError as error:
+            raise BridgeError(f"JACK refused the client ({error}). Restart the server.") from error
+        for name, port in self._ports.items():
+            setattr(link, name, int(ffi.cast("intptr_t", port._ptr)))
+        link.is_ready = True
+        self._patchbay.tend(client, self._ports, lambda _: None)
+        link.is_connected = True
+
+    def _note_shutdown(self, _status: object, _reason: str) -> None:
+        self._has_shut_down = True
+
+    def _note_xrun(self, _late_us: float) -> None:
+        self._xruns += 1
+
+    def tend(self, say: Say) -> bool:
+        self.buffer = self._client.blocksize
+        self.latency_s = self.buffer / self.sample_rate
+        return self.is_running() and self._patchbay.tend(self._client, self._ports, say)
+
+    def incoming(self) -> list[mido.Message]:
+        return [wire.message_of(*row) for row in self._incoming.read().tolist()]
+
+    def is_running(self) -> bool:
+        return not self._has_shut_down and self._client.samplerate == self.sample_rate
+
+    def load(self) -> float:
+        return float(self._client.cpu_load()) / 100
+
+    def dropped_blocks(self) -> int:
+        return self._xruns
+
+    def close(self) -> None:
+        if self._client:
+            self._client.close()
+            self._client = None
+            self._patchbay.server_left()

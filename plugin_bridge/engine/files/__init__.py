@@ -1,0 +1,1 @@
+"""Recordings to MIDI files, tables, plots and rendered sound."""

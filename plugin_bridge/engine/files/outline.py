@@ -1,0 +1,23 @@
+"""The lows and highs of a waveform in a fixed number of columns, however long it is."""
+
+import numpy as np
+
+from plugin_bridge.dsp.records import Samples
+
+COLUMNS = 3000
+
+
+class Outline:
+    def __init__(self, frames: int, sample_rate: float) -> None:
+        self._step, self._seen = -(-frames // COLUMNS), 0
+        self.times_s = np.arange(0, frames, self._step) / sample_rate
+        self.lows, self.highs = np.zeros((2, len(self.times_s)))
+
+    def trace(self, block: Samples) -> Samples:
+        """Takes in `block`, and passes it on."""
+        columns = np.minimum((self._seen + np.arange(len(block))) // self._step, len(self.lows) - 1)
+        safe = np.clip(np.nan_to_num(block), -4, 4).astype(np.float64)
+        np.minimum.at(self.lows, columns, safe)
+        np.maximum.at(self.highs, columns, safe)
+        self._seen += len(block)
+        return block

@@ -1,0 +1,222 @@
+"""The pipeline as an audio thread runs it, controlled from another thread with no lock.
+
+Each field that the two share has one writer, and changes in a single store.
+"""
+
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+import mido
+import numpy as np
+from numpy.typing import NDArray
+
+from plugin_bridge.audio.backends import base
+from plugin_bridge.audio.backends.threaded import run_cycle
+from plugin_bridge.dsp import native, ring
+from plugin_bridge.dsp.kernel import c_function, kernel
+from plugin_bridge.dsp.native import VOID
+from plugin_bridge.dsp.records import Samples, Struct, blank, by_name
+from plugin_bridge.dsp.ring import Reader, SampleRing
+from plugin_bridge.engine import pipeline
+from plugin_bridge.engine.pipeline import ANNOUNCE, BYPASS, PANIC, SUSTAIN
+from plugin_bridge.hosting.process import shared_memory
+from plugin_bridge.hosting.process.shared_memory import SharedMemory
+from plugin_bridge.midi import wire
+from plugin_bridge.midi.wire import Outbox
+from plugin_bridge.once import once
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.tracking.clock import HOP_RATE
+
+AUDIO_FRAMES = 1 << 20  # 5 s at the highest rate
+DRY, SILENT = 0, 1
+CHROMA_SPAN_DB = 60.0
+
+
+class LiveState(Struct):
+    convert: int
+    state: int
+    # Written by the control thread:
+    settings: int
+    switches: int
+    rack: int  # the address of a SharedMemory, or DRY or SILENT
+    announcements_asked: int
+    panics_asked: int
+    plays_file: bool
+    playback: Annotated[SampleRing, AUDIO_FRAMES, 1]
+    # Written by the audio thread:
+    announcements_made: int
+    panics_made: int
+    played_back: int
+    cycles: int
+    heard: Annotated[SampleRing, AUDIO_FRAMES, 1]
+
+
+_live_at = native.record_at(LiveState)
+
+
+@kernel
+def _play_back(live: LiveState, samples: Samples) -> None:
+    ready = min(len(samples), ring.published(live.playback) - live.played_back)
+    for n in range(len(samples)):
+        slot = ring.slot(live.playback, live.played_back + n)
+        samples[n] = live.playback.items[slot, 0] if n < ready else 0
+    live.played_back += ready
+
+
+@kernel
+def _sound(rack: int, outbox: Outbox, first_message: int, left: Samples, right: Samples) -> None:
+    if rack not in (DRY, SILENT):
+        shared_memory.exchange(shared_memory.link_at(rack), outbox, first_message, left, right)
+        return
+    for n in range(len(left)):
+        right[n] = left[n] = left[n] if rack == DRY else 0
+
+
+def _cycle(address: int, block: int, right: int, count: int) -> None:
+    live, samples = _live_at(address), native.samples_at(block, count)
+    if live.plays_file:
+        _play_back(live, samples)
+    asked, settings, rack = live.announcements_asked, live.settings, live.rack
+    outbox = pipeline.state_at(live.state).encoder.outbox
+    first_message = outbox.messages.written
+    native.memory_barrier()
+    requests = live.switches | (ANNOUNCE if asked != live.announcements_made else 0)
+    live.announcements_made, panics = asked, live.panics_asked
+    requests |= PANIC if panics != live.panics_made else 0
+    live.panics_made = panics
+    pipeline.call(live.convert, (live.state, settings, block, count, requests))
+    for n in range(count):
+        if not abs(samples[n]) < 1e30:  # NaN or infinity must not reach a loudspeaker
+            samples[n] = 0
+        live.heard.items[ring.slot(live.heard, live.heard.written + n), 0] = samples[n]
+    ring.publish(live.heard, count)
+    _sound(rack, outbox, first_message, samples, native.samples_at(right, count))
+    live.cycles += 1
+
+
+@kernel
+def _queue(address: int, samples: Samples) -> None:
+    playback = _live_at(address).playback
+    for n in range(len(samples)):
+        playback.items[ring.slot(playback, playback.written + n), 0] = samples[n]
+    ring.publish(playback, len(samples))
+
+
+@kernel
+def _hand_over(field: NDArray[np.int64], address: int) -> None:
+    native.memory_barrier()
+    field[0] = address
+
+
+@once
+def compiled() -> Any:
+    pipeline.compiled()
+    return c_function(_cycle, VOID(*base.CYCLE))
+
+
+class LiveEngine:
+    def __init__(self, preset: Preset, sample_rate: float, *, plays_file: bool = False) -> None:
+        self.sample_rate, self._live = sample_rate, blank(LiveState)
+        self._address, self._state = native.address_of(self._live), pipeline.make_state(sample_rate)
+        self._live.convert = pipeline.compiled().address
+        self._live.state, self._live.plays_file = native.address_of(self._state), plays_file
+        self._outbox = self._state.encoder.outbox
+        self._kept: dict[
+            str, list[tuple[int, Struct | None]]
+        ] = {}  # each with the cycle at which it came
+        self.set_preset(preset)
+        self.link = base.Engine(compiled().address, self._address, self._outbox)
+        self.run(np.zeros(0, np.float32))
+
+    @property
+    def cycles(self) -> int:
+        return int(self._live.cycles)
+
+    @property
+    def frames(self) -> int:
+        return int(self._live.heard.written)
+
+    def _point(self, field: str, address: int, target: Struct | None) -> None:
+        """What it pointed at is kept until the cycle that may still be reading it has ended."""
+        _hand_over(by_name(self._live)[field].reshape(1), address)
+        kept = self._kept.setdefault(field, [])
+        kept.append((self.cycles, target))
+        while len(kept) > 1 and kept[1][0] < self.cycles:
+            del kept[0]
+
+    def set_preset(self, preset: Preset) -> None:
+        settings = pipeline.make_settings(preset.looking_ahead(False), self.sample_rate)
+        self._point("settings", native.address_of(settings), settings)
+        self.is_poly = preset.is_poly
+
+    def set_rack(self, shared: SharedMemory | None, *, passes_dry: bool = False) -> None:
+        without = DRY if passes_dry else SILENT
+        self._point("rack", without if shared is None else native.address_of(shared), shared)
+
+    def set_switches(self, *, bypass: bool, sustain: bool) -> None:
+        self._live.switches = BYPASS * bypass | SUSTAIN * sustain
+
+    def announce(self) -> None:
+        self._live.announcements_asked += 1
+
+    def panic(self) -> None:
+        self._live.panics_asked += 1
+
+    def route_positions(self, preset: Preset) -> list[float | None]:
+        """For display: each route's place in its range, or None before its source has moved."""
+        positions = self._state.modulator.positions[: len(preset.modulation)].tolist()
+        return [position if position >= 0 else None for position in positions]
+
+    def sounding_note(self) -> tuple[int | None, float]:
+        """The note on the string and its age in seconds. For display: it may be a hop stale."""
+        voice = self._state.tracker.voice
+        note = round(voice.follower.pitch) if voice.is_sounding else None
+        if self.is_poly and sum(one.is_sounding for one in self._state.poly.voices.each) > 1:
+            note = None
+        return note, float(voice.age) / HOP_RATE
+
+    def chroma(self, preset: Preset) -> list[float]:
+        """For display: how strongly each pitch class sounds, from 0 to 1."""
+        chroma, (note, _) = [0.0] * 12, self.sounding_note()
+        if not preset.is_poly:
+            return [float(note is not None and note % 12 == n) for n in range(12)]
+        for voice in self._state.poly.voices.each:
+            if voice.is_sounding:
+                level = min(1.0, max(0.15, 1 + float(voice.level_db) / CHROMA_SPAN_DB))
+                chroma[voice.note % 12] = max(chroma[voice.note % 12], level)
+        return chroma
+
+    @property
+    def next_cue(self) -> int:
+        return int(self._state.actions.next_cue)
+
+    def set_controller(self, number: int, value: int) -> None:
+        self._state.modulator.controllers[number] = value / 127
+
+    def pluck(self, preset: Preset) -> pipeline.Pluck | None:
+        """For display."""
+        return pipeline.last_pluck(self._state, preset)
+
+    def messages(self) -> Reader:
+        return Reader(self._outbox.messages)
+
+    def audio(self) -> Reader:
+        return Reader(self._live.heard)
+
+    def queue_playback(self, samples: Samples) -> None:
+        _queue(self._address, samples)
+
+    @property
+    def playback_waiting(self) -> int:
+        return int(self._live.playback.written - self._live.played_back)
+
+    def run(self, block: Samples) -> None:
+        """One cycle on this thread, while no back end is running."""
+        run_cycle(self.link.cycle, self._address, block)
+
+    def send_first(self, messages: Iterable[mido.Message]) -> None:
+        """While no back end is running."""
+        for message in messages:
+            sent = self._outbox.messages
+            sent.items[sent.written, wire.STATUS :] = message.bytes()
+            sent.written += 1

@@ -1,0 +1,129 @@
+"""Keeps a rack sounding beside the live engine, through edits, crashes and hangs."""
+
+import threading
+from collections.abc import Callable, Collection
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from plugin_bridge.engine.live.live_engine import LiveEngine
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.hosting.process.child import Child
+from plugin_bridge.hosting.process.remote_rack import PluginError, RemoteRack, warm_child
+from plugin_bridge.hosting.rack.rack import NOBODY
+from plugin_bridge.hosting.scanning.catalogue import resolve_rack
+from plugin_bridge.preset.rack import WiredRack
+
+
+def _needs_no_reload(old: WiredRack, new: WiredRack) -> bool:
+    def layout(rack: WiredRack) -> list[object]:
+        return [(type(s), s.plugin, s.id, s.state) for s in rack.slots] + [
+            len(rack.effects),
+            rack.wires,
+        ]
+
+    pairs = zip(old.slots, new.slots, strict=True)
+    return layout(old) == layout(new) and all(
+        a.parameters.keys() <= b.parameters.keys() for a, b in pairs
+    )
+
+
+class LiveRack:
+    """Nothing here blocks: a new rack loads while the old one plays."""
+
+    def __init__(self, engine: LiveEngine, say: Callable[[str], None]) -> None:
+        self._engine, self._say, self._asked = engine, say, (WiredRack(), 0)
+        self._playing: RemoteRack | None = None
+        self._coming: RemoteRack | None = None
+        self._spare: Child | None = None  # already started, so that sound is soon back
+        self._finder = ThreadPoolExecutor(1)  # finding a plugin by name may take a scan
+        self._finding: Future[WiredRack] | None = None
+        self._late_before = 0
+
+    @property
+    def load(self) -> float:
+        return float(self._playing.link.load) if self._playing else 0.0
+
+    @property
+    def late_blocks(self) -> int:
+        return self._late_before + (int(self._playing.link.late_blocks) if self._playing else 0)
+
+    def _start(self, plan: WiredRack, left_out: Collection[int] = ()) -> None:
+        if self._coming:
+            self._coming.close(politely=False)
+        child, self._spare = self._spare or warm_child(), None
+        rate, block = self._engine.sample_rate, self._asked[1]
+        self._coming = RemoteRack(child, plan, rate, block, is_live=True, left_out=left_out)
+
+    def _replace_playing(self, rack: RemoteRack | None, *, passes_dry: bool = False) -> None:
+        self._late_before, old, self._playing = self.late_blocks, self._playing, rack
+        self._engine.set_rack(rack.link if rack else None, passes_dry=passes_dry)
+        if old:
+            threading.Thread(target=old.close).start()
+
+    def _take(self, plan: WiredRack) -> None:
+        current = self._coming or self._playing
+        if not plan.slots:
+            if self._coming:
+                self._coming.close(politely=False)
+            self._coming = None
+            self._replace_playing(None, passes_dry=True)
+        elif (
+            current
+            and current.link.block == self._asked[1]
+            and _needs_no_reload(current.plan, plan)
+        ):
+            current.update(plan)
+        else:
+            self._start(plan)
+
+    def _leave_out(self, rack: RemoteRack, error: PluginError) -> None:
+        rack.close(politely=False)
+        if rack is self._coming:
+            self._coming = None
+        else:
+            self._replace_playing(None)
+        if rack.names is None and self._playing:
+            self._say(f"{error} The rack's old settings stay.")
+        elif error.number == NOBODY:
+            self._say(f"{error} It is silent until the preset's rack is changed.")
+        else:
+            self._say(f"{error} It is left out.")
+            if not self._coming:
+                self._start(rack.plan, rack.left_out | {error.number})
+
+    def _check_racks(self) -> None:
+        for rack in (self._playing, self._coming):
+            try:
+                rack.check(self._say) if rack else None
+            except PluginError as error:
+                assert rack
+                self._leave_out(rack, error)
+        if self._coming and self._coming.names is not None:
+            ready, self._coming = self._coming, None
+            self._replace_playing(ready)
+            self._engine.announce()
+            self._spare = self._spare or warm_child()
+            latency_ms = 1000 * (ready.link.latency + ready.link.block) / self._engine.sample_rate
+            self._say(
+                f"Rack: {', '.join(ready.names or ['empty'])}; {latency_ms:.1f} ms more latency."
+            )
+
+    def tend(self, wanted: WiredRack, block: int) -> None:
+        if (wanted, block) != self._asked:
+            if wanted.slots and not self._playing:
+                self._engine.set_rack(None, passes_dry=False)
+            self._asked, self._finding = (wanted, block), self._finder.submit(resolve_rack, wanted)
+        if self._finding and self._finding.done():
+            found, self._finding = self._finding, None
+            try:
+                self._take(found.result())
+            except BridgeError as error:
+                self._say(f"{error} The rack's old settings stay.")
+        self._check_racks()
+
+    def close(self) -> None:
+        self._finder.shutdown(wait=False, cancel_futures=True)
+        for rack in (self._playing, self._coming):
+            if rack:
+                rack.close(politely=rack is self._playing)
+        if self._spare:
+            self._spare.close()

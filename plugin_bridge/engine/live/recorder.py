@@ -1,0 +1,71 @@
+"""Records the dry audio and its MIDI side by side. Both files are whole after every write."""
+
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+from plugin_bridge.audio.files.writing import MOST_FRAMES, WavWriter
+from plugin_bridge.engine.live.live_engine import LiveEngine
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.files import cannot_write
+from plugin_bridge.midi import wire
+from plugin_bridge.midi.programs import instrument_messages
+from plugin_bridge.midi.smf import MidiFileWriter
+from plugin_bridge.midi.timeline import Timeline
+from plugin_bridge.preset.schema import Preset
+
+
+def _free_name(folder: Path) -> Path:
+    stem = datetime.now().strftime("take-%Y-%m-%d-%H%M%S")
+    paths = (folder / f"{stem}{f'-{n}' if n > 1 else ''}.wav" for n in count(1))
+    return next(p for p in paths if not p.exists() and not p.with_suffix(".mid").exists())
+
+
+class Recorder:
+    """Make it before the engine starts: sample 0 of the audio is then tick 0 of the MIDI."""
+
+    def __init__(self, folder: Path, engine: LiveEngine, preset: Preset) -> None:
+        self._engine, self._audio, self._messages = engine, engine.audio(), engine.messages()
+        self._timeline, rate = Timeline(engine.sample_rate), engine.sample_rate
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self.path = _free_name(folder)
+            self._wav = WavWriter(self.path, rate)
+            self._midi = MidiFileWriter(
+                self.path.with_suffix(".mid"),
+                rate,
+                self.path.stem,
+                instrument=instrument_messages(preset),
+            )
+        except OSError as error:
+            raise cannot_write(folder, error) from error
+
+    def write(self, *, is_last: bool = False) -> None:
+        self._timeline.is_poly = self._engine.is_poly
+        samples = self._audio.read()[:, 0]
+        if self._audio.position > MOST_FRAMES:
+            raise BridgeError(f"{self.path}: has reached WAV's limit of 4 GB. Start a new take.")
+        for stamped in wire.stamped(self._messages.read().tolist()):
+            self._timeline.add(stamped)
+        now = self._audio.position
+        try:
+            if lost := now - len(samples) - self._wav.frames:  # silence keeps the two aligned
+                self._wav.write(np.zeros(lost, np.float32))
+            self._wav.write(samples)
+            settled = self._timeline.take(None if is_last else now)
+            self._midi.write(settled, now, self._timeline.pending)
+        except OSError as error:
+            raise cannot_write(self.path, error) from error
+
+    @property
+    def lost_frames(self) -> int:
+        return self._audio.dropped
+
+    def close(self) -> None:
+        try:
+            self._midi.close()
+            self._wav.close()
+        except OSError as error:
+            raise cannot_write(self.path, error) from error

@@ -1,0 +1,126 @@
+"""Fits a preset to how a recording's instrument is tuned, and says what was found."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from plugin_bridge.dsp.records import Samples
+from plugin_bridge.limits import LOWEST_NOTE
+from plugin_bridge.music.note_names import name_of
+from plugin_bridge.preset.schema import MOST_STRINGS, Instrument, Preset
+from plugin_bridge.tracking.pitch.low_notes import LowNoteFinder
+
+LOWEST_GUITAR_NOTE = 35  # B1, on seven strings
+LONGEST_DROP = 4  # in semitones: any lower, and it is another string
+# Tone does not tell a bass from a guitar that is tuned down, so what is played has to.
+HIGHEST_BASS_NOTE, MOST_HIGH_SHARE, MOST_CHORD_SHARE = 62, 0.05, 0.25
+LONG_LINE_NOTES, LOW_LINE = 24, range(LOWEST_GUITAR_NOTE, 56)
+
+
+@dataclass
+class Survey:
+    frames: int = 0
+    notes: Counter[int] = field(default_factory=Counter)
+    chords: int = 0
+
+    @property
+    def sounds_like_a_bass(self) -> bool:
+        total, lowest = self.notes.total(), min(self.notes, default=127)
+        high = sum(count for note, count in self.notes.items() if note > HIGHEST_BASS_NOTE)
+        if high > MOST_HIGH_SHARE * total or self.chords > MOST_CHORD_SHARE * total:
+            return False
+        stays_low = total >= LONG_LINE_NOTES and all(note in LOW_LINE for note in self.notes)
+        return lowest < LOWEST_GUITAR_NOTE or (stays_low and lowest < Instrument().lowest)
+
+
+def low_note_finder(preset: Preset, sample_rate: float) -> LowNoteFinder:
+    gate_db = preset.effective_gate_db - preset.input.gain_db
+    return LowNoteFinder(sample_rate, a4_hz=preset.instrument.a4_hz, gate_db=gate_db)
+
+
+def survey(blocks: Iterable[Samples], sample_rate: float, preset: Preset) -> Survey:
+    found, finder = Survey(), low_note_finder(preset, sample_rate)
+    for block in blocks:
+        found.frames += len(block)
+        for low_note in finder.hear(block):
+            found.notes[low_note.note] += 1
+            found.chords += low_note.has_fifth
+    return found
+
+
+def _likely_tuning(instrument: Instrument, lowest: int) -> tuple[int, ...]:
+    tuning, drop = sorted(instrument.tuning), instrument.lowest - lowest
+    if drop == 1:
+        return tuple(note - 1 for note in tuning)
+    return (lowest, *tuning[drop <= LONGEST_DROP and len(tuning) > 1 :])
+
+
+def reaching_down(preset: Preset, lowest: int) -> Preset:
+    """With a spare string a semitone under `lowest`, which may have been heard sharp."""
+    old = preset.instrument
+    if lowest >= old.lowest:
+        return preset
+    *strings, top = (max(LOWEST_NOTE, lowest - 1), *_likely_tuning(old, lowest))
+    frets = old.frets + max(old.tuning) - top
+    new = old.model_copy(update={"tuning": (*strings[: MOST_STRINGS - 1], top), "frets": frets})
+    return preset.model_copy(update={"instrument": new})
+
+
+def under_range_advice(preset: Preset, lowest: int) -> str:
+    instrument = preset.instrument
+    tuning = ",".join(map(name_of, _likely_tuning(instrument, lowest)))
+    or_bass = ", or use --preset bass" * (lowest < LOWEST_GUITAR_NOTE and not instrument.is_bass)
+    return (
+        f"{name_of(lowest)} was played, and notes under {name_of(instrument.lowest)} are left out. "
+        f"Change the tuning, as with --set instrument.tuning={tuning}{or_bass}."
+    )
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A preset, and how far a recording may change it."""
+
+    preset: Preset
+    keeps_tuning: bool = True
+    for_a_bass: "Choice | None" = None
+
+    @property
+    def widest(self) -> Preset:
+        return self.preset if self.keeps_tuning else reaching_down(self.preset, LOWEST_NOTE + 6)
+
+    def fit(self, found: Survey) -> "Fit":
+        if self.for_a_bass and found.sounds_like_a_bass:
+            return replace(self.for_a_bass.fit(found), is_recognised_bass=True)
+        lowest = min(found.notes, default=127)
+        if self.keeps_tuning and lowest < self.preset.instrument.lowest:
+            return Fit(self.preset, self.preset, left_out=lowest)
+        return Fit(reaching_down(self.preset, lowest), self.preset)
+
+
+@dataclass(frozen=True)
+class Fit:
+    preset: Preset
+    chosen: Preset  # before its range was widened
+    left_out: int | None = None  # the lowest note, where the user's tuning does not reach it
+    is_recognised_bass: bool = False
+
+    def warnings(self, source: Path) -> list[str]:
+        if self.left_out is None:
+            return []
+        return [f"{source}: {under_range_advice(self.preset, self.left_out)}"]
+
+    def remarks(self, lowest_key: int | None) -> list[str]:
+        """`lowest_key` is the lowest that the tracker then sent."""
+        remarks, usual = (
+            ["It sounds like a bass."] * self.is_recognised_bass,
+            self.chosen.instrument,
+        )
+        if lowest_key is not None and self.preset is not self.chosen:
+            lowest = max(self.preset.instrument.lowest, lowest_key - self.preset.midi.transpose)
+            if lowest < usual.lowest:
+                remarks.append(
+                    f"Found notes down to {name_of(lowest)}, under the usual "
+                    f"{name_of(usual.lowest)}."
+                )
+        return remarks

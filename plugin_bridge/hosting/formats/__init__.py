@@ -1,0 +1,1 @@
+"""Loads a plugin of each kind: built-in, VST3 and CLAP."""

@@ -1,0 +1,1 @@
+"""The child process that plugins run in, and the parent's side of it."""

@@ -1,0 +1,107 @@
+"""A rack in a child process, watched so that a crash or a hang can be laid at a plugin's door."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from pathlib import Path
+
+from plugin_bridge.errors import BridgeError
+from plugin_bridge.hosting.process import shared_memory
+from plugin_bridge.hosting.process.child import START_LIMIT_S, Child, Message
+from plugin_bridge.hosting.process.one_job import FAREWELL_S, see_log
+from plugin_bridge.hosting.rack.rack import NOBODY
+from plugin_bridge.preset.rack import WiredRack
+
+LIVE_HANG_S, FILE_HANG_S = 0.7, 5.0  # on one block
+
+
+class PluginError(BridgeError):
+    def __init__(self, plan: WiredRack, number: int, cause: str) -> None:
+        super().__init__(
+            f"{plan.slots[number].plugin if number != NOBODY else 'The rack'}: {cause}"
+        )
+        self.number = number
+
+
+def warm_child() -> Child:
+    child = Child()
+    child.send(job="warm")
+    return child
+
+
+class RemoteRack:
+    def __init__(
+        self,
+        child: Child,
+        plan: WiredRack,
+        sample_rate: float,
+        block: int,
+        *,
+        is_live: bool,
+        left_out: Collection[int] = (),
+    ) -> None:
+        """`plan` has been through catalogue.resolve_rack."""
+        self._child, self.plan, self.left_out = child, plan, set(left_out)
+        in_memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
+        descriptor, name = tempfile.mkstemp(prefix="plugin-bridge-", dir=in_memory)
+        os.close(descriptor)
+        self._path, self.link = Path(name), shared_memory.mapped(Path(name))
+        self.link.block, self.link.on_audio_thread, self.link.on_main_thread = (
+            block,
+            NOBODY,
+            NOBODY,
+        )
+        self._hang_s = LIVE_HANG_S if is_live else FILE_HANG_S
+        self.names: list[str] | None = None  # None until it is ready
+        self._limit_s, self._moved_at, self._made = START_LIMIT_S, time.monotonic(), 0
+        details = {"plan": plan.model_dump(), "sample_rate": sample_rate, "is_live": is_live}
+        child.send(job="run_rack", path=name, left_out=sorted(left_out), **details)
+
+    def _failure(self, cause: str) -> PluginError:
+        """With no plugin's call under way, a thread of one did it: blame the last that could."""
+        running = (int(self.link.on_main_thread), int(self.link.on_audio_thread))
+        slots = enumerate(self.plan.slots)
+        foreign = [n for n, slot in slots if slot.format != "builtin" and n not in self.left_out]
+        suspects = [n for n in running if n != NOBODY] + foreign[::-1] + [NOBODY]
+        return PluginError(self.plan, suspects[0], cause)
+
+    def _hear(self, message: Message, say: Callable[[str], None]) -> None:
+        self._moved_at = time.monotonic()
+        if "error" in message:
+            raise self._failure(message["error"])
+        if "say" in message:
+            say(message["say"])
+        elif "loading" in message:
+            self._limit_s = self.plan.load_limit_s
+            with suppress(OSError):  # both have it mapped; Windows lets it go only at the end
+                self._path.unlink()
+        elif "ready" in message:
+            self.names = message["ready"]
+
+    def check(self, say: Callable[[str], None]) -> None:
+        """Call often. Raises PluginError once the rack has failed."""
+        fate, link = self._child.fate, self.link
+        while message := self._child.receive(0.05 if fate else 0):
+            self._hear(message, say)
+        if fate:
+            raise self._failure(see_log(fate))
+        made, now = int(link.wet.written), time.monotonic()
+        is_idle = self.names is not None and link.dry.written - made < link.block
+        if made != self._made or is_idle:
+            self._made, self._moved_at = made, now
+        is_loading = self.names is None or link.on_main_thread != NOBODY
+        limit_s = self._limit_s if is_loading else self._hang_s
+        if now - self._moved_at > limit_s:
+            raise self._failure(see_log(f"did not answer in {limit_s:g} s"))
+
+    def update(self, plan: WiredRack) -> None:
+        """New settings for the same plugins."""
+        self.plan = plan
+        self._child.send(plan=plan.model_dump())
+
+    def close(self, *, politely: bool = True) -> None:
+        self._child.close(FAREWELL_S if politely else 0)
+        with suppress(OSError):
+            self._path.unlink()

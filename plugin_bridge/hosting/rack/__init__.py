@@ -1,0 +1,1 @@
+"""Plugins in chains, mixed to two channels."""

@@ -1,0 +1,30 @@
+"""What tells a DAW or a notation program which instrument a MIDI file is for."""
+
+import mido
+
+from plugin_bridge.preset.schema import Preset
+
+# General MIDI's, counted from 0.
+STEEL_GUITAR, CLEAN_GUITAR, ACOUSTIC_BASS, FINGERED_BASS = 25, 27, 32, 33
+
+
+def _program(preset: Preset) -> int | None:
+    if preset.midi.program != "auto":
+        return None if preset.midi.program == "none" else preset.midi.program
+    is_electric = preset.pickup.kind == "magnetic"
+    if preset.instrument.is_bass:
+        return FINGERED_BASS if is_electric else ACOUSTIC_BASS
+    return CLEAN_GUITAR if is_electric else STEEL_GUITAR
+
+
+def instrument_messages(preset: Preset) -> list[mido.Message]:
+    midi, program = preset.midi, _program(preset)
+    if program is None:
+        return []
+    channels = {midi.channel, *(split.channel or midi.channel for split in preset.splits)}
+    used = range(1, midi.mpe_channels + 2) if midi.mpe else sorted(channels)
+    changes = [mido.Message("program_change", channel=n - 1, program=program) for n in used]
+    name = mido.MetaMessage(
+        "instrument_name", name="Bass" if preset.instrument.is_bass else "Guitar"
+    )
+    return [name, *changes] if midi.program == "auto" else changes

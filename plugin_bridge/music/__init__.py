@@ -1,0 +1,1 @@
+"""The names of notes and of chords."""

@@ -1,0 +1,46 @@
+"""Where the engine's thread and the server's meet. The engine never waits for a page."""
+
+import json
+import queue
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future
+from typing import Any
+
+from plugin_bridge.panel.commands import Command
+from plugin_bridge.preset.schema import Preset
+
+KEPT_NEWS = 64  # a page that falls further behind loses the oldest
+Request = tuple[Command, Future[None]]
+
+
+def encoded(kind: str, content: dict[str, Any]) -> str:
+    return json.dumps({"kind": kind, **content}, allow_nan=False, separators=(",", ":"))
+
+
+class Mailbox:
+    def __init__(self, preset: Preset) -> None:
+        self.for_files = (preset, True)  # the settings, and whether their tuning is the user's
+        self.state = encoded("waiting", {})
+        self._news: deque[tuple[int, str]] = deque(maxlen=KEPT_NEWS)
+        self._requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
+        self.posted = 0
+
+    def post(self, kind: str, content: dict[str, Any]) -> None:
+        self._news.append((self.posted + 1, encoded(kind, content)))
+        self.posted += 1
+
+    def news_after(self, number: int) -> list[tuple[int, str]]:
+        return [item for item in self._news.copy() if item[0] > number]
+
+    def ask(self, command: Command) -> Future[None]:
+        """Each page has one request waiting at most, so the queue is bounded."""
+        outcome: Future[None] = Future()
+        self._requests.put((command, outcome))
+        return outcome
+
+    def requests(self) -> Iterator[Request]:
+        for _ in range(self._requests.qsize()):
+            command, outcome = self._requests.get()
+            if outcome.set_running_or_notify_cancel():
+                yield command, outcome

@@ -1,0 +1,61 @@
+"""The papers' decision: wait a fixed time after the onset, then take what passes a threshold."""
+
+from typing import Annotated
+
+from plugin_bridge.dsp.kernel import kernel, setting
+from plugin_bridge.dsp.records import Samples, Struct
+from plugin_bridge.tracking.clock import HOP, note_of, period_of
+from plugin_bridge.tracking.judge import verdict
+from plugin_bridge.tracking.judge.verdict import Verdict
+from plugin_bridge.tracking.listener import Listener
+from plugin_bridge.tracking.listening.history import LOW, MID, past
+from plugin_bridge.tracking.onset.attack import OPEN_HOPS
+from plugin_bridge.tracking.pitch import adf, autocorrelation
+from plugin_bridge.tracking.playing_range import PlayingRange
+
+RETRY_HOPS = 4
+PLUCK_GROWTH = 1.2
+HUM_MARGIN = 6.0  # over the gate: these rules cannot tell mains hum from a low note
+
+
+class RuleSettings(Struct):
+    uses_adf: bool
+    wait_periods: float
+
+
+class Scratch(Struct):
+    note: Annotated[Samples, OPEN_HOPS * HOP]
+    curve: Annotated[Samples, OPEN_HOPS * HOP]
+
+
+@setting
+def wait_periods(sureness: float, uses_adf: bool) -> float:
+    """Of the lowest note. The fastest is each paper's own least."""
+    return 1.1 + 1.6 * sureness if uses_adf else 2.0 + sureness
+
+
+@kernel
+def decide(
+    out: Verdict, scratch: Scratch, listener: Listener, settings: RuleSettings, notes: PlayingRange
+) -> None:
+    longest, shortest = period_of(notes.lowest - 0.5), period_of(notes.highest + 0.5)
+    size = min(int(settings.wait_periods * longest), (OPEN_HOPS - 2 * RETRY_HOPS) * HOP)
+    ready = listener.attack.age * HOP >= size and listener.attack.peak > HUM_MARGIN * notes.gate
+    if not ready:
+        verdict.withhold(out, 1)
+        return
+    note, history = scratch.note[:size], listener.history
+    for n in range(size):  # the lower bands stand in for the papers' low-pass filter
+        note[n] = past(history, size - 1 - n, LOW) + 0.5 * past(history, size - 1 - n, MID)
+    if settings.uses_adf:
+        period = adf.period(note, size - int(longest), shortest, scratch.curve)
+    else:
+        period = autocorrelation.period(note, shortest, longest)
+    plucked = (
+        verdict.growth(listener.attack, listener.levels, notes.longest_period_hops // 2)
+        > PLUCK_GROWTH
+    )
+    if shortest <= period <= longest and plucked:
+        verdict.give(out, round(note_of(period)), True, OPEN_HOPS)
+    else:
+        verdict.withhold(out, RETRY_HOPS)

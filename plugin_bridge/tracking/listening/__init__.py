@@ -1,0 +1,1 @@
+"""What is measured at each hop: bands, levels and the difference function."""

@@ -1,0 +1,1 @@
+"""The life of one sounding note: its bends, slides and end."""

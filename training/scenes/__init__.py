@@ -1,0 +1,1 @@
+"""The notes, noises and tone that both networks' scenes are made of."""
