@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from training.scenes.simulated import log_uniform
+from training.scenes.simulated import Wave, log_uniform
 
 STEPS = {0: 20, 1: 11, 2: 17, 3: 9, 4: 6, 5: 9, 7: 8, 9: 2, 10: 2, 12: 11, 14: 1, 19: 2, 24: 2}
 JOINS = ("silence", "rest", "same string", "other string", "let ring", "cut", "slur")
@@ -14,6 +14,22 @@ def following_note(rng: Generator, note: int, low: int, high: int) -> int:
     weights = np.array(list(STEPS.values()))
     step = int(rng.choice(list(STEPS), p=weights / weights.sum()) * rng.choice([-1, 1]))
     return next((n for n in (note + step, note - step) if low <= n <= high), note)
+
+
+def some_pace_s(rng: Generator) -> float:
+    return log_uniform(rng, 0.09, 0.3)
+
+
+def inflection(rng: Generator, t: Wave) -> Wave:
+    """The vibrato or bend, if any, of one note, in semitones. Neither is a new note."""
+    luck, since_s = rng.random(), np.maximum(t - rng.uniform(0.06, 0.2), 0)
+    if luck < 0.12:
+        depth = rng.uniform(0.1, 1.1) * np.minimum(1, since_s / log_uniform(rng, 0.02, 0.3))
+        phase = 2 * np.pi * rng.uniform(4, 7.5) * since_s
+        return np.asarray(depth * (np.sin(phase) if luck < 0.07 else 0.7 * (1 - np.cos(phase))))
+    if luck < 0.17:
+        return rng.uniform(0.5, 2) * np.minimum(1, since_s / rng.uniform(0.08, 0.3))
+    return np.zeros(len(t))
 
 
 def gap_after_s(rng: Generator, pace_s: float, join: str) -> float:
