@@ -15,6 +15,7 @@ from plugin_bridge.errors import BridgeError
 from plugin_bridge.limits import CLIPPING
 from plugin_bridge.midi.note_collector import NoteCollector
 from plugin_bridge.preset.schema import Input, Midi, Preset
+from plugin_bridge.tracking.listening.conditioning import made_safe
 
 LONGEST_S = 300
 FRAME_S = 0.025
@@ -106,7 +107,7 @@ def calibrate(audio: Samples, sample_rate: float, preset: Preset) -> Calibration
         raise BridgeError(
             "That is under a second of audio. Give silence, soft notes and hard notes."
         )
-    audio = np.clip(np.nan_to_num(audio), -4, 4)
+    audio = made_safe(audio)
     is_clipped = np.count_nonzero(np.abs(audio) >= CLIPPING) > 2
     audio = audio - np.median(audio)
     noise_db = _noise_db(audio, sample_rate)

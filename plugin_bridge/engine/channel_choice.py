@@ -10,6 +10,7 @@ from plugin_bridge.engine.converter import Converter
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi.note_collector import NoteCollector
 from plugin_bridge.preset.schema import Preset
+from plugin_bridge.tracking.listening.conditioning import made_safe
 
 STRETCH_S = 4.0
 AUDITIONS = 3  # stretches to a channel
@@ -51,7 +52,7 @@ def find_channel(
     liveliest: list[list[tuple[float, Samples]]] = [[] for _ in range(recording.channels)]
     for block in recording.blocks(size):
         on_block()
-        stretch = np.clip(np.nan_to_num(block), -4, 4)
+        stretch = made_safe(block)
         moves = _liveliness(stretch, int(FRAME_S * rate))
         for kept, move, samples in zip(liveliest, moves, stretch, strict=True):
             kept.append((float(move), samples.copy()))

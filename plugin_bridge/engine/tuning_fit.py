@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from plugin_bridge.dsp.records import Samples
-from plugin_bridge.limits import LOWEST_NOTE
+from plugin_bridge.limits import LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.music.note_names import name_of
-from plugin_bridge.preset.schema import MOST_STRINGS, Instrument, Preset
+from plugin_bridge.preset.schema import Instrument, Preset
 from plugin_bridge.tracking.pitch.low_notes import LowNoteFinder
 
 LOWEST_GUITAR_NOTE = 35  # B1, on seven strings

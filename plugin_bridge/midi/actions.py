@@ -95,9 +95,8 @@ def _perform(
 @kernel
 def act(actions: ActionState, encoder: Encoder, events: Events, settings: ActionSettings) -> None:
     """Call at every hop, after its notes have gone out."""
-    if (
-        actions.cue_list != settings.cue_list
-    ):  # presets that share their cues share the place in them
+    # Presets that share their cues share the place in them.
+    if actions.cue_list != settings.cue_list:
         actions.cue_list, actions.next_cue = settings.cue_list, 0
     actions.struck_hops -= 1
     if actions.struck_hops == 0:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE
+from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset.actions import MOST_ACTIONS, MOST_CUES, Action
 from plugin_bridge.preset.fields import (
@@ -27,7 +27,6 @@ from plugin_bridge.preset.poly import Poly
 from plugin_bridge.preset.rack import Effect, HostedInstrument, Rack, WiredRack
 
 FORMAT = 1
-MOST_STRINGS = 12
 HIGHEST_BASS_STRING = 54  # a baritone guitar's is B3, and a Bass VI's E3
 SENSITIVITY_SPAN_DB = 30.0
 

@@ -5,6 +5,11 @@ from collections.abc import Mapping
 from typing import Any, BinaryIO
 
 
+def read_at(file: BinaryIO, at: int, count: int) -> bytes:
+    file.seek(at)
+    return file.read(count)
+
+
 class FileView(io.RawIOBase):
     """A span of it, with some bytes replaced, and with no name to guess its kind from."""
 
@@ -15,8 +20,8 @@ class FileView(io.RawIOBase):
         room = memoryview(buffer).cast("B")[: max(0, len(self._span) - self._at)]
         if not room:
             return 0
-        start = self._file.seek(self._span.start + self._at)
-        data = self._file.read(len(room))
+        start = self._span.start + self._at
+        data = read_at(self._file, start, len(room))
         room[: len(data)] = data
         for at, patch in self._patches.items():
             for place, byte in enumerate(patch, at - start):

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import chain, islice, pairwise, repeat
 from typing import BinaryIO
 
+from plugin_bridge.audio.files.file_view import read_at
+
 LONG_PACKETS = 100_000  # about 40 minutes
 ROWS_AT_ONCE = 4096
 MOST_BOXES = 1000
@@ -20,17 +22,12 @@ class Box:
     content: range
 
 
-def _read(file: BinaryIO, at: int, count: int) -> bytes:
-    file.seek(at)
-    return file.read(count)
-
-
 def _boxes(file: BinaryIO, span: range) -> Iterator[tuple[bytes, Box]]:
     at = span.start
     for _ in range(MOST_BOXES):
         if at + 16 > span.stop:
             return
-        size, name, long_size = struct.unpack(">I4sQ", _read(file, at, 16))
+        size, name, long_size = struct.unpack(">I4sQ", read_at(file, at, 16))
         size, header = (long_size, 16) if size == 1 else (size, 8)
         if size < header or at + size > span.stop:
             return
@@ -53,7 +50,7 @@ def _rows(file: BinaryIO, box: Box, layout: str, skip: int = 8) -> Iterator[tupl
     """`skip` passes the table's version and its count."""
     row = struct.Struct(layout)
     for at in range(box.content.start + skip, box.content.stop, ROWS_AT_ONCE * row.size):
-        data = _read(file, at, min(ROWS_AT_ONCE * row.size, box.content.stop - at))
+        data = read_at(file, at, min(ROWS_AT_ONCE * row.size, box.content.stop - at))
         yield from row.iter_unpack(data[: len(data) - len(data) % row.size])
 
 
@@ -79,7 +76,7 @@ class LongSound:
         chunks = zip(_rows(file, tables[name], layout), self._packets_by_chunk(), strict=False)
         for (at,), count in chunks:
             for (size,), length in islice(samples, count):
-                if size > LARGEST_PACKET or at >> 62 or len(data := _read(file, at, size)) < size:
+                if size > LARGEST_PACKET or at >> 62 or len(data := read_at(file, at, size)) < size:
                     return
                 yield ticks, data
                 at, ticks = at + size, ticks + length
@@ -89,13 +86,13 @@ def _delay_ticks(file: BinaryIO, tables: dict[bytes, Box]) -> int | None:
     """None where the sound is edited in any other way."""
     if b"elst" not in tables:
         return 0
-    is_wide = _read(file, tables[b"elst"].content.start, 1) == b"\1"
+    is_wide = read_at(file, tables[b"elst"].content.start, 1) == b"\1"
     edits = list(islice(_rows(file, tables[b"elst"], ">QqI" if is_wide else ">IiI"), 2))
     return edits[0][1] if len(edits) == 1 and edits[0][1] >= 0 else None
 
 
 def _is_sound(file: BinaryIO, track: dict[bytes, Box]) -> bool:
-    return b"hdlr" in track and _read(file, track[b"hdlr"].content.start + 8, 4) == b"soun"
+    return b"hdlr" in track and read_at(file, track[b"hdlr"].content.start + 8, 4) == b"soun"
 
 
 def find(file: BinaryIO, size: int) -> LongSound | None:

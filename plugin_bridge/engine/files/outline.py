@@ -3,6 +3,7 @@
 import numpy as np
 
 from plugin_bridge.dsp.records import Samples
+from plugin_bridge.tracking.listening.conditioning import made_safe
 
 COLUMNS = 3000
 
@@ -16,7 +17,7 @@ class Outline:
     def trace(self, block: Samples) -> Samples:
         """Takes in `block`, and passes it on."""
         columns = np.minimum((self._seen + np.arange(len(block))) // self._step, len(self.lows) - 1)
-        safe = np.clip(np.nan_to_num(block), -4, 4).astype(np.float64)
+        safe = made_safe(block).astype(np.float64)
         np.minimum.at(self.lows, columns, safe)
         np.maximum.at(self.highs, columns, safe)
         self._seen += len(block)

@@ -14,14 +14,14 @@ from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.engine.channel_choice import find_channel
-from plugin_bridge.engine.converter import Converter
+from plugin_bridge.engine.files.as_played import AsPlayed
 from plugin_bridge.engine.tuning_fit import Choice, survey
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import check_apart, replacing
 from plugin_bridge.hosting.process import shared_memory
 from plugin_bridge.hosting.process.remote_rack import RemoteRack, warm_child
 from plugin_bridge.hosting.scanning.catalogue import resolve_rack
-from plugin_bridge.midi.timeline import LONGEST_LOOK_BACK_S, Timeline
+from plugin_bridge.midi.timeline import LONGEST_LOOK_BACK_S
 from plugin_bridge.midi.wire import Stamped
 from plugin_bridge.preset.schema import Preset
 
@@ -68,21 +68,14 @@ class _Run:
 
     def body(self, blocks: Iterator[Samples], preset: Preset) -> Iterator[Samples]:
         """The audio is held back until the notes in it have been dated at their attacks."""
-        converter, timeline = (
-            Converter(preset, self._rate),
-            Timeline(self._rate, is_poly=preset.is_poly),
-        )
-        delayed, now, back = np.zeros(0, np.float32), 0, int(LONGEST_LOOK_BACK_S * self._rate)
+        played = AsPlayed(preset, self._rate)
+        delayed, back = np.zeros(0, np.float32), int(LONGEST_LOOK_BACK_S * self._rate)
         for block in blocks:
-            for stamped in converter.process_stamped(block):
-                timeline.add(stamped)
-            now, delayed = now + len(block), np.concatenate([delayed, block])
-            yield from self._through(delayed[:-back], timeline.take(now))
+            delayed = np.concatenate([delayed, block])
+            yield from self._through(delayed[:-back], played.process(block))
             delayed = delayed[-back:]
-        for stamped in converter.flush_stamped():
-            timeline.add(stamped)
-        padding = self.latency + -(now + self.latency) % BLOCK
-        yield from self._through(np.pad(delayed, (0, padding)), timeline.take())
+        padding = self.latency + -(played.now + self.latency) % BLOCK
+        yield from self._through(np.pad(delayed, (0, padding)), played.flush())
         self.padding = padding - self.latency
 
     def tail(self, longest_s: float) -> Samples:

@@ -10,7 +10,7 @@ from pathlib import Path
 from plugin_bridge.audio.files.reading import open_recording
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.channel_choice import find_channel
-from plugin_bridge.engine.converter import Converter
+from plugin_bridge.engine.files.as_played import AsPlayed
 from plugin_bridge.engine.files.outline import Outline
 from plugin_bridge.engine.tuning_fit import Choice, survey
 from plugin_bridge.files import move_to_backup, replacing
@@ -18,9 +18,9 @@ from plugin_bridge.midi import signature
 from plugin_bridge.midi.note_collector import Note, NoteCollector
 from plugin_bridge.midi.programs import instrument_messages
 from plugin_bridge.midi.smf import DEFAULT_BPM, MidiFileWriter
-from plugin_bridge.midi.timeline import Timeline
 from plugin_bridge.midi.wire import Stamped
 from plugin_bridge.music.note_names import name_of
+from plugin_bridge.preset.schema import Preset
 
 COLUMNS = (
     "onset_s",
@@ -80,29 +80,19 @@ def _table(path: Path) -> Iterator[Callable[[Note], object]]:
         yield lambda note: table.writerow(_row(note))
 
 
-def _as_played(
-    converter: Converter, blocks: Iterable[Samples]
-) -> Iterator[tuple[list[Stamped], int]]:
-    """Messages in the order of playing, and the samples read so far."""
-    timeline, now = Timeline(converter.sample_rate, is_poly=converter.preset.is_poly), 0
-    for block in blocks:
-        now += len(block)
-        for stamped in converter.process_stamped(block):
-            timeline.add(stamped)
-        yield timeline.take(now), now
-    for stamped in converter.flush_stamped():
-        timeline.add(stamped)
-    yield timeline.take(), now
+def _batches(played: AsPlayed, blocks: Iterable[Samples]) -> Iterator[list[Stamped]]:
+    yield from map(played.process, blocks)
+    yield played.flush()
 
 
 def _notes_written(
-    converter: Converter, blocks: Iterable[Samples], midi: MidiFileWriter, keeps_bends: bool
+    preset: Preset, rate: float, blocks: Iterable[Samples], midi: MidiFileWriter, keeps_bends: bool
 ) -> Iterator[Note]:
     """Each as soon as it is over, so that memory does not grow with the recording."""
-    bend_range = converter.preset.midi.bend_range if keeps_bends else 0
-    collector = NoteCollector(converter.sample_rate, bend_range)
-    for messages, now in _as_played(converter, blocks):
-        midi.write(messages, now)
+    played = AsPlayed(preset, rate)
+    collector = NoteCollector(rate, preset.midi.bend_range if keeps_bends else 0)
+    for messages in _batches(played, blocks):
+        midi.write(messages, played.now)
         for stamped in messages:
             collector.see(stamped)
         yield from collector.take_finished()
@@ -150,7 +140,7 @@ def transcribe(
             midi = MidiFileWriter(drafts[job.midi], rate, title or job.source.stem, bpm, head)
             files.enter_context(closing(midi))
             table = files.enter_context(_table(drafts[job.notes])) if job.notes else None
-            for note in _notes_written(Converter(preset, rate), blocks, midi, keeps_notes):
+            for note in _notes_written(preset, rate, blocks, midi, keeps_notes):
                 result.count_in(note)
                 result.notes += [note] * keeps_notes
                 if table:

@@ -121,9 +121,8 @@ class LiveEngine:
         self._live.convert = pipeline.compiled().address
         self._live.state, self._live.plays_file = native.address_of(self._state), plays_file
         self._outbox = self._state.encoder.outbox
-        self._kept: dict[
-            str, list[tuple[int, Struct | None]]
-        ] = {}  # each with the cycle at which it came
+        # Each with the cycle at which it came.
+        self._kept: dict[str, list[tuple[int, Struct | None]]] = {}
         self.set_preset(preset)
         self.link = base.Engine(compiled().address, self._address, self._outbox)
         self.run(np.zeros(0, np.float32))

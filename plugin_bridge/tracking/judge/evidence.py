@@ -1,7 +1,7 @@
 """What the judge is shown: 64 figures for each semitone, and 64 for the moment as a whole.
 
 All lie from 0 to 1, and all but one are independent of level. Changing any of them means
-training the weights again and raising network.WEIGHTS_FORMAT.
+training the weights again, and those that users have stored must still load.
 """
 
 import math
@@ -39,9 +39,8 @@ class Evidence(Struct):
     curves: Annotated[Samples, CURVES, LAGS, BANDS]
     spectra: Annotated[Samples, 3, SEMITONES]
     cell_centres: Annotated[Samples, SEMITONES * CELLS]  # lags
-    cell_edges: Annotated[
-        Ints, SEMITONES * CELLS + 1
-    ]  # a cell has the lags from the next edge to its own
+    # A cell has the lags from the next edge to its own.
+    cell_edges: Annotated[Ints, SEMITONES * CELLS + 1]
 
 
 def configure(evidence: Evidence) -> None:

@@ -135,7 +135,7 @@ def _normalise(network: JudgeNetwork, first: int, stop: int) -> None:
 def weigh(
     network: JudgeNetwork, weights: JudgeWeights, evidence: Evidence, lowest: int, highest: int
 ) -> None:
-    """Fill `net.chances` for the notes from `lowest` to `highest`."""
+    """Fill `network.chances` for the notes from `lowest` to `highest`."""
     first, stop = lowest - LOWEST_NOTE, highest + 1 - LOWEST_NOTE
     _summarise(network, weights, evidence)
     _relate(network, weights, first, stop)

@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+import numpy as np
+
 from plugin_bridge.dsp import biquad, resample
 from plugin_bridge.dsp.biquad import Coefficients, FilterMemory
 from plugin_bridge.dsp.envelope import from_db
@@ -73,6 +75,11 @@ def choose(
     settings.gain, settings.own_rate = from_db(gain_db), RATE * a4_hz / A4_HZ
     set_input_rate(settings, sample_rate)
     biquad.assign(settings.rumble, biquad.gentle_high_pass(RUMBLE_SHARE * lowest_hz, RATE))
+
+
+def made_safe(samples: Samples) -> Samples:
+    """For code that reads audio without a conditioner."""
+    return np.clip(np.nan_to_num(samples), -LOUDEST, LOUDEST)
 
 
 @kernel

@@ -17,9 +17,8 @@ from plugin_bridge.tracking.listening.history import BANDS, MID, History
 class Dips(Struct):
     curve: Annotated[Samples, LAGS, BANDS]
     depths: Annotated[Samples, SEMITONES]  # the least of the ADF's MID band
-    edges: Annotated[
-        Ints, SEMITONES + 1
-    ]  # a semitone has the lags from the next edge up to its own
+    # A semitone has the lags from the next edge up to its own.
+    edges: Annotated[Ints, SEMITONES + 1]
 
 
 def configure(dips: Dips) -> None:

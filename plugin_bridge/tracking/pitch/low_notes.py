@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking.clock import A4_NOTE
+from plugin_bridge.tracking.listening.conditioning import made_safe
 
 Values = NDArray[np.float64]
 
@@ -86,7 +87,7 @@ class LowNoteFinder:
         self._run: list[float] = []
 
     def _spectra(self, block: Samples) -> Values:
-        samples = np.concatenate([self._unaveraged, np.clip(np.nan_to_num(block), -4, 4)])
+        samples = np.concatenate([self._unaveraged, made_safe(block)])
         whole = len(samples) - len(samples) % self._factor
         averaged = samples[:whole].reshape(-1, self._factor).mean(axis=1)
         slow, self._unaveraged = np.concatenate([self._unframed, averaged]), samples[whole:]

@@ -12,9 +12,9 @@ from plugin_bridge.dsp import lanes
 from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.dsp.lanes import WIDE
 from plugin_bridge.dsp.records import Doubles, Ints, Samples, Struct
+from plugin_bridge.limits import MOST_STRINGS
 from plugin_bridge.tracking.pluck.combs import PLACES, STEP, Combs
 
-MOST_STRINGS = 12
 PICKUP_MM = 408  # places that the pickup is looked for in, one to a millimetre
 NEVER = 1e6
 FRET_COST = 0.25  # players keep to low frets more than high ones

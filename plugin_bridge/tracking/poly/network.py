@@ -41,9 +41,8 @@ class ChordWeights(Struct):
     evidence: Annotated[Samples, len(PARTIAL_TAPS), PARTIAL, HIDDEN]
     evidence_from_moment: Annotated[Samples, HIDDEN, HIDDEN]
     evidence_bias: Annotated[Samples, PITCHES, HIDDEN]
-    renew: Annotated[
-        Samples, HIDDEN, 2 * HIDDEN
-    ]  # how much of the memory to replace, and with what
+    # How much of the memory to replace, and with what.
+    renew: Annotated[Samples, HIDDEN, 2 * HIDDEN]
     renew_from_outlook: Annotated[Samples, HIDDEN, 2 * HIDDEN]
     renew_bias: Annotated[Samples, 2 * HIDDEN]
     rumour: Annotated[Samples, HIDDEN, WIDE]  # only RUMOUR columns are used
