@@ -1,6 +1,7 @@
 """`bench`: how much of this computer the tracker takes."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -16,6 +17,9 @@ def bench(
         int, Option(min=LOWEST_RATE, max=HIGHEST_RATE, help="The sample rate.")
     ] = 48_000,
     seconds: Annotated[int, Option(min=2, max=600, help="Of audio, for each row.")] = 60,
+    take: Annotated[
+        Path | None, Option("--input", help="Also time this recording, and compare on it.")
+    ] = None,
     jack: Annotated[
         bool, Option("--jack", help="Also count JACK's cycles beside a busy Python thread.")
     ] = False,
@@ -29,9 +33,9 @@ def bench(
     from plugin_bridge.measure import contention, timing
 
     settings = options.preset_from(preset, assignments)
-    timings = timing.benchmark(settings, block=block, rate=rate, seconds=seconds)
-    speeds = {t.tool: t.speed for t in timings if t.material == "whole range"}
-    ratio = speeds["plugin-bridge"] / speeds["aubio"] if "aubio" in speeds else None
+    played = timing.time_take(settings, take, block=block, seconds=seconds) if take else []
+    timings = timing.benchmark(settings, block=block, rate=rate, seconds=seconds) + played
+    ratio = timing.speed_over_aubio(timings)
     rack = timing.time_rack(settings.with_plugins(plugins or [], synths or []), rate)
     share = contention.cycles_beside_busy_thread(settings) if jack else None
     if as_json:

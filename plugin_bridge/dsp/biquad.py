@@ -28,6 +28,8 @@ BUTTERWORTH_Q = math.sqrt(0.5)
 SILENCE = 1e-15  # flushed to zero, so that a decaying filter never reaches slow denormals
 
 Design = tuple[float, float, float, float, float]  # b0, b1, b2, a1, a2
+Past = tuple[float, float, float, float]  # x1, x2, y1, y2
+OUTPUT = 2
 
 
 @setting
@@ -60,12 +62,28 @@ def assign(coefficients: Coefficients, design: Design) -> None:
 
 
 @kernel
+def recall(memory: FilterMemory) -> Past:
+    """For a loop of `advance`, which then keeps it in registers."""
+    return memory.x1, memory.x2, memory.y1, memory.y2
+
+
+@kernel
+def advance(coefficients: Coefficients, past: Past, sample: float) -> Past:
+    """The output is at OUTPUT."""
+    x1, x2, y1, y2 = past
+    forward = coefficients.b0 * sample + coefficients.b1 * x1 + coefficients.b2 * x2
+    return sample, x1, forward - coefficients.a2 * y2 - coefficients.a1 * y1, y1
+
+
+@kernel
+def keep(memory: FilterMemory, past: Past) -> None:
+    memory.x1, memory.x2, memory.y1, memory.y2 = past
+    if abs(past[2]) + abs(past[3]) < SILENCE:
+        memory.y1 = memory.y2 = 0.0
+
+
+@kernel
 def step(coefficients: Coefficients, memory: FilterMemory, sample: float) -> float:
-    forward = coefficients.b0 * sample + coefficients.b1 * memory.x1 + coefficients.b2 * memory.x2
-    out = forward - coefficients.a2 * memory.y2
-    out -= coefficients.a1 * memory.y1
-    if abs(out) < SILENCE:
-        out = 0.0
-    memory.x2, memory.x1 = memory.x1, sample
-    memory.y2, memory.y1 = memory.y1, out
-    return out
+    past = advance(coefficients, recall(memory), sample)
+    keep(memory, past)
+    return past[OUTPUT]

@@ -2,7 +2,7 @@
 
 from plugin_bridge.dsp import lanes
 from plugin_bridge.dsp.kernel import kernel
-from plugin_bridge.dsp.lanes import WIDE
+from plugin_bridge.dsp.lanes import WIDE, Vector
 from plugin_bridge.dsp.records import Samples
 
 ROW_BLOCK = 6  # sums in flight: as many as AVX2's registers hold
@@ -12,7 +12,21 @@ ROW_BLOCK = 6  # sums in flight: as many as AVX2's registers hold
 def add_product(out: Samples, vector: Samples, weights: Samples) -> None:
     """out += vector @ weights."""
     inputs, outputs = weights.shape
-    for column in range(outputs // WIDE):
+    for block in range(outputs // (4 * WIDE)):  # four sums hide each other's latency
+        to = block * 4 * WIDE
+        s0, s1 = lanes.load(out, to), lanes.load(out, to + WIDE)
+        s2, s3 = lanes.load(out, to + 2 * WIDE), lanes.load(out, to + 3 * WIDE)
+        for i in range(inputs):
+            value, at = lanes.load_one_repeated(vector, i), i * outputs + to
+            s0 += value * lanes.load(weights, at)
+            s1 += value * lanes.load(weights, at + WIDE)
+            s2 += value * lanes.load(weights, at + 2 * WIDE)
+            s3 += value * lanes.load(weights, at + 3 * WIDE)
+        lanes.store(out, to, s0)
+        lanes.store(out, to + WIDE, s1)
+        lanes.store(out, to + 2 * WIDE, s2)
+        lanes.store(out, to + 3 * WIDE, s3)
+    for column in range(outputs // (4 * WIDE) * 4, outputs // WIDE):
         total = lanes.load(out, column * WIDE)
         for i in range(inputs):
             weight = lanes.load(weights, i * outputs + column * WIDE)
@@ -67,3 +81,20 @@ def rectify(values: Samples, first: int, stop: int) -> None:
     """Zero what is negative, between two flat indices."""
     for at in range(first // WIDE, stop // WIDE):
         lanes.store(values, at * WIDE, max(lanes.load(values, at * WIDE), lanes.fill(0)))
+
+
+@kernel
+def tanh(x: Vector) -> Vector:
+    """By a Padé approximant, which is within 1e-4 of it up to 5."""
+    x = min(lanes.fill(4.97), max(lanes.fill(-4.97), x))
+    s = x * x
+    over = lanes.fill(135135) + s * (lanes.fill(17325) + s * (lanes.fill(378) + s))
+    under = lanes.fill(135135) + s * (
+        lanes.fill(62370) + s * (lanes.fill(3150) + s * lanes.fill(28))
+    )
+    return x * over / under
+
+
+@kernel
+def sigmoid(x: Vector) -> Vector:
+    return (tanh(x * lanes.fill(0.5)) + lanes.fill(1)) * lanes.fill(0.5)

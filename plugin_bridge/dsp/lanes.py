@@ -114,6 +114,10 @@ def _smaller(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", a, b), a, b)
 
 
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
 def _reducer(combine: Callable[[Any, Any, Any], Any]) -> Any:
     def reduce(_typing: Any, lanes: Any) -> Any:
         def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
@@ -130,7 +134,8 @@ def _reducer(combine: Callable[[Any, Any, Any], Any]) -> Any:
     return intrinsic(reduce)
 
 
-total, least = _reducer(lambda builder, a, b: builder.fadd(a, b)), _reducer(_smaller)
+total = _reducer(lambda builder, a, b: builder.fadd(a, b))
+least, greatest = _reducer(_smaller), _reducer(_larger)
 
 
 def _define(function: Any, arity: int, build: Callable[..., Any]) -> None:
@@ -153,4 +158,4 @@ _define(operator.mul, 2, lambda builder, a, b: builder.fmul(a, b, flags=_FUSABLE
 _define(operator.truediv, 2, lambda builder, a, b: builder.fdiv(a, b))
 _define(abs, 1, _llvm("fabs"))
 _define(min, 2, _smaller)
-_define(max, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+_define(max, 2, _larger)

@@ -10,7 +10,7 @@ from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.dsp.lanes import WIDE
 from plugin_bridge.dsp.records import Samples, Struct
 
-KEEP_NORMAL = 1e-12  # a constant input that keeps silent resonators out of denormals
+KEEP_NORMAL = 1e-12  # a nudge that keeps silent resonators out of denormals
 
 
 class Resonators(Struct):
@@ -35,14 +35,22 @@ def configure(
 
 @kernel
 def excite(resonators: Resonators, samples: Samples) -> None:
-    for n in range(len(samples)):  # outermost, so that no step waits for the one before
-        drive = lanes.fill(samples[n] + KEEP_NORMAL)
-        for group in range(len(resonators.reals) // WIDE):
-            at = group * WIDE
-            cos, sin = lanes.load(resonators.cos, at), lanes.load(resonators.sin, at)
-            real, imag = lanes.load(resonators.reals, at), lanes.load(resonators.imags, at)
-            lanes.store(resonators.reals, at, drive + real * cos - imag * sin)
-            lanes.store(resonators.imags, at, real * sin + imag * cos)
+    """An even number of them: two at a step halve the chain that each step waits for."""
+    for group in range(len(resonators.reals) // WIDE):
+        at = group * WIDE
+        cos, sin = lanes.load(resonators.cos, at), lanes.load(resonators.sin, at)
+        cos_2, sin_2 = cos * cos - sin * sin, (cos + cos) * sin
+        real, imag = lanes.load(resonators.reals, at), lanes.load(resonators.imags, at)
+        real += lanes.fill(KEEP_NORMAL)
+        for pair in range(len(samples) // 2):
+            first = lanes.load_one_repeated(samples, 2 * pair)
+            drive = first * cos + lanes.load_one_repeated(samples, 2 * pair + 1)
+            real, imag = (
+                drive + real * cos_2 - imag * sin_2,
+                first * sin + real * sin_2 + imag * cos_2,
+            )
+        lanes.store(resonators.reals, at, real)
+        lanes.store(resonators.imags, at, imag)
 
 
 @kernel

@@ -18,6 +18,7 @@ from plugin_bridge.midi import wire
 from plugin_bridge.midi.wire import Stamped
 from plugin_bridge.once import once
 from plugin_bridge.preset.schema import Preset
+from plugin_bridge.tracking import tuning
 
 PIECE_S = 1.0  # of audio in one call: its messages always fit the ring
 _NOTHING = np.zeros(0, np.float32)
@@ -77,6 +78,13 @@ class Converter:
     @property
     def pluck(self) -> pipeline.Pluck | None:
         return pipeline.last_pluck(self._state, self._preset)
+
+    @property
+    def cents_off(self) -> float:
+        return pipeline.cents_off(self._state)
+
+    def foresee_tuning(self, turns: complex, notes: int) -> None:
+        tuning.foresee(self._state.tuning, turns, notes)
 
     def set_preset(self, preset: Preset) -> None:
         """Takes effect with the next block. A sounding note goes on, and ends as it began."""

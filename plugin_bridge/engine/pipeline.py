@@ -14,9 +14,9 @@ from plugin_bridge.midi.modulator import Modulator, ModulatorSettings
 from plugin_bridge.midi.routing import Routing
 from plugin_bridge.once import once
 from plugin_bridge.preset.schema import Preset
-from plugin_bridge.tracking import mono
+from plugin_bridge.tracking import mono, tuning
 from plugin_bridge.tracking.clock import HOP
-from plugin_bridge.tracking.events import Events
+from plugin_bridge.tracking.events import START, Events
 from plugin_bridge.tracking.listening import conditioning
 from plugin_bridge.tracking.mono import MonoSettings, MonoTracker
 from plugin_bridge.tracking.note import voice
@@ -24,6 +24,7 @@ from plugin_bridge.tracking.poly import chord_detector, voices
 from plugin_bridge.tracking.poly import tracker as poly
 from plugin_bridge.tracking.poly.chord_detector import ChordDetector
 from plugin_bridge.tracking.poly.tracker import PolySettings, PolyTracker
+from plugin_bridge.tracking.tuning import Tuning
 
 # Each is a bit of the `requests` that a call may carry. They are met before its samples.
 RELEASE, ANNOUNCE, BYPASS, SUSTAIN, PANIC = 1, 2, 4, 8, 16
@@ -37,6 +38,7 @@ class PipelineSettings(Struct):
     actions: ActionSettings
     strum_hops: int
     strings: int
+    follows_tuning: bool
 
 
 class PipelineState(Struct):
@@ -44,6 +46,7 @@ class PipelineState(Struct):
     tracker: MonoTracker
     poly: PolyTracker
     chords: ChordDetector
+    tuning: Tuning
     actions: ActionState
     was_poly: bool
     events: Events
@@ -65,6 +68,7 @@ def mono_settings(preset: Preset, sample_rate: float) -> PipelineSettings:
     modulator.choose(settings.modulation, preset)
     actions.choose(settings.actions, preset)
     settings.strum_hops, settings.strings = int(preset.poly.strum_ms), preset.poly.notes
+    settings.follows_tuning = preset.instrument.follow_tuning
     return settings
 
 
@@ -106,6 +110,11 @@ def last_pluck(state: PipelineState, preset: Preset) -> Pluck | None:
     )
 
 
+def cents_off(state: PipelineState) -> float:
+    """How sharp the instrument has shown itself. It is 0 for one that is nearly in tune."""
+    return 100 * float(state.tuning.found)
+
+
 @kernel
 def _end_notes(state: PipelineState) -> None:
     state.events.count = 0
@@ -120,6 +129,21 @@ def _track_chords(state: PipelineState, settings: PipelineSettings) -> None:
     parts = (at(state.poly), at(settings.poly), at(state.tracker), at(settings.tracker))
     poly.call(settings.poly.function, (*parts, at(state.events)))
     chord_detector.listen(state.chords, state.events, settings.strum_hops, settings.strings)
+
+
+@kernel
+def _follow_tuning(state: PipelineState, is_poly: bool, is_wanted: bool) -> None:
+    listening, single, chord = state.tracker.listener, state.tracker.voice, state.poly.voices
+    if listening.hops % tuning.EVERY_HOPS == 0:
+        if is_poly:
+            tuning.hear_chord(state.tuning, chord)
+        else:
+            tuning.hear_note(state.tuning, single)
+    is_between_notes = voices.count(chord) == 0 if is_poly else not single.is_sounding
+    for n in range(state.events.count):
+        is_between_notes |= state.events.kinds[n] == START
+    if is_between_notes:
+        tuning.follow(state.tuning, listening.conditioner, chord, is_wanted)
 
 
 @kernel
@@ -154,13 +178,15 @@ def _finish_hop(state: PipelineState, settings: PipelineSettings, requests: int)
     mono.track_hop(state.tracker, state.poly.single if is_poly else state.events, settings.tracker)
     if is_poly:
         _track_chords(state, settings)
+    _follow_tuning(state, is_poly, settings.follows_tuning)
     has_heard = (
         state.events.count > 0 or state.tracker.listener.attack.peak > listening.playing_range.gate
     )
     out.outbox.played = out.outbox.now
     if has_heard and not requests & BYPASS:
         announce.update(out.announced, out.outbox, settings.routing)
-        encoder.encode(out, state.events, settings.routing, HOP * listening.input.input_step)
+        step = conditioning.input_step(state.tracker.listener.conditioner, listening.input)
+        encoder.encode(out, state.events, settings.routing, HOP * step)
     if not requests & BYPASS:
         modulator.modulate(
             state.modulator, out, state.events, settings.modulation, settings.routing

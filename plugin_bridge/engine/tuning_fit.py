@@ -1,5 +1,6 @@
 """Fits a preset to how a recording's instrument is tuned, and says what was found."""
 
+import cmath
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,7 @@ LONGEST_DROP = 4  # in semitones: any lower, and it is another string
 # Tone does not tell a bass from a guitar that is tuned down, so what is played has to.
 HIGHEST_BASS_NOTE, MOST_HIGH_SHARE, MOST_CHORD_SHARE = 62, 0.05, 0.25
 LONG_LINE_NOTES, LOW_LINE = 24, range(LOWEST_GUITAR_NOTE, 56)
+TOLD_CENTS = 20  # an instrument that is nearer its concert pitch is not remarked on
 
 
 @dataclass
@@ -23,6 +25,7 @@ class Survey:
     frames: int = 0
     notes: Counter[int] = field(default_factory=Counter)
     chords: int = 0
+    turns: complex = 0j  # the sum of the notes' offsets, with a semitone to the turn
 
     @property
     def sounds_like_a_bass(self) -> bool:
@@ -46,6 +49,7 @@ def survey(blocks: Iterable[Samples], sample_rate: float, preset: Preset) -> Sur
         for low_note in finder.hear(block):
             found.notes[low_note.note] += 1
             found.chords += low_note.has_fifth
+            found.turns += cmath.exp(2j * cmath.pi * low_note.offset)
     return found
 
 
@@ -65,6 +69,16 @@ def reaching_down(preset: Preset, lowest: int) -> Preset:
     frets = old.frets + max(old.tuning) - top
     new = old.model_copy(update={"tuning": (*strings[: MOST_STRINGS - 1], top), "frets": frets})
     return preset.model_copy(update={"instrument": new})
+
+
+def out_of_tune_advice(preset: Preset, cents: float) -> str:
+    instrument, way = preset.instrument, "sharp" if cents > 0 else "flat"
+    return (
+        f"The instrument is about {5 * round(abs(cents) / 5)} cents {way} of "
+        f"A4 = {instrument.a4_hz:g} Hz. The notes are sent in tune, so they will clash with it. "
+        f"Tune it, or set instrument.a4_hz = {instrument.a4_hz * 2 ** (cents / 1200):.0f} "
+        "and tune the synth to match."
+    )
 
 
 def under_range_advice(preset: Preset, lowest: int) -> str:

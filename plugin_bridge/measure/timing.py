@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from plugin_bridge.audio.files.reading import open_recording
 from plugin_bridge.dsp.records import Samples
+from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.converter import Converter
 from plugin_bridge.hosting.process.one_job import run_job
 from plugin_bridge.hosting.scanning.catalogue import resolve_rack
@@ -21,6 +23,8 @@ NOTE_S = 0.25
 HISS = 1e-4
 RACK_BLOCK = 128
 AUBIO_HOP, AUBIO_WINDOW = 256, 512  # its own defaults for notes
+ROUNDS = 3
+Process = Callable[[Samples], object]
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ def material(lowest: int, highest: int, seconds: float, sample_rate: int) -> Sam
     return (audio + rng.normal(0, HISS, len(audio))).astype(np.float32)
 
 
-def _time(process: Callable[[Samples], object], audio: Samples, block: int, rate: int) -> Timing:
+def _time(process: Process, audio: Samples, block: int, rate: int) -> Timing:
     blocks = list(audio[: len(audio) // block * block].reshape(-1, block))
     spans = np.empty(len(blocks))
     gc.collect()
@@ -57,13 +61,47 @@ def _time(process: Callable[[Samples], object], audio: Samples, block: int, rate
     return Timing("", "", block, median, p999, worst, p999 * rate / block / 1e4, speed)
 
 
-def _aubio(rate: int) -> Callable[[Samples], object] | None:
+def _aubio(rate: int) -> Process | None:
     try:
         import aubio
     except ImportError:
         return None
-    notes: Callable[[Samples], object] = aubio.notes("default", AUBIO_WINDOW, AUBIO_HOP, rate)
+    notes: Process = aubio.notes("default", AUBIO_WINDOW, AUBIO_HOP, rate)
     return notes
+
+
+def _in_turns(
+    makers: dict[str, Callable[[], Process | None]], audio: Samples, rate: int
+) -> dict[str, Timing]:
+    """The quickest of a few rounds, so that a busy moment counts against neither tool."""
+    rounds: dict[str, list[Timing]] = {}
+    for tool, make in list(makers.items()) * ROUNDS:
+        if process := make():
+            rounds.setdefault(tool, []).append(_time(process, audio, AUBIO_HOP, rate))
+    return {tool: max(timings, key=lambda t: t.speed) for tool, timings in rounds.items()}
+
+
+def _beside_aubio(preset: Preset, name: str, audio: Samples, rate: int) -> list[Timing]:
+    makers = {
+        "plugin-bridge": lambda: Converter(preset, rate).process,
+        "aubio": lambda: _aubio(rate),
+    }
+    timings = _in_turns(makers, audio, rate)
+    return [replace(timing, tool=tool, material=name) for tool, timing in timings.items()]
+
+
+def time_take(preset: Preset, path: Path, *, block: int, seconds: float) -> list[Timing]:
+    """At the recording's own rate, looped or cut to `seconds`."""
+    recording = open_recording(path, lambda warning: None)
+    rate, blocks = round(recording.sample_rate), []
+    for samples in recording.channel(find_channel(recording, preset, None)):
+        blocks.append(samples)
+        if sum(map(len, blocks)) >= seconds * rate:
+            break
+    audio = np.resize(np.concatenate(blocks), int(seconds * rate))
+    timing = _time(Converter(preset, rate).process, audio, block, rate)
+    own = replace(timing, tool="plugin-bridge", material=path.name)
+    return [own, *_beside_aubio(preset, path.name, audio, rate)]
 
 
 def benchmark(preset: Preset, *, block: int, rate: int, seconds: float) -> list[Timing]:
@@ -83,15 +121,15 @@ def benchmark(preset: Preset, *, block: int, rate: int, seconds: float) -> list[
         timing = _time(Converter(preset, rate).process, strums, block, rate)
         timings.append(replace(timing, tool="plugin-bridge", material="chords"))
     audio = material(low, high, seconds, rate)
-    runs = [
-        ("plugin-bridge", "a file", Converter(preset, rate).process, min(rate // 2, len(audio))),
-        ("plugin-bridge", "whole range", Converter(preset, rate).process, AUBIO_HOP),
-        ("aubio", "whole range", _aubio(rate), AUBIO_HOP),
-    ]
-    for tool, name, process, size in runs:
-        if process:
-            timings.append(replace(_time(process, audio, size, rate), tool=tool, material=name))
-    return timings
+    timing = _time(Converter(preset, rate).process, audio, min(rate // 2, len(audio)), rate)
+    timings.append(replace(timing, tool="plugin-bridge", material="a file"))
+    return timings + _beside_aubio(preset, "whole range", audio, rate)
+
+
+def speed_over_aubio(timings: list[Timing]) -> float | None:
+    """On the last material that both had."""
+    *_, ours, theirs = timings
+    return ours.speed / theirs.speed if theirs.tool == "aubio" else None
 
 
 def time_rack(preset: Preset, rate: int) -> dict[str, Any]:

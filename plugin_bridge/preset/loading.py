@@ -93,7 +93,7 @@ def anchor_paths(table: Mapping[str, Any], folder: Path) -> None:
     for own in tables + slot_tables(table) + actions:
         names_preset = any(str(value).strip().lower() == "preset" for value in own.values())
         for key, value in list(own.items()):
-            if key.lower() in ("weights", "state"):
+            if key.lower() in ("weights", "memory_weights", "state"):
                 own[key] = whole(value)
             elif key.lower() == "plugin" and isinstance(value, str):
                 is_beside = "." in value and os.path.exists(folder / value)  # noqa: PTH110

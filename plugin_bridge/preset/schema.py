@@ -49,6 +49,8 @@ class Instrument(Section):
     """The highest note is this far above the highest string, and G#6 at most."""
     a4_hz: Annotated[Number, between(400, 480)] = 440.0
     """Concert pitch."""
+    follow_tuning: bool = True
+    """Name notes by the instrument's own pitch when it is up to 50 cents from that."""
     scale_mm: Annotated[Number, between(300, 1200)] = 648.0
     """Bridge to nut."""
 
@@ -100,6 +102,8 @@ class Tracking(Section):
     """The learned judge of the ADF, or a paper's threshold rule on ADF or autocorrelation."""
     weights: str | None = None
     """A file of the judge's weights to use in place of the shipped ones."""
+    memory_weights: str | None = None
+    """The same for the memory, which decides when notes start and end."""
 
 
 class Velocity(Section):

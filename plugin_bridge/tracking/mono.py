@@ -8,39 +8,34 @@ from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking import listener
 from plugin_bridge.tracking.clock import HOP, period_of
 from plugin_bridge.tracking.events import NO_NOTE, Events
-from plugin_bridge.tracking.judge import decision, evidence, network, paper_rules, verdict
-from plugin_bridge.tracking.judge.decision import Judge, JudgeSettings
+from plugin_bridge.tracking.judge import candidate, evidence, paper_rules
+from plugin_bridge.tracking.judge import network as judge_network
+from plugin_bridge.tracking.judge.candidate import Judge
+from plugin_bridge.tracking.judge.network import JudgeWeights
 from plugin_bridge.tracking.judge.paper_rules import RuleSettings, Scratch
 from plugin_bridge.tracking.judge.verdict import Verdict
 from plugin_bridge.tracking.listener import Listener, ListenerSettings
 from plugin_bridge.tracking.listening import levels
-from plugin_bridge.tracking.listening.levels import Levels
+from plugin_bridge.tracking.memory import decision
+from plugin_bridge.tracking.memory import network as memory_network
+from plugin_bridge.tracking.memory.decision import Memory, MemorySettings
 from plugin_bridge.tracking.note import release, swell, voice
 from plugin_bridge.tracking.note.swell import Swell
 from plugin_bridge.tracking.note.voice import Voice, VoiceSettings
 from plugin_bridge.tracking.onset import attack
-from plugin_bridge.tracking.onset.attack import Attack
 from plugin_bridge.tracking.playing_range import PlayingRange
 from plugin_bridge.tracking.pluck import estimator
 from plugin_bridge.tracking.pluck.estimator import PluckEstimator, PluckSettings
 from plugin_bridge.tracking.weights import load_weights
 
 FIRST_LOOK_HOPS = 2
-STILL_NEW_HOPS = 115  # the judge goes on naming a note for up to 100 ms after its attack
-SAME_PLUCK_HOPS, SLOW_HOPS = 92, 60
-FASTEST_REPEAT_HOPS = 42  # between two plucks of one note
-SLUR_GROWTH = 1.5  # a finger on the fretboard adds little to the level
-SLUR_FADE = 0.4  # and does not stop the string first, as a pick or a plucking finger does
-RINGING_HOPS = 40
-SMOOTH_GROWTH, UNBROKEN_LEAD_HOPS = 1.15, 20
-SCRAPE_GROWTH, SCRAPE_SHARE = 2.0, 0.2  # the second is of the pluck's own peak
-FLAT = -0.16  # in semitones
-BEND_REACH = 1.2  # in semitones
+LONG_AGO_HOPS = 5000
 
 
 class MonoSettings(Struct):
     listener: ListenerSettings
-    judge: JudgeSettings
+    judge: JudgeWeights
+    memory: MemorySettings
     rules: RuleSettings
     voice: VoiceSettings
     pluck: PluckSettings
@@ -50,18 +45,18 @@ class MonoSettings(Struct):
 class MonoTracker(Struct):
     listener: Listener
     judge: Judge
+    memory: Memory
     scratch: Scratch
     pluck: PluckEstimator
     verdict: Verdict
     voice: Voice
     swell: Swell
     judged_attack: int
-    played_attack: int  # the last that started a note
 
 
 @setting
 def set_sureness(settings: MonoSettings, sureness: float) -> None:
-    settings.judge.needed_chance = decision.needed_chance(sureness)
+    decision.set_sureness(settings.memory, sureness)
     settings.rules.wait_periods = paper_rules.wait_periods(sureness, settings.rules.uses_adf)
 
 
@@ -77,8 +72,9 @@ def choose(settings: MonoSettings, preset: Preset, sample_rate: float) -> None:
         a4_hz=preset.instrument.a4_hz,
         uses_flux=tracking.onset == "flux",
     )
-    weights = Path(tracking.weights) if tracking.weights else network.SHIPPED_WEIGHTS
-    load_weights(settings.judge.weights, weights)
+    load_weights(settings.judge, Path(tracking.weights or judge_network.SHIPPED_WEIGHTS))
+    remembered = Path(tracking.memory_weights or memory_network.SHIPPED_WEIGHTS)
+    load_weights(settings.memory.weights, remembered, "memory", "tracking.memory_weights")
     estimator.choose(settings.pluck, preset)
     settings.uses_judge, settings.rules.uses_adf = (
         tracking.pitch == "judge",
@@ -95,13 +91,13 @@ def configure(tracker: MonoTracker, *, sample_rate: float) -> None:
     listener.configure(tracker.listener, sample_rate=sample_rate)
     evidence.configure(tracker.judge.evidence)
     estimator.configure(tracker.pluck)
-    tracker.voice.age = STILL_NEW_HOPS
+    tracker.voice.age = LONG_AGO_HOPS
 
 
 @spliced
 @kernel
 def _has_verdict(tracker: MonoTracker, settings: MonoSettings) -> bool:
-    """True if there is one with a note in it at this hop."""
+    """True if there is one with a new note in it at this hop."""
     opened, answer, notes = (
         tracker.listener.attack,
         tracker.verdict,
@@ -112,62 +108,23 @@ def _has_verdict(tracker: MonoTracker, settings: MonoSettings) -> bool:
     answer.wait_hops -= 1
     if answer.wait_hops > 0 or opened.peak < notes.gate:
         return False
-    if settings.uses_judge:
-        sent = tracker.voice.note if tracker.voice.age < SAME_PLUCK_HOPS else NO_NOTE
-        is_flat = tracker.voice.tuning < FLAT
-        decision.decide(
-            answer, tracker.judge, tracker.listener, settings.judge, notes, sent, is_flat
-        )
+    heard, current, memory = tracker.listener, tracker.voice, tracker.memory
+    if not settings.uses_judge:
+        paper_rules.decide(answer, tracker.scratch, heard, settings.rules, current, notes)
+    elif decision.wants_look(memory, settings.memory, opened.count):
+        candidate.name(tracker.judge, settings.judge, heard, notes)
+        decision.decide(answer, memory, settings.memory, tracker.judge, heard, current, notes)
     else:
-        paper_rules.decide(answer, tracker.scratch, tracker.listener, settings.rules, notes)
+        return False
     return answer.note != NO_NOTE
-
-
-@kernel
-def _is_slur(current: Voice, opened: Attack, recent: Levels) -> bool:
-    period_hops, age = int(current.follower.period / HOP) + 1, opened.age
-    just_before = opened.peak / verdict.growth(opened, recent, period_hops)
-    earlier = levels.peak(recent, levels.WHOLE, age + 2, age + period_hops + RINGING_HOPS)
-    rang_on = current.is_sounding and just_before > SLUR_FADE * earlier
-    return rang_on and opened.peak < SLUR_GROWTH * just_before
-
-
-@kernel
-def _is_unbroken(current: Voice, opened: Attack, recent: Levels, note: int) -> bool:
-    """The string has rung on, so the attack was only a bend's doing, or its scrape on the fret."""
-    growth = verdict.growth(opened, recent, int(current.follower.period / HOP) + 1)
-    is_smooth = current.smooth_hops > opened.age + UNBROKEN_LEAD_HOPS and growth < SMOOTH_GROWTH
-    is_same = note == voice.heard_note(current)
-    is_scrape = is_same and opened.peak < SCRAPE_SHARE * current.peak and growth < SCRAPE_GROWTH
-    return is_scrape or (current.is_sounding and is_smooth)
-
-
-@kernel
-def _is_new(tracker: MonoTracker) -> bool:
-    current, opened, recent = tracker.voice, tracker.listener.attack, tracker.listener.levels
-    note = tracker.verdict.note
-    is_within_bend = abs(note - current.follower.pitch) < BEND_REACH
-    if is_within_bend and _is_unbroken(current, opened, recent, note):
-        return False
-    if note != current.note and note != voice.heard_note(current):
-        return True
-    if tracker.played_attack == opened.count:
-        return False
-    if note != current.note and _is_slur(current, opened, recent):  # a bend has only arrived there
-        return False
-    if current.is_sounding and opened.age > max(SLOW_HOPS, current.age - SAME_PLUCK_HOPS):
-        return False  # a slack string rattles as it starts, and a real repeat is plain sooner
-    is_repeat = tracker.verdict.is_fresh and current.age - opened.age >= FASTEST_REPEAT_HOPS
-    return is_repeat or current.age >= STILL_NEW_HOPS
 
 
 @kernel
 def _start_note(tracker: MonoTracker, events: Events, settings: VoiceSettings) -> None:
     current, opened, recent = tracker.voice, tracker.listener.attack, tracker.listener.levels
-    note, is_correction = tracker.verdict.note, tracker.played_attack == opened.count
-    is_another = not is_correction and note != voice.heard_note(current)
-    is_slur = is_another and _is_slur(current, opened, recent)
-    tracker.played_attack, age = opened.count, opened.age
+    note, is_correction = tracker.verdict.note, current.attack_count == opened.count
+    is_slur = tracker.verdict.is_slur and not is_correction and note != current.named
+    current.attack_count, age = opened.count, opened.age
     if not is_slur:
         age = attack.pluck_age(opened, recent, int(period_of(note * 1.0) / HOP))
     peak = levels.peak(recent, levels.WHOLE, 0, age + 1)
@@ -186,11 +143,11 @@ def _wait_for_swell(tracker: MonoTracker, events: Events, notes: PlayingRange) -
         release.learn_noise(tracker.voice.noise, recent)
     elif opened.age < swell.NEEDED_HOPS + 20 and tracker.swell.hops < 2 * swell.NEEDED_HOPS:
         return  # the judge speaks first
-    if note != NO_NOTE:
+    if note != NO_NOTE and decision.misses_a_note(tracker.memory):
         level = release.level_of(recent, int(period_of(note * 1.0) / HOP) + 1)
         voice.start(tracker.voice, events, note, level, tracker.swell.hops + 20, False)
         estimator.begin(tracker.pluck, note, False)
-        tracker.played_attack = opened.count
+        tracker.voice.attack_count = opened.count
 
 
 @spliced
@@ -199,14 +156,12 @@ def track_hop(tracker: MonoTracker, events: Events, settings: MonoSettings) -> N
     current, notes = tracker.voice, settings.listener.playing_range
     listener.hear_hop(tracker.listener, settings.listener)
     current.age += 1
-    if (
-        attack.is_open(tracker.listener.attack)
-        and _has_verdict(tracker, settings)
-        and _is_new(tracker)
-    ):
+    decision.hear_hop(tracker.memory, settings.memory, tracker.listener, current, notes)
+    if attack.is_open(tracker.listener.attack) and _has_verdict(tracker, settings):
         _start_note(tracker, events, settings.voice)
     elif current.is_sounding:
-        voice.hold(current, events, tracker.listener, settings.voice, notes)
+        seems_over = decision.has_ended(tracker.memory, current)
+        voice.hold(current, events, tracker.listener, settings.voice, notes, seems_over)
         estimator.advance(tracker.pluck, events, tracker.listener, current, settings.pluck)
         swell.forget(tracker.swell, current.peak)
     else:

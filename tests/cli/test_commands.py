@@ -101,6 +101,14 @@ def test_evaluate_reads_csv_and_midi_labels(cli):
     assert cli("evaluate", "takes/unlabelled.wav").is_one_error("no recording has labels")
 
 
+def test_bench_times_a_take_in_small_blocks_and_in_aubios(cli):
+    take = write(Path("take.wav"), line([45, 52]))
+    timings = json.loads(cli("bench", "--seconds", 2, "--input", take, "--json").out)["timings"]
+    ours = [t for t in timings if (t["tool"], t["material"]) == ("plugin-bridge", "take.wav")]
+    assert [t["block"] for t in ours] == [64, 256]
+    assert "gone.wav" in cli("bench", "--input", "gone.wav").err
+
+
 def test_bench_times_both_ends_of_the_range(cli):
     timings = json.loads(cli("bench", "--seconds", 2, "--json").out)["timings"]
     assert [t["material"] for t in timings[:3]] == ["lowest notes", "highest notes", "a file"]

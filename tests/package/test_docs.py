@@ -47,7 +47,7 @@ def test_every_kind_of_command_has_a_test():
     here = {"at once", "live", "calibrate", "export-plugin", "pip install", "python3 run.py"}
     assert {_kind(words) for words in commands()} == here | {"python -m"}
     modules = {words[2] for words in commands() if _kind(words) == "python -m"}
-    assert modules == {"training.judge.train", "training.poly.train"}  # tests/training runs these
+    assert modules == {f"training.{name}.train" for name in ("judge", "memory", "poly")}
 
 
 @_each("at once")

@@ -19,15 +19,17 @@ from plugin_bridge.tracking.judge.network import FRESH, STALE
 from plugin_bridge.tracking.listener import Listener, ListenerSettings
 from plugin_bridge.tracking.listening import conditioning
 from plugin_bridge.tracking.onset import attack
-from training.judge import scenes
-from training.judge.scenes import Scene
-from training.scenes.recordings import Audio, Instrument
+from training.scenes import lines
+from training.scenes.library import Library
+from training.scenes.lines import Scene
+from training.scenes.recordings import Audio
 
 Bytes = NDArray[np.uint8]
 GATE_DB = -62.0
 NEW_FOR_S = 0.1  # a note older than this is "no note"
 FRESH_WITHIN_S = 0.03  # before the open attack
-MOST_PER_SCENE = 400
+SCENE_S, MOST_PER_SCENE = 4.0, 400
+UNKNOWN = -2
 NOTES_SHAPE = (SEMITONES, evidence.NOTE_FIGURES)
 
 
@@ -77,12 +79,19 @@ def _listen(
     return count
 
 
-def _label(scene: Scene, now_s: float, opened_s: float) -> tuple[int, int, int, int]:
-    latest = max((stroke for stroke in scene.strokes if stroke.at_s < now_s), default=None)
-    if latest is None or now_s > min(latest.at_s + NEW_FOR_S, latest.until_s + 0.02):
-        return NO_NOTE, FRESH, scene.lowest, scene.highest
-    kind = FRESH if latest.at_s > opened_s - FRESH_WITHIN_S else STALE
-    return latest.note, kind, scene.lowest, scene.highest
+def _label(scene: Scene, now_s: float, opened_s: float) -> tuple[int, int]:
+    """The note and its kind, NO_NOTE, or UNKNOWN."""
+    if any(note.is_in_doubt(now_s) for note in scene.notes):
+        return UNKNOWN, FRESH
+    begun = [note for note in scene.notes if note.is_sure and note.at_s < now_s]
+    if not begun or now_s > min(begun[-1].at_s + NEW_FOR_S, begun[-1].until_s + 0.02):
+        return NO_NOTE, FRESH
+    latest = begun[-1]
+    if len(begun) > 1 and latest.is_with(begun[-2]):
+        return UNKNOWN, FRESH
+    if latest.note < scene.lowest:
+        return NO_NOTE, FRESH
+    return latest.note, FRESH if latest.at_s > opened_s - FRESH_WITHIN_S else STALE
 
 
 def _of_scene(rng: Generator, scene: Scene, kind: str) -> Frames:
@@ -104,26 +113,19 @@ def _of_scene(rng: Generator, scene: Scene, kind: str) -> Frames:
     moments = np.empty((MOST_PER_SCENE, evidence.MOMENT_FIGURES), np.uint8)
     times = np.empty((MOST_PER_SCENE, 2))
     count = _listen(listening, settings, gathered, scene.audio, patience, (notes, moments, times))
-    labels = [_label(scene, now_s, opened_s) for now_s, opened_s in times[:count] / HOP_RATE]
-    return Frames(notes[:count], moments[:count], np.array(labels, np.int16).reshape(-1, 4))
+    bounds = (scene.lowest, scene.highest)
+    rows = [(*_label(scene, *both_s), *bounds) for both_s in (times[:count] / HOP_RATE).tolist()]
+    labels = np.array(rows, np.int16).reshape(-1, 4)
+    known = np.flatnonzero(labels[:, 0] != UNKNOWN)
+    return Frames(notes[known], moments[known], labels[known])
 
 
-def write(
-    folder: Path,
-    rng: Generator,
-    count: int,
-    kind: str,
-    players: list[Instrument],
-    noises: list[Instrument],
-) -> None:
-    """`count` frames of `players`, or of simulated strings if there are none."""
+def write(folder: Path, rng: Generator, count: int, kind: str, library: Library) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     notes = np.lib.format.open_memmap(folder / "notes.npy", "w+", np.uint8, (count, *NOTES_SHAPE))
     moments, labels, done = [], [], 0
-    shares = np.sqrt([len(player.sounds["note"]) for player in players])
     while done < count:
-        player = players[rng.choice(len(players), p=shares / shares.sum())] if players else None
-        frames = _of_scene(rng, scenes.compose(rng, kind, player, noises), kind)
+        frames = _of_scene(rng, lines.compose(rng, library, kind, SCENE_S), kind)
         notes[done : done + len(frames.notes)] = frames.notes[: count - done]
         moments.append(frames.moments)
         labels.append(frames.labels)

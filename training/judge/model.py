@@ -84,6 +84,14 @@ class Judge(nn.Module):
             arrays[name][:, 2:] = 0
         np.savez_compressed(path, allow_pickle=False, format=FORMAT, **arrays)
 
+    def resume(self, path: Path) -> None:
+        with np.load(path) as stored:
+            arrays = {name: stored[name] for name in self.weights}
+        for layer in ("moment", "own"):
+            arrays[f"{layer}_bias"] += CENTRE * arrays[layer].sum(0)
+            arrays[layer] /= GAIN
+        self.weights.load_state_dict({name: torch.tensor(a) for name, a in arrays.items()})
+
 
 def centred(evidence: Tensor) -> Tensor:
     """From evidence stored as bytes."""

@@ -1,85 +1,74 @@
-"""Train the judge from a folder of recordings. docs/training.md has the whole recipe.
-
-python -m training.judge.train FOLDER --work DIR -o weights.npz [--leave-out FOLD]
-"""
+"""Train the judge from a folder of recordings. docs/training.md has the whole recipe."""
 
 import argparse
 import zlib
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import torch
 
+from training import fitting
+from training.fitting import Fitting
+from training.hindsight.labels import with_labelled_lines
 from training.judge import frames
-from training.judge.scenes import RANGES
-from training.scenes.recordings import Instrument, read_instruments
+from training.judge.model import Judge
+from training.judge.pool import Pool
+from training.scenes.library import Library, read_library
+from training.scenes.lines import RANGES
 
-FOLDS = 3
-SIMULATED = "simulated"
-
-
-def folds_of(instruments: list[Instrument]) -> list[list[Instrument]]:
-    """Deal each kind out by size. A name ending in -mic is its instrument on another channel."""
-    folds: list[list[Instrument]] = [[] for _ in range(FOLDS)]
-    for kind in RANGES:
-        families: dict[str, list[Instrument]] = {}
-        for instrument in instruments:
-            if instrument.kind == kind:
-                families.setdefault(instrument.name.removesuffix("-mic"), []).append(instrument)
-        by_size = sorted(families.values(), key=lambda f: -sum(len(i.sounds["note"]) for i in f))
-        for place, family in enumerate(by_size):
-            lap, seat = divmod(place, FOLDS)
-            folds[FOLDS - 1 - seat if lap % 2 else seat] += family
-    return folds
+WEIGHT_DECAY, LEG_STEPS = 0.05, 500
+PART_FRAMES = 50_000
 
 
-def _prepare(folder: Path, seed: int, count: int, kind: str, fold: list[Instrument]) -> None:
-    if not (folder / "labels.npy").exists():
-        rng = np.random.default_rng([seed, zlib.crc32(folder.name.encode())])
-        frames.write(folder, rng, count, kind, [i for i in fold if i.kind == kind], fold)
+def _parts(args: argparse.Namespace) -> dict[Path, str]:
+    """The kind of instrument in each folder of frames. All that shapes them is in their names."""
+    recipe = zlib.crc32(repr((args.seed, sorted(args.leave_out), args.frames)).encode())
+    numbers = range(max(1, args.frames // PART_FRAMES))
+    return {args.work / f"{kind}-{recipe:x}-{n}": kind for n in numbers for kind in RANGES}
 
 
-def _arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="recordings, with an index.csv")
-    parser.add_argument("--work", type=Path, required=True, help="keeps the frames, 6 kB each")
-    parser.add_argument("-o", "--output", type=Path, required=True)
-    parser.add_argument("--leave-out", type=int, choices=range(FOLDS), metavar="FOLD")
-    parser.add_argument("--frames", type=int, default=200_000, help="for each fold and kind")
-    parser.add_argument("--rounds", type=int, default=40)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--jobs", type=int, default=2)
-    return parser.parse_args()
+def _write_part(count: int, library: Library, part: tuple[Path, str]) -> Path:
+    folder, kind = part
+    rng = np.random.default_rng(zlib.crc32(folder.name.encode()))
+    frames.write(folder, rng, count, kind, library)
+    return folder
 
 
-def main() -> None:
-    args = _arguments()
-    groups = {str(n): fold for n, fold in enumerate(folds_of(read_instruments(args.folder)))}
-    groups[SIMULATED] = []
-    if args.leave_out is not None:
-        print("left out:", *(instrument.name for instrument in groups.pop(str(args.leave_out))))
-    parts = {
-        args.work / f"{kind}-{name}-{args.frames}-{args.seed}": (kind, fold)
-        for name, fold in groups.items()
+def _write_missing(args: argparse.Namespace) -> None:
+    missing = {f: kind for f, kind in _parts(args).items() if not (f / "labels.npy").exists()}
+    if not missing:
+        return
+    library = with_labelled_lines(read_library(args.folder, args.leave_out))
+    write = partial(_write_part, min(args.frames, PART_FRAMES), library)
+    with ProcessPoolExecutor(args.jobs) as workers:
+        for folder in workers.map(write, missing.items()):
+            print("wrote", folder.name, flush=True)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = fitting.parser_for(__doc__, steps=20_000, rate=4e-3)
+    parser.add_argument("--frames", type=int, default=500_000, help="of each kind, 6 kB each")
+    parser.add_argument("--jobs", type=int, default=2, help="processes that make the frames")
+    args = parser.parse_args(arguments)
+    fitting.begin(args)
+    _write_missing(args)
+    pools = [
+        Pool(kind, [frames.Frames.load(f) for f, its in _parts(args).items() if its == kind])
         for kind in RANGES
-        if name == SIMULATED or any(instrument.kind == kind for instrument in fold)
-    }
-    with ProcessPoolExecutor(args.jobs) as pool:
-        jobs = [
-            pool.submit(_prepare, f, args.seed, args.frames, *part) for f, part in parts.items()
-        ]
-        for job in jobs:
-            job.result()
-
-    from training.judge.fit import (
-        fit,  # only now, so that the workers do not inherit torch's threads
-    )
-
-    loaded = {
-        kind: [frames.Frames.load(folder) for folder, part in parts.items() if part[0] == kind]
-        for kind in RANGES
-    }
-    fit(loaded, rounds=args.rounds, seed=args.seed).export(args.output)
+    ]
+    judge, losses = Judge(), [torch.from_numpy(pool.losses) for pool in pools]
+    if args.start:
+        judge.resume(args.start)
+    fit = Fitting(judge.weights, args, leg_steps=LEG_STEPS, decay=WEIGHT_DECAY, kept=losses)
+    for rng, steps in fit.legs():
+        for batches in zip(*(pool.draw(rng, steps) for pool in pools), strict=True):
+            pairs = zip(pools, batches, strict=True)
+            each = [(pool.loss(judge, rows) * weights).mean() for pool, (rows, weights) in pairs]
+            fit.step(torch.stack(each) / len(pools))
+        judge.export(args.output)
+    judge.export(args.output)
 
 
 if __name__ == "__main__":

@@ -1,20 +1,17 @@
 """Sounds each pluck of a scene, with the noises that a hand and a guitar's body add to it."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.random import Generator
 
 from plugin_bridge.tracking.clock import RATE, hertz_of
 from plugin_bridge.tracking.events import NO_NOTE
 from training.poly.playing import Pluck
-from training.scenes import simulated, variation
-from training.scenes.player import Player, Sounded
+from training.scenes import murmurs, simulated, variation
+from training.scenes.player import SLUR_LEAD_S, Player, Sounded
 from training.scenes.recordings import Instrument, Sound
-from training.scenes.simulated import Wave, filtered, log_uniform
+from training.scenes.simulated import Wave, log_uniform
 
 LONGEST_NOTE_S = 2.5
-SLUR_LEAD_S = 0.2  # a slur starts up to this far into its sound
 SHARPEST = 0.42  # in semitones: any more, and a flat note would be taken for the one below
 BODY_MODES_HZ = ((85, 125), (170, 260), (250, 450), (350, 700))
 
@@ -39,32 +36,28 @@ class Guitarist(Player):
         if rng.random() < 0.12:
             self.detune = rng.uniform(-0.34, 0.34)
         self._stops_dead = rng.random() < (0.1 if instrument else 0.4)
-        self._length_s, self._bends = 1.0, False
+        self._bends, self._usual_expression = False, self.expression
 
-    def _simulated(self, note: int) -> Sound:
+    def _simulated(self, note: int, length_s: float) -> Sound:
         rng = self.rng if self._timbre is None else np.random.default_rng(self._timbre)
-        length_s = self._length_s + SLUR_LEAD_S
         if self.model < 0.3:
             return simulated.stiff_string(rng, note, self.kind, length_s)
         if self.model < 0.6:
             return simulated.plain_tone(rng, note, length_s)
         return simulated.ideal_string(rng, note, length_s)
 
-    def sound_of(self, note: int) -> Sound:
+    def sound_of(self, note: int, length_s: float) -> Sound:
         if not self.notes:
-            return self._simulated(note)
-        rng, needed_s = self.rng, 1.4 * self._length_s + SLUR_LEAD_S
+            return self._simulated(note, length_s + SLUR_LEAD_S)
+        rng, needed_s = self.rng, 1.4 * length_s + SLUR_LEAD_S
         distances = np.abs(self.pitches - note)
         near = np.flatnonzero(distances <= distances.min() + self.reach)
-        tries = [self.notes[int(n)] for n in rng.choice(near, 1 if self._length_s < 0.8 else 4)]
+        tries = [self.notes[int(n)] for n in rng.choice(near, 1 if length_s < 0.8 else 4)]
         sound = max(tries, key=lambda s: len(s.audio))
         if rng.random() < 0.6:
             sound = variation.varied(rng, sound, needed_s)
         if rng.random() < 0.25:  # a softer plectrum, or a finger
-            kept = sound.audio[: sound.attack + int(needed_s * sound.sample_rate)]
-            cutoff_hz = hertz_of(note) * log_uniform(rng, 1, 10)
-            dull = filtered(kept.astype(np.float64), 1, cutoff_hz, "low", sound.sample_rate)
-            sound = replace(sound, audio=(dull / np.abs(dull).max()).astype(np.float32))
+            sound = self.dulled(sound, hertz_of(note) * log_uniform(rng, 1, 10), needed_s)
         return sound
 
     def intonation(self, t: Wave, note: int, own_offset: float, slurred: bool) -> Wave:
@@ -106,6 +99,12 @@ class Guitarist(Player):
             self.place_noise("dead", at_s, gain * rng.uniform(0.1, 0.6), 0, 0.1)
             return None
         self._fumble(pluck, damp_s)
-        self._length_s = damp_s + 4 * pluck.fade_s
-        self._bends = rng.random() < (0.35 if self._scatter else 0.1)
-        return self.play(pluck.note, at_s, gain, damp_s, pluck.fade_s, pluck.is_slurred)
+        self._bends = pluck.is_lead or rng.random() < (0.3 if self._scatter else 0.1)
+        self.expression = 1.0 if pluck.is_sung else self._usual_expression
+        sounded = self.play(pluck.note, at_s, gain, damp_s, pluck.fade_s, pluck.is_slurred)
+        chance = self._clumsiness * (1 if pluck.is_lead else 0.15)
+        if not pluck.is_slurred and rng.random() < chance / 2:
+            murmurs.before(self, pluck.note, at_s, gain, pluck.note - 7)
+        if rng.random() < chance:
+            murmurs.after(self, pluck.note, at_s + damp_s, gain, pluck.note - 7)
+        return sounded

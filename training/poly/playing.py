@@ -18,6 +18,8 @@ class Pluck:
     note: int  # NO_NOTE for a muted string
     gain: float
     is_slurred: bool = False
+    is_lead: bool = False  # of a tune, where vibrato and stray sounds are usual
+    is_sung: bool = False  # it is sure to have vibrato or a bend
     until_s: float = np.inf
     fade_s: float = 0.02
 
@@ -56,17 +58,19 @@ class Hands:
         step_s *= self.rng.random() > 0.06
         if len(strings) > 2 and self.rng.random() < self.brushes:  # a string that the hand mutes
             self.plucks.append(Pluck(at_s, NO_NOTE, 10 ** (db / 20)))
+        grazed = self.rng.integers(3 * len(self.tuning))  # it may be a chord's only third
         for order, string in enumerate(strings):
-            self.pluck(string, grip[string], at_s, db + tilt_db * order)
+            lost_db = self.rng.uniform(2, 9) * (order == grazed and len(strings) > 2)
+            self.pluck(string, grip[string], at_s, db + tilt_db * order - lost_db)
             at_s += step_s * self.rng.uniform(0.5, 1.5)
 
 
 def _strums(hands: Hands, at_s: float) -> float:
     rng, grip = hands.rng, fretboard.grip(hands.rng, hands.tuning)
     hands.damp_all(at_s - rng.uniform(0, 0.1), grip)
-    beat_s, step_s = rng.uniform(0.11, 0.32), log_uniform(rng, 0.0015, 0.014)
+    beat_s, step_s = log_uniform(rng, 0.095, 0.32), log_uniform(rng, 0.0015, 0.014)
     choppiness, is_down = rng.choice([0, 0, 0.3, 1]), rng.random() < 0.8
-    for _ in range(rng.integers(2, 6)):
+    for _ in range(rng.integers(2, 10)):
         strings = sorted(grip, reverse=not is_down)
         if rng.random() < (0.35 if is_down else 0.7):
             strings = strings[: rng.integers(1, 5)]
@@ -119,7 +123,7 @@ def _tune(hands: Hands, at_s: float) -> float:
     if rng.random() < 0.75:
         hands.damp_all(at_s - rng.uniform(0, 0.1))
     join_chances, pace = rng.dirichlet(JOIN_WEIGHTS), rng.uniform(0.085, 0.2)
-    pace *= rng.choice([1, 1, 1, 1, 3])
+    pace *= rng.choice([1, 1, 1, 1, 3, 6])
     note, join, spread_db = (
         int(low + (high + 1 - low) * rng.random() ** 1.3),
         "",
@@ -130,7 +134,7 @@ def _tune(hands: Hands, at_s: float) -> float:
         level_db = level_db - rng.uniform(2, 9) if join == "slur" else 3 - rng.uniform(0, spread_db)
         same = [s for s, ringing in hands.ringing.items() if ringing.note == note]
         pluck = hands.pluck(same[-1] if same else len(hands.plucks) + 10, note, at_s, level_db)
-        following = following_note(rng, note, low, high)
+        following, pluck.is_lead = following_note(rng, note, low, high), True
         pluck.is_slurred, join = join == "slur", JOINS[rng.choice(len(JOINS), p=join_chances)]
         if join == "slur" and (not 0 < abs(following - note) < 6 or level_db < -14):
             join = "same string"
@@ -165,8 +169,20 @@ def _tremolo(hands: Hands, at_s: float) -> float:
     return float(at_s)
 
 
-PASSAGES = (_strums, _chords, _fingerpicking, _tune, _over_a_drone, _tremolo)
-PASSAGE_WEIGHTS = np.array([1.2, 1.4, 0.8, 1.15, 0.4, 0.2])
+def _long_notes(hands: Hands, at_s: float) -> float:
+    rng, is_double = hands.rng, hands.rng.random() < 0.2
+    for _ in range(rng.integers(1, 4)):
+        hands.damp_all(at_s - rng.uniform(0, 0.15))
+        note = hands.tuning[0] + int(rng.integers(3, 42))
+        for string in range(1 + is_double):
+            pluck = hands.pluck(string, note + string * int(rng.integers(3, 8)), at_s, 0)
+            pluck.is_lead = pluck.is_sung = True
+        at_s += rng.uniform(0.5, 1.6)
+    return float(at_s)
+
+
+PASSAGES = (_strums, _chords, _fingerpicking, _tune, _over_a_drone, _tremolo, _long_notes)
+PASSAGE_WEIGHTS = np.array([1.2, 1.4, 0.8, 1.15, 0.4, 0.2, 0.45])
 
 
 def invent(rng: Generator, tuning: tuple[int, ...], highest: int, length_s: float) -> list[Pluck]:

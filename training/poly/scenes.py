@@ -1,4 +1,4 @@
-"""Turns invented playing into the bank's figures, with what each frame should say."""
+"""Turns playing into the bank's figures, with what each frame should say."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +7,6 @@ import numba
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.signal import fftconvolve
 
 from plugin_bridge.dsp.records import blank
 from plugin_bridge.tracking.clock import HOP, RATE, hertz_of
@@ -18,17 +17,25 @@ from plugin_bridge.tracking.poly.bank import Bank, BankTuning
 from training.poly import fretboard, playing
 from training.poly.guitarist import Guitarist
 from training.poly.playing import Pluck
-from training.scenes import tone
+from training.scenes import effects, fingering, takes, tone
 from training.scenes.background import idle, some_peak, with_noise
+from training.scenes.library import Library
+from training.scenes.performance import Played
 from training.scenes.player import Sounded
 from training.scenes.recordings import Audio, Instrument
 from training.scenes.simulated import Wave
+from training.scenes.takes import Take
 
 FRAME = HOP * bank.FRAME_HOPS
 FRAMES = 640
 FRAME_S = FRAME / RATE
 FADED_DB = -36.0  # under its own peak, a note no longer sounds
 NEVER_S = 9.0
+LENGTH_S = FRAMES * FRAME_S
+UNKNOWN = -1
+LABEL_SLACK_S, END_SLACK_S = 0.012, 0.08
+RECORDED_SHARE, FINGERED_SHARE, BASS_SHARE = 0.3, 0.06, 0.05  # of all scenes
+LINE_SHARE, SIMULATED_SHARE = 0.4, 0.3  # of the recorded ones, and of the spliced
 
 
 @dataclass(frozen=True)
@@ -38,21 +45,10 @@ class Example:
     figures: NDArray[np.uint8]
     levels: Audio
     ages_s: Audio  # since each note was last plucked
-    peaks_db: Audio  # of that pluck, from the bank's loudest partial
-    sounding: NDArray[np.bool_]
+    peaks_db: Audio  # of that pluck, from the bank's loudest partial; NaN if unknown
+    sounding: NDArray[np.int8]  # 0, 1 or UNKNOWN
+    is_known: NDArray[np.bool_]
     first: int
-
-
-def _sympathy(rng: Generator, audio: Wave, tuning: tuple[int, ...]) -> Wave:
-    """Open strings answer, faintly, to the partials that they share with the notes played."""
-    t = np.arange(int(0.5 * RATE)) / RATE
-    response = np.zeros(len(t))
-    response[0] = 1
-    for note in rng.choice(tuning, 3):
-        for partial in (1, 2, 3, 4):
-            hz = partial * hertz_of(note + rng.normal(0, 0.05))
-            response += rng.normal(0, 2.5) / RATE * np.sin(2 * np.pi * hz * t) * np.exp(-7 * t)
-    return np.asarray(fftconvolve(audio, response)[: len(audio)])
 
 
 @numba.njit
@@ -110,35 +106,100 @@ def _mark(example: Example, pluck: Pluck, sounded: Sounded, gain: float) -> None
 
 def _mastered(rng: Generator, tape: Wave, tuning: tuple[int, ...], is_acoustic: bool) -> Wave:
     if rng.random() < (0.5 if is_acoustic else 0.1):
-        tape = _sympathy(rng, tape, tuning)
+        tape = effects.with_sympathy(rng, tape, tuning)
     if rng.random() < (0.85 if is_acoustic else 0.7):
         tape = tone.colour(rng, tape, microphone=is_acoustic)
     return np.asarray(tape / np.abs(tape).max() * some_peak(rng, -16, -32))
 
 
-def compose(
+def _unmarked(rng: Generator, audio: Wave, loudest: float, lowest: int) -> tuple[Example, Audio]:
+    """Also gives the bank's loudest partial at each frame."""
+    if rng.random() < 0.9:
+        audio = with_noise(rng, audio, loudest, hiss_db=-52, hum_db=-34)
+    first = bank.first_note(lowest, 88)
+    figures, levels, scales = _heard(audio.astype(np.float32), lowest, first)
+    ages_s = np.full((FRAMES, bank.NOTES), NEVER_S, np.float32)
+    sounding = np.zeros(ages_s.shape, np.int8)
+    return Example(figures, levels, ages_s, 0 * ages_s, sounding, sounding == 0, first), scales
+
+
+def _some_tuning(rng: Generator, kind: str) -> tuple[int, ...]:
+    return fretboard.pick(rng, fretboard.TUNINGS if kind == "guitar" else fretboard.BASS_TUNINGS)
+
+
+def spliced(
     rng: Generator, kind: str, instrument: Instrument | None, noises: list[Instrument]
 ) -> Example:
-    tuning = fretboard.pick(rng, fretboard.TUNINGS if kind == "guitar" else fretboard.BASS_TUNINGS)
-    first = bank.first_note(tuning[0], 88)
-    player = Guitarist(rng, kind, instrument, noises, FRAMES * FRAME_S)
+    tuning = _some_tuning(rng, kind)
+    player = Guitarist(rng, kind, instrument, noises, LENGTH_S)
     notes, gain = [], 1.0
     if rng.random() < 0.025:
         audio, loudest = idle(player), 0.3
     else:
-        highest = min(first + bank.NOTES - 1, round(player.pitches.max()) + 6 if instrument else 99)
-        plucks = playing.invent(rng, tuning, highest, FRAMES * FRAME_S)
+        highest = bank.first_note(tuning[0], 88) + bank.NOTES - 1
+        highest = min(highest, round(player.pitches.max()) + 6 if instrument else 99)
+        plucks = playing.invent(rng, tuning, highest, LENGTH_S)
         notes = [(p, player.sound(p)) for p in sorted(plucks, key=lambda p: p.at_s)]
         audio = _mastered(rng, player.tape, tuning, player.is_acoustic)
         loudest, gain = np.abs(audio).max(), float(audio.std() / player.tape.std())
-    if rng.random() < 0.9:
-        audio = with_noise(rng, audio, loudest, hiss_db=-52, hum_db=-34)
-    figures, levels, scales = _heard(audio.astype(np.float32), tuning[0], first)
-    ages_s = np.full((FRAMES, bank.NOTES), NEVER_S, np.float32)
-    example = Example(figures, levels, ages_s, 0 * ages_s, ages_s < 0, first)
+    example, scales = _unmarked(rng, audio, loudest, tuning[0])
     for pluck, sounded in notes:
         if sounded:
             _mark(example, pluck, sounded, gain)
     example.peaks_db[:] -= 20 * np.log10(scales[:, None])
-    example.peaks_db[ages_s > layout.RECENT_S] = 0
+    example.peaks_db[example.ages_s > layout.RECENT_S] = 0
     return example
+
+
+def _labelled(rng: Generator, audio: Wave, notes: list[Played], lowest: int) -> Example:
+    """Such labels have no levels, and their times are a little off."""
+    example, _ = _unmarked(rng, audio, np.abs(audio).max(), lowest)
+    times_s = (np.arange(FRAMES) + 1) * FRAME_S
+    example.peaks_db[:] = np.nan
+    for note in sorted(notes):
+        row, ages_s = note.note - example.first, times_s - note.at_s
+        is_held = (ages_s > 0) & (times_s < note.until_s)
+        if not note.is_sure:
+            example.is_known[is_held] = False
+        elif 0 <= row < bank.NOTES:
+            example.ages_s[ages_s > 0, row] = ages_s[ages_s > 0]
+            example.sounding[is_held, row] = True
+            is_near_end = (ages_s > 0.04) & (np.abs(times_s - note.until_s) < END_SLACK_S)
+            example.sounding[is_near_end, row] = UNKNOWN
+            example.is_known[np.abs(ages_s) < LABEL_SLACK_S, row] = False
+    return example
+
+
+def fingered(rng: Generator, kind: str) -> Example:
+    tuning = _some_tuning(rng, kind)
+    audio, notes = fingering.perform(rng, kind, tuning, LENGTH_S)
+    audio = _mastered(rng, audio, tuning, kind == "guitar" and rng.random() < 0.4)
+    return _labelled(rng, audio, notes, tuning[0])
+
+
+def recorded(rng: Generator, take: Take, other: Take) -> Example:
+    """Now and then `other` plays along, which makes chords that neither has."""
+    semitones = int(rng.integers(-4, 6))
+    audio, notes = takes.excerpt(rng, take, semitones, LENGTH_S)
+    if rng.random() < 0.2:
+        along = takes.excerpt(rng, other, int(rng.integers(semitones, 6)), LENGTH_S)
+        audio = audio / audio.std() + along.audio / along.audio.std() * rng.uniform(0.4, 1)
+        notes = notes + along.notes
+    if rng.random() < 0.85:
+        audio = tone.colour(rng, audio, microphone=rng.random() < 0.5)
+    audio = audio / np.abs(audio).max() * some_peak(rng, -16, -32)
+    lowest = min([40, *(note.note for note in notes if note.is_sure)])
+    return _labelled(rng, audio, notes, lowest)
+
+
+def compose(rng: Generator, library: Library) -> Example:
+    kind, luck = "bass" if rng.random() < BASS_SHARE else "guitar", rng.random()
+    labelled = [take for take in library.takes if take.notes]
+    if labelled and luck < RECORDED_SHARE:
+        wants_line = rng.random() < LINE_SHARE
+        alike = [take for take in labelled if take.is_line == wants_line] or labelled
+        return recorded(rng, takes.some_take(rng, alike), takes.some_take(rng, labelled))
+    if luck > 1 - FINGERED_SHARE:
+        return fingered(rng, "bass" if rng.random() < 0.25 else "guitar")
+    player = library.some_instrument(rng, kind) if rng.random() > SIMULATED_SHARE else None
+    return spliced(rng, kind, player, library.instruments)

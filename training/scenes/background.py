@@ -35,3 +35,11 @@ def with_noise(rng: Generator, audio: Wave, peak: float, hiss_db: float, hum_db:
     hiss = tone.hiss(rng, len(audio)) * peak * 10 ** (rng.uniform(-90, hiss_db) / 20)
     hum = tone.hum(rng, len(audio)) * peak * 10 ** (rng.uniform(-85, hum_db) / 20)
     return np.asarray(audio + hiss + hum)
+
+
+def with_bang(rng: Generator, audio: Wave, until_s: float) -> Wave:
+    """A cable goes in, or an input overloads, far louder than the playing after it."""
+    length = int(rng.uniform(0.3, 0.9) * until_s * RATE)
+    decay = np.exp(-np.arange(length) / (RATE * rng.choice([0.005, 0.03, 9])))
+    bang = np.clip(3 * tone.hiss(rng, length), -1, 1) if rng.random() < 0.5 else np.ones(length)
+    return np.asarray(audio + np.pad(bang * decay * rng.uniform(0.3, 1), (0, len(audio) - length)))

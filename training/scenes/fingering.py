@@ -41,18 +41,17 @@ class _Course:
 def _compose(rng: Generator, tuning: tuple[int, ...], length_s: float) -> list[_Note]:
     notes: list[_Note] = []
     pace, legato = phrasing.some_pace_s(rng), rng.random() ** 0.5
-    chances = rng.dirichlet([6, 0.5, 0.25, 0.45, 0.12])
+    chances = rng.dirichlet([6, 0.5, 0.35, 0.55, 0.3])
     at_s, string, fret = rng.uniform(0.15, 0.4), int(rng.integers(len(tuning))), 5
     hand = int(rng.triangular(1, 2, HIGHEST_FRET - 3))
     while at_s < length_s - 0.15:
         way = str(rng.choice(["pluck", "slur", "slide", "dead", "harmonic"], p=chances))
         can_slur = notes and notes[-1].way in ("pluck", "slur") and notes[-1].until_s > at_s - 0.15
         if way in ("slur", "slide") and can_slur and at_s - notes[-1].at_s < 0.6:
-            reach = [
-                f for f in range(max(0, fret - 4), min(HIGHEST_FRET, fret + 4) + 1) if f != fret
-            ]
             way = way if fret > 2 else "slur"
-            reach = [f for f in reach if 0 < abs(f - fret) < 3] if way == "slide" else reach
+            farthest = rng.choice([2, 2, 7]) if way == "slide" else 4
+            frets = range(int(way == "slide"), HIGHEST_FRET + 1)
+            reach = [other for other in frets if 0 < abs(other - fret) <= farthest]
             fret, notes[-1].until_s = int(rng.choice(reach)), at_s
         else:
             way = way if way in ("dead", "harmonic") else "pluck"
@@ -121,7 +120,8 @@ class _Hands:
             height = down.height + PRESSED - self.haste * rng.uniform(0.5, 1.5)
             poses.insert(2, down._replace(at_s=down_s - 0.2 * travel_s, height=height))
         for note in run[1:]:
-            glide_s = min(rng.uniform(0.015, 0.06), note.at_s - poses[-1].at_s)
+            glide_s = rng.uniform(0.015, 0.05) * abs(note.fret - first.fret)
+            glide_s = min(glide_s, 0.6 * (note.at_s - poses[-1].at_s))
             poses += [poses[-1]._replace(at_s=note.at_s - glide_s)]
             poses += [self._pressing(note.at_s + 0.004, note.fret)]
         poses += self._leave(poses[-1], last, following)
@@ -257,7 +257,8 @@ def _label(note: _Note, tuning: tuple[int, ...], alone: Wave, loudest: float) ->
     body = alone[int((note.at_s + 0.025) * RATE) : int((note.at_s + 0.06) * RATE)]
     is_heard = np.abs(body).max() > loudest * (FAINTEST_SLUR if is_slur else FAINTEST_PLUCK)
     pitch = tuning[note.string] + HARMONICS.get(note.partial, note.fret)
-    is_heard &= _repeats(alone[int((note.at_s + 0.02) * RATE) :], pitch)
+    settling_s = 0.05 if note.way == "harmonic" else 0.02
+    is_heard &= _repeats(alone[int((note.at_s + settling_s) * RATE) :], pitch)
     return Played(note.at_s, note.until_s, pitch, is_slur, bool(is_heard))
 
 
@@ -266,7 +267,11 @@ def perform(rng: Generator, kind: str, tuning: tuple[int, ...], length_s: float)
     stiffness = log_uniform(rng, 4e-5, 3e-4) * (1 if kind == "bass" else 0.3)
     _finger(hands, notes, stiffness)
     decay, dullness = log_uniform(rng, 0.4, 3), log_uniform(rng, 0.003, 0.15)
-    pickup, curvature, detune = rng.uniform(0.04, 0.22), rng.uniform(-0.3, 0.3), rng.normal(0, 0.08)
+    pickup, curvature, detune = (
+        rng.uniform(0.04, 0.22),
+        rng.uniform(-0.3, 0.3),
+        rng.normal(-0.03, 0.1),
+    )
     sounds = {}
     for n, course in enumerate(hands.courses):
         if course.touches:

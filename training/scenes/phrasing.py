@@ -20,14 +20,15 @@ def some_pace_s(rng: Generator) -> float:
     return log_uniform(rng, 0.09, 0.3)
 
 
-def inflection(rng: Generator, t: Wave) -> Wave:
+def inflection(rng: Generator, t: Wave, chance: float = 0.17) -> Wave:
     """The vibrato or bend, if any, of one note, in semitones. Neither is a new note."""
     luck, since_s = rng.random(), np.maximum(t - rng.uniform(0.06, 0.2), 0)
-    if luck < 0.12:
+    if luck < 0.7 * chance:
         depth = rng.uniform(0.1, 1.1) * np.minimum(1, since_s / log_uniform(rng, 0.02, 0.3))
         phase = 2 * np.pi * rng.uniform(4, 7.5) * since_s
-        return np.asarray(depth * (np.sin(phase) if luck < 0.07 else 0.7 * (1 - np.cos(phase))))
-    if luck < 0.17:
+        is_centred = luck < 0.45 * chance
+        return np.asarray(depth * (np.sin(phase) if is_centred else 0.7 * (1 - np.cos(phase))))
+    if luck < chance:
         return rng.uniform(0.5, 2) * np.minimum(1, since_s / rng.uniform(0.08, 0.3))
     return np.zeros(len(t))
 

@@ -1,5 +1,6 @@
 """Puts recorded and simulated notes on a tape, each varied as another pluck would be."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,11 @@ from numpy.random import Generator
 from plugin_bridge.dsp.interpolate import cubic
 from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.tracking.clock import RATE, hertz_of
-from training.scenes import simulated, variation
+from training.scenes import phrasing, simulated, variation
 from training.scenes.recordings import Audio, Instrument, Sound
-from training.scenes.simulated import Wave, log_uniform
+from training.scenes.simulated import Wave, filtered, log_uniform
+
+SLUR_LEAD_S = 0.2  # a slur starts up to this far into its sound
 
 
 class Sounded(NamedTuple):
@@ -18,6 +21,17 @@ class Sounded(NamedTuple):
 
     audio: Wave
     offsets: Wave  # in semitones from its name
+
+
+class Gesture(NamedTuple):
+    """What is done to a note after its attack."""
+
+    swell_s: float = 0.0
+    frets_s: tuple[float, ...] = ()  # when a slide passes each
+    way: int = 0  # of the slide: 1 is up and -1 down
+
+
+PLAIN = Gesture()
 
 
 @kernel
@@ -49,9 +63,11 @@ class Player:
             for role in ("release", "handling", "dead")
         }
         self.model = rng.random()
-        is_out_of_tune = rng.random() < (0.1 if instrument else 0.3)
-        self.detune = rng.uniform(-0.33, 0.33) if is_out_of_tune else rng.normal(0, 0.05)
+        is_out_of_tune = rng.random() < (0.15 if instrument else 0.45)
+        off = rng.uniform(0.12, 0.36) * rng.choice([-1, -1, 1])  # a flat note is the harder to name
+        self.detune = off if is_out_of_tune else rng.normal(0, 0.05)
         self.reach = rng.choice([0.6, 2.5, 4.5])  # how far a recording is moved, in semitones
+        self.expression = rng.choice([0.05, 0.15, 0.15, 0.6])  # the share of notes inflected
         self.tape = np.zeros(int(length_s * RATE))
 
     def place(
@@ -86,19 +102,27 @@ class Player:
         envelope = np.exp(-np.maximum(t - length_s, 0) / 0.005)
         self.place(sound, at_s, gain, np.full(len(t), shift), envelope)
 
-    def sound_of(self, note: int) -> Sound:
+    def sound_of(self, note: int, length_s: float) -> Sound:
         if not self.notes:
-            return simulated.note(self.rng, note, self.kind, self.model)
+            return simulated.note(self.rng, note, self.kind, self.model, length_s + SLUR_LEAD_S)
         distances = np.abs(self.pitches - note)
         near = np.flatnonzero(distances <= distances.min() + self.reach)
-        return variation.varied(self.rng, self.notes[int(self.rng.choice(near))])
+        return variation.varied(
+            self.rng, self.notes[int(self.rng.choice(near))], 1.4 * length_s + SLUR_LEAD_S
+        )
+
+    @staticmethod
+    def dulled(sound: Sound, cutoff_hz: float, length_s: float) -> Sound:
+        kept = sound.audio[: sound.attack + int(length_s * sound.sample_rate)]
+        dull = filtered(kept.astype(np.float64), 1, cutoff_hz, "low", sound.sample_rate)
+        return replace(sound, audio=(dull / np.abs(dull).max()).astype(np.float32))
 
     def _pluck_glide(self, t: Wave, note: int, offset: float) -> Wave:
         """Stretching makes a hard pluck sharp, most of all on a slack string."""
         rng, glide = self.rng, np.zeros(len(t))
         is_slack = self.notes and note < (42 if self.kind == "bass" else 48)
-        if rng.random() < (0.25 if self.notes else 0.45):
-            sharp = rng.uniform(0, (0.8 if is_slack else 0.58) - offset)
+        if rng.random() < 0.25:
+            sharp = rng.uniform(0, (0.8 if is_slack else 0.52) - offset)
             glide += sharp * np.exp(-t / log_uniform(rng, 0.02, 0.2))
         if (self.notes or self.model < simulated.STIFF_SHARE) and rng.random() < 0.3:
             # The finger is still leaving the string, which makes its first trip shorter or longer.
@@ -112,24 +136,31 @@ class Player:
         offset = np.full(len(t), settled)
         if not slurred:
             offset += self._pluck_glide(t, note, settled)
-        if rng.random() < 0.08:
-            offset += (
-                rng.uniform(0.1, 0.5) * np.minimum(1, t / 0.25) * np.sin(t * rng.uniform(25, 45))
-            )
-        elif rng.random() < 0.06:  # a bend is no new note
-            offset += rng.uniform(0.5, 2) * np.clip((t - 0.1) / rng.uniform(0.08, 0.3), 0, 1)
+        offset += phrasing.inflection(rng, t, self.expression)
         return offset
 
     def damping(self, since_s: Wave, fade_s: float) -> Wave:
         return np.exp(-np.maximum(since_s, 0) / fade_s)
 
     def play(
-        self, note: int, at_s: float, gain: float, damp_s: float, fade_s: float, slurred: bool
+        self,
+        note: int,
+        at_s: float,
+        gain: float,
+        damp_s: float,
+        fade_s: float,
+        slurred: bool,
+        gesture: Gesture = PLAIN,
     ) -> Sounded:
-        rng, sound = self.rng, self.sound_of(note)
+        rng, sound = (
+            self.rng,
+            self.sound_of(note, (damp_s + 4 * fade_s) * (1 + 0.6 * (gesture.way > 0))),
+        )
         t = np.arange(int((damp_s + 8 * fade_s) * RATE)) / RATE
         envelope = self.damping(t - damp_s, fade_s)
-        if rng.random() < 0.1:
+        if gesture.swell_s:
+            envelope *= np.minimum(1, t / gesture.swell_s) ** 2
+        elif rng.random() < 0.1:
             envelope *= np.exp(-t * rng.uniform(3, 18))
         skip_s = rng.uniform(0.02, 0.15) if slurred else 0
         if slurred:
@@ -137,9 +168,14 @@ class Player:
             body = sound.audio[sound.attack + int(skip_s * sound.sample_rate) :][:2000]
             gain /= max(0.15, np.abs(body).max(initial=0))
         offsets = self.intonation(t, note, sound.pitch - round(sound.pitch), slurred)
+        crossing_s = log_uniform(rng, 0.001, 0.012)
+        for fret_s in gesture.frets_s:
+            crossed = np.clip((t - fret_s) / crossing_s, 0, 1)
+            offsets += gesture.way * crossed
+            envelope *= 1 - crossed * rng.uniform(-0.03, 0.12)
         shift = note - sound.pitch + offsets
         return Sounded(self.place(sound, at_s, gain, shift, envelope, skip_s), offsets)
 
     def level_at(self, at_s: float) -> float:
-        end = int(at_s * RATE)
+        end = min(len(self.tape), int(at_s * RATE))
         return float(np.abs(self.tape[max(0, end - 700) : max(1, end - 100)]).max())

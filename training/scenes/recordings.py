@@ -41,11 +41,20 @@ def _measured_pitch(audio: Audio, sample_rate: float, attack: int, note: int) ->
     return note - 12 * float(np.log2((first + likeness.argmax()) / lag))
 
 
-def _read(folder: Path, row: dict[str, str]) -> Sound:
-    with AudioFile(str(folder / row["file"])) as file:
+def read_index(folder: Path) -> list[dict[str, str]]:
+    with (folder / "index.csv").open(encoding="utf-8-sig", newline="") as index:
+        return list(csv.DictReader(index))
+
+
+def read_audio(path: Path) -> tuple[Audio, float]:
+    with AudioFile(str(path)) as file:
         audio, rate = file.read(file.frames)[0], file.samplerate
     audio = sosfilt(butter(4, min(BANDWIDTH_HZ, 0.45 * rate), fs=rate, output="sos"), audio)
-    audio = (audio / np.abs(audio).max()).astype(np.float32)
+    return (audio / np.abs(audio).max()).astype(np.float32), rate
+
+
+def _read(folder: Path, row: dict[str, str]) -> Sound:
+    audio, rate = read_audio(folder / row["file"])
     attack = int(np.argmax(np.abs(audio) >= 0.1))
     pitch = float(row["midi"] or "nan")
     if row["role"] == "note":
@@ -55,10 +64,9 @@ def _read(folder: Path, row: dict[str, str]) -> Sound:
 
 def read_instruments(folder: Path) -> list[Instrument]:
     instruments: dict[str, Instrument] = {}
-    with (folder / "index.csv").open(encoding="utf-8-sig", newline="") as index:
-        for row in csv.DictReader(index):
-            if row["role"] in ROLES:
-                name = row["instrument"]
-                empty = Instrument(name, row["kind"], {role: [] for role in ROLES})
-                instruments.setdefault(name, empty).sounds[row["role"]].append(_read(folder, row))
+    for row in read_index(folder):
+        if row["role"] in ROLES:
+            name = row["instrument"]
+            empty = Instrument(name, row["kind"], {role: [] for role in ROLES})
+            instruments.setdefault(name, empty).sounds[row["role"]].append(_read(folder, row))
     return [instruments[name] for name in sorted(instruments) if instruments[name].sounds["note"]]

@@ -11,7 +11,7 @@ from plugin_bridge.tracking.clock import RATE, hertz_of
 from training.scenes.recordings import Sound
 
 Wave = NDArray[np.float64]
-LENGTH_S = 0.7
+SLAP_S = 0.7
 TOP_HZ = 7000
 STIFF_SHARE = 0.4
 
@@ -47,7 +47,7 @@ def _ring(starts: NDArray[np.complex128], steps: NDArray[np.complex128], length:
     return out
 
 
-def _modes(starts: NDArray[np.inexact], hz: Wave, decays: Wave, length_s: float = LENGTH_S) -> Wave:
+def _modes(starts: NDArray[np.inexact], hz: Wave, decays: Wave, length_s: float) -> Wave:
     steps = np.exp((2j * np.pi * hz - np.minimum(decays, 600)) / RATE)
     return _ring(starts.astype(np.complex128), steps, int(length_s * RATE))
 
@@ -58,7 +58,7 @@ def _thump(rng: Generator, length: int) -> Wave:
     return np.asarray(burst / np.abs(burst).max())
 
 
-def stiff_string(rng: Generator, note: int, kind: str, length_s: float = LENGTH_S) -> Sound:
+def stiff_string(rng: Generator, note: int, kind: str, length_s: float) -> Sound:
     """Two polarisations of a plucked, stiff, lossy string, at a pickup or at the saddle."""
     n = np.arange(1, 90)
     stiffness = log_uniform(rng, 2e-5, 12e-4 if kind == "bass" else 4e-4)
@@ -88,7 +88,7 @@ def stiff_string(rng: Generator, note: int, kind: str, length_s: float = LENGTH_
     return _sound(audio + _thump(rng, len(audio)) * log_uniform(rng, 0.005, 0.5), note)
 
 
-def plain_tone(rng: Generator, note: int, length_s: float = LENGTH_S) -> Sound:
+def plain_tone(rng: Generator, note: int, length_s: float) -> Sound:
     """Sums of harmonics, as from a synthesiser or a string excited by noise."""
     n = np.arange(1, 1 + rng.choice([1, 3, 6, 8, 12, 20, 40, 80]))
     n = n[n * hertz_of(note) < TOP_HZ]
@@ -135,13 +135,13 @@ def slapped_string(rng: Generator, note: int) -> Sound:
     pulled *= -0.2 if struck.any() else 1
     gap, pickup = rng.uniform(0.15, 0.6), int(size * rng.uniform(0.05, 0.25))
     shape = _against_fret(
-        pulled + struck, pulled - struck, int(size * fret), gap, pickup, dull, int(LENGTH_S * rate)
+        pulled + struck, pulled - struck, int(size * fret), gap, pickup, dull, int(SLAP_S * rate)
     )
     velocity = filtered(np.diff(shape), 2, rng.uniform(2000, 5000), "low", rate)
     return _sound(velocity, note, rate)
 
 
-def ideal_string(rng: Generator, note: int, length_s: float = 0.55) -> Sound:
+def ideal_string(rng: Generator, note: int, length_s: float) -> Sound:
     """The product's own waveguide, released by a finger or, as Karplus and Strong did, by noise."""
     rate = 2 * RATE
     period = rate / hertz_of(note)
@@ -161,13 +161,13 @@ def ideal_string(rng: Generator, note: int, length_s: float = 0.55) -> Sound:
     return _sound(filtered(audio, 4, TOP_HZ, "low", rate), note, rate)
 
 
-def note(rng: Generator, pitch: int, kind: str, model: float) -> Sound:
+def note(rng: Generator, pitch: int, kind: str, model: float, length_s: float) -> Sound:
     """`model`, from 0 to 1, picks the sort of string, so that a scene can keep to one."""
     if model < STIFF_SHARE:
-        return stiff_string(rng, pitch, kind)
+        return stiff_string(rng, pitch, kind, length_s)
     if model < 0.62:
-        return plain_tone(rng, pitch)
-    return ideal_string(rng, pitch) if model < 0.87 else slapped_string(rng, pitch)
+        return plain_tone(rng, pitch, length_s)
+    return ideal_string(rng, pitch, length_s) if model < 0.87 else slapped_string(rng, pitch)
 
 
 def knock(hz: Wave, decays: Wave, strengths: Wave) -> Sound:

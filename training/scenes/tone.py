@@ -5,6 +5,7 @@ from numpy.random import Generator
 from scipy.signal import fftconvolve, iirpeak, lfilter
 
 from plugin_bridge.tracking.clock import RATE
+from training.scenes import effects
 from training.scenes.simulated import Wave, filtered, log_uniform
 
 
@@ -41,10 +42,14 @@ def colour(rng: Generator, audio: Wave, *, microphone: bool) -> Wave:
         audio = filtered(audio, int(rng.integers(1, 3)), log_uniform(rng, 400, 5000), "low")
     if rng.random() < 0.35:
         audio = filtered(audio, int(rng.integers(1, 3)), log_uniform(rng, 20, 250), "high")
+    if rng.random() < 0.15:
+        audio = effects.compressed(rng, audio)
     audio = audio / np.abs(audio).max()
     if rng.random() < 0.15:
-        drive = log_uniform(rng, 1, 5)
+        drive = log_uniform(rng, 1, 8)
         audio = np.tanh(drive * audio) if rng.random() < 0.6 else np.clip(drive * audio, -1, 1)
+    if rng.random() < 0.16:
+        audio = effects.reverberant(rng, audio)
     return np.asarray(audio / np.abs(audio).max() * rng.choice([-1, 1]))
 
 

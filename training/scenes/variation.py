@@ -10,7 +10,7 @@ from plugin_bridge.tracking.clock import hertz_of
 from training.scenes.recordings import Sound
 from training.scenes.simulated import log_uniform
 
-LEAD_S, BODY_S = 0.12, 0.55
+LEAD_S = 0.12
 MOST_STRETCH = 0.12
 
 
@@ -35,7 +35,7 @@ def _combed(sound: Sound, share_of_period: float, depth: float) -> Sound:
     return replace(sound, audio=audio / np.abs(audio).max())
 
 
-def varied(rng: Generator, sound: Sound, body_s: float = BODY_S) -> Sound:
+def varied(rng: Generator, sound: Sound, body_s: float) -> Sound:
     if rng.random() < 0.4:
         sound = _stiffened(sound, log_uniform(rng, 3e-5, 5e-4) * rng.choice([1, 1, -0.3]), body_s)
     if rng.random() < 0.4:

@@ -12,7 +12,7 @@ from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.files.as_played import AsPlayed
 from plugin_bridge.engine.files.outline import Outline
-from plugin_bridge.engine.tuning_fit import Choice, survey
+from plugin_bridge.engine.tuning_fit import TOLD_CENTS, Choice, out_of_tune_advice, survey
 from plugin_bridge.files import move_to_backup, replacing
 from plugin_bridge.midi import signature
 from plugin_bridge.midi.note_collector import Note, NoteCollector
@@ -20,7 +20,6 @@ from plugin_bridge.midi.programs import instrument_messages
 from plugin_bridge.midi.smf import DEFAULT_BPM, MidiFileWriter
 from plugin_bridge.midi.wire import Stamped
 from plugin_bridge.music.note_names import name_of
-from plugin_bridge.preset.schema import Preset
 
 COLUMNS = (
     "onset_s",
@@ -86,10 +85,10 @@ def _batches(played: AsPlayed, blocks: Iterable[Samples]) -> Iterator[list[Stamp
 
 
 def _notes_written(
-    preset: Preset, rate: float, blocks: Iterable[Samples], midi: MidiFileWriter, keeps_bends: bool
+    played: AsPlayed, blocks: Iterable[Samples], midi: MidiFileWriter, keeps_bends: bool
 ) -> Iterator[Note]:
     """Each as soon as it is over, so that memory does not grow with the recording."""
-    played = AsPlayed(preset, rate)
+    preset, rate = played.converter.preset, played.converter.sample_rate
     collector = NoteCollector(rate, preset.midi.bend_range if keeps_bends else 0)
     for messages in _batches(played, blocks):
         midi.write(messages, played.now)
@@ -133,6 +132,8 @@ def transcribe(
         map(outline.trace, recording.channel(index)) if job.plot else recording.channel(index),
         lambda n: on_progress(min(1.0, SURVEY_SHARE + (1 - SURVEY_SHARE) * n / found.frames)),
     )
+    played = AsPlayed(preset, rate)
+    played.converter.foresee_tuning(found.turns, found.notes.total())
     with ExitStack() as outputs:
         drafts = {path: outputs.enter_context(replacing(path)) for path in job.outputs}
         with ExitStack() as files:
@@ -140,7 +141,7 @@ def transcribe(
             midi = MidiFileWriter(drafts[job.midi], rate, title or job.source.stem, bpm, head)
             files.enter_context(closing(midi))
             table = files.enter_context(_table(drafts[job.notes])) if job.notes else None
-            for note in _notes_written(preset, rate, blocks, midi, keeps_notes):
+            for note in _notes_written(played, blocks, midi, keeps_notes):
                 result.count_in(note)
                 result.notes += [note] * keeps_notes
                 if table:
@@ -155,4 +156,6 @@ def transcribe(
         fit.remarks(result.lowest),
         warnings + fit.warnings(job.source),
     )
+    if abs(played.converter.cents_off) >= TOLD_CENTS:
+        result.remarks.append(out_of_tune_advice(preset, played.converter.cents_off))
     return result

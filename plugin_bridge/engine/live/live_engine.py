@@ -196,6 +196,9 @@ class LiveEngine:
         """For display."""
         return pipeline.last_pluck(self._state, preset)
 
+    def cents_off(self) -> float:
+        return pipeline.cents_off(self._state)
+
     def messages(self) -> Reader:
         return Reader(self._outbox.messages)
 

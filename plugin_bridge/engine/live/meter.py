@@ -9,7 +9,7 @@ from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.live import tuner
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.engine.pipeline import Pluck
-from plugin_bridge.engine.tuning_fit import low_note_finder
+from plugin_bridge.engine.tuning_fit import TOLD_CENTS, low_note_finder
 from plugin_bridge.limits import CLIPPING
 from plugin_bridge.midi import wire
 from plugin_bridge.midi.sounding import Sounding
@@ -46,6 +46,7 @@ class Reading:
     new_chords: list[str]
     messages: list[wire.Stamped]  # since the last reading
     under_range: int | None  # a note under the tuning, and under any reported before
+    cents_off: float | None  # of the whole instrument, when that is news
 
 
 class Meter:
@@ -59,6 +60,7 @@ class Meter:
         self._chord = ""
         self.sounding = Sounding()
         self._range_settings: object = None
+        self._told_cents = 0.0
 
     def _under_range(self, samples: Samples, preset: Preset) -> int | None:
         settings = (preset.instrument, preset.input, preset.effective_gate_db)
@@ -70,6 +72,15 @@ class Meter:
             return None
         self._lowest = lowest
         return lowest
+
+    def _cents_off(self) -> float | None:
+        cents = self._engine.cents_off()
+        if cents == 0:
+            self._told_cents = 0.0
+        if abs(cents) < TOLD_CENTS or abs(cents - self._told_cents) < TOLD_CENTS:
+            return None
+        self._told_cents = cents
+        return cents
 
     def _new_notes(self, messages: list[wire.Stamped]) -> list[Played]:
         notes = []
@@ -118,4 +129,5 @@ class Meter:
             new_chords=[name for name in chords if name],
             messages=messages,
             under_range=self._under_range(samples, preset),
+            cents_off=self._cents_off(),
         )

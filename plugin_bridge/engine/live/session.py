@@ -20,7 +20,7 @@ from plugin_bridge.engine.live import live_engine
 from plugin_bridge.engine.live.connection import Connection, Extras
 from plugin_bridge.engine.live.live_control import LiveControl
 from plugin_bridge.engine.live.meter import Reading
-from plugin_bridge.engine.tuning_fit import under_range_advice
+from plugin_bridge.engine.tuning_fit import out_of_tune_advice, under_range_advice
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.scanning.catalogue import resolve_rack
 from plugin_bridge.midi.ports import Ports
@@ -220,6 +220,8 @@ class Session(Performance):
         reading = connection.meter.read(live_control.preset)
         if reading.under_range is not None:
             self._say(under_range_advice(live_control.preset, reading.under_range))
+        if reading.cents_off is not None:
+            self._say(out_of_tune_advice(live_control.preset, reading.cents_off))
         return Status(
             reading,
             live_control.preset_name,

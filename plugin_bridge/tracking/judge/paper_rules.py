@@ -5,16 +5,20 @@ from typing import Annotated
 from plugin_bridge.dsp.kernel import kernel, setting
 from plugin_bridge.dsp.records import Samples, Struct
 from plugin_bridge.tracking.clock import HOP, note_of, period_of
+from plugin_bridge.tracking.events import NO_NOTE
 from plugin_bridge.tracking.judge import verdict
 from plugin_bridge.tracking.judge.verdict import Verdict
 from plugin_bridge.tracking.listener import Listener
 from plugin_bridge.tracking.listening.history import LOW, MID, past
+from plugin_bridge.tracking.note.voice import Voice
+from plugin_bridge.tracking.onset import attack
 from plugin_bridge.tracking.onset.attack import OPEN_HOPS
 from plugin_bridge.tracking.pitch import adf, autocorrelation
 from plugin_bridge.tracking.playing_range import PlayingRange
 
 RETRY_HOPS = 4
 PLUCK_GROWTH = 1.2
+FASTEST_REPEAT_HOPS = 42  # between two plucks of one note
 HUM_MARGIN = 6.0  # over the gate: these rules cannot tell mains hum from a low note
 
 
@@ -36,7 +40,12 @@ def wait_periods(sureness: float, uses_adf: bool) -> float:
 
 @kernel
 def decide(
-    out: Verdict, scratch: Scratch, listener: Listener, settings: RuleSettings, notes: PlayingRange
+    out: Verdict,
+    scratch: Scratch,
+    listener: Listener,
+    settings: RuleSettings,
+    current: Voice,
+    notes: PlayingRange,
 ) -> None:
     longest, shortest = period_of(notes.lowest - 0.5), period_of(notes.highest + 0.5)
     size = min(int(settings.wait_periods * longest), (OPEN_HOPS - 2 * RETRY_HOPS) * HOP)
@@ -52,10 +61,14 @@ def decide(
     else:
         period = autocorrelation.period(note, shortest, longest)
     plucked = (
-        verdict.growth(listener.attack, listener.levels, notes.longest_period_hops // 2)
+        attack.growth(listener.attack, listener.levels, notes.longest_period_hops // 2)
         > PLUCK_GROWTH
     )
     if shortest <= period <= longest and plucked:
-        verdict.give(out, round(note_of(period)), True, OPEN_HOPS)
+        named, period_hops = round(note_of(period)), int(period / HOP) + 1
+        is_repeat = attack.growth(listener.attack, listener.levels, period_hops) > PLUCK_GROWTH
+        is_repeat &= current.age - listener.attack.age >= FASTEST_REPEAT_HOPS
+        is_new = named != current.note or is_repeat or not current.is_sounding
+        verdict.give(out, named if is_new else NO_NOTE, False, OPEN_HOPS)
     else:
         verdict.withhold(out, RETRY_HOPS)

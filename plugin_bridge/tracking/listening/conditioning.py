@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from plugin_bridge.dsp import biquad, resample
-from plugin_bridge.dsp.biquad import Coefficients, FilterMemory
+from plugin_bridge.dsp.biquad import OUTPUT, Coefficients, FilterMemory
 from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.kernel import kernel, setting
 from plugin_bridge.dsp.records import Samples, Struct
@@ -40,6 +40,7 @@ class Conditioner(Struct):
     mid_foot_memory: FilterMemory
     mid_top_memory: FilterMemory
     high_memory: FilterMemory
+    slowing: float  # the share by which a sharp instrument is slowed
     offset: float
     started: bool
     hop: Annotated[Samples, HOP]
@@ -93,10 +94,16 @@ def accept(conditioner: Conditioner, sample: float) -> None:
 
 
 @kernel
+def input_step(conditioner: Conditioner, settings: InputSettings) -> float:
+    return float(settings.input_step * (1 - conditioner.slowing))
+
+
+@kernel
 def completes_hop(conditioner: Conditioner, settings: InputSettings) -> bool:
     """Resample what has been accepted. Call again after a True: more may be waiting."""
     while resample.has_output(conditioner.resampler):
-        sample = settings.gain * resample.pull(conditioner.resampler, settings.input_step)
+        step = input_step(conditioner, settings)
+        sample = settings.gain * resample.pull(conditioner.resampler, step)
         conditioner.hop[conditioner.filled] = biquad.step(
             settings.rumble, conditioner.rumble_memory, sample
         )
@@ -110,19 +117,25 @@ def completes_hop(conditioner: Conditioner, settings: InputSettings) -> bool:
 @kernel
 def split_hop(conditioner: Conditioner, history: History) -> None:
     past.make_room_for_hop(history)
+    low, high = biquad.recall(conditioner.low_memory), biquad.recall(conditioner.high_memory)
+    foot, mid = (
+        biquad.recall(conditioner.mid_foot_memory),
+        biquad.recall(conditioner.mid_top_memory),
+    )
+    now = np.uint64(history.now)  # unsigned, so that no index is checked for a sign
     for n in range(HOP):
-        sample, age = conditioner.hop[n] * 1.0, HOP - 1 - n
-        above_foot = biquad.step(conditioner.mid_foot, conditioner.mid_foot_memory, sample)
-        past.write_whole(history, age, sample)
-        past.write(
-            history, age, past.LOW, biquad.step(conditioner.low, conditioner.low_memory, sample)
+        sample = conditioner.hop[n] * 1.0
+        low, high = (
+            biquad.advance(conditioner.low, low, sample),
+            biquad.advance(conditioner.high, high, sample),
         )
-        past.write(
-            history,
-            age,
-            past.MID,
-            biquad.step(conditioner.mid_top, conditioner.mid_top_memory, above_foot),
-        )
-        past.write(
-            history, age, past.HIGH, biquad.step(conditioner.high, conditioner.high_memory, sample)
-        )
+        foot = biquad.advance(conditioner.mid_foot, foot, sample)
+        mid = biquad.advance(conditioner.mid_top, mid, foot[OUTPUT])
+        row = now + np.uint64(HOP - 1 - n)
+        history.whole[row], history.bands[row, past.LOW] = sample, low[OUTPUT]
+        history.bands[row, past.MID], history.bands[row, past.HIGH] = mid[OUTPUT], high[OUTPUT]
+    past.mirror_hop(history)
+    biquad.keep(conditioner.low_memory, low)
+    biquad.keep(conditioner.high_memory, high)
+    biquad.keep(conditioner.mid_foot_memory, foot)
+    biquad.keep(conditioner.mid_top_memory, mid)

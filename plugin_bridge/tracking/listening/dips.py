@@ -46,3 +46,16 @@ def deepest_lag(dips: Dips, shortest: int) -> int:
         if dips.curve[lag, MID] == dips.depths[best]:
             return lag
     return shortest
+
+
+@kernel
+def cleanest_note(dips: Dips, highest: int) -> int:
+    """Every multiple of a period dips as well, so this is the highest note that dips as deep."""
+    least, row = np.float32(1), highest - LOWEST_NOTE
+    for other in range(row + 1):
+        least = min(least, dips.depths[other])
+    while dips.depths[row] > 1.5 * least + 0.05:
+        row -= 1
+    while row > 0 and dips.depths[row - 1] < dips.depths[row]:
+        row -= 1
+    return int(LOWEST_NOTE + row)

@@ -10,6 +10,7 @@ from typing import Annotated
 from plugin_bridge.dsp import lanes
 from plugin_bridge.dsp.envelope import FLOOR
 from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.lanes import QUAD
 from plugin_bridge.dsp.records import Samples, Struct
 from plugin_bridge.tracking.clock import HOP
 
@@ -47,9 +48,12 @@ def write(history: History, age: int, band: int, sample: float) -> None:
 
 
 @kernel
-def write_whole(history: History, age: int, sample: float) -> None:
-    row = history.now + age
-    history.whole[row] = history.whole[row + LENGTH] = sample
+def mirror_hop(history: History) -> None:
+    """Copy the newest hop to its second place."""
+    for group in range(HOP // QUAD):
+        row = history.now + group * QUAD
+        lanes.store(history.whole, row + LENGTH, lanes.load_quad(history.whole, row))
+        lanes.store(history.bands, (row + LENGTH) * BANDS, lanes.load(history.bands, row * BANDS))
 
 
 @kernel

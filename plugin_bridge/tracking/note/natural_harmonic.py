@@ -27,6 +27,12 @@ def begin(harmonic: NaturalHarmonic) -> None:
 
 
 @kernel
+def may_be_touched(harmonic: NaturalHarmonic, level: float) -> bool:
+    is_sudden = 0 < harmonic.since_odd_hops < SUDDEN_HOPS
+    return bool(is_sudden and level > STILL_RINGING * harmonic.odd_level)
+
+
+@kernel
 def is_touched(
     harmonic: NaturalHarmonic, history: History, hops: int, period: float, level: float
 ) -> bool:
@@ -38,7 +44,4 @@ def is_touched(
     harmonic.even_hops = harmonic.even_hops + EVERY_HOPS if likeness > HAS_NONE else 0
     if likeness < HAS_ODD_PARTIALS:
         harmonic.since_odd_hops, harmonic.odd_level = 0, level
-    was_sudden = (
-        harmonic.since_odd_hops < SUDDEN_HOPS and level > STILL_RINGING * harmonic.odd_level
-    )
-    return bool(was_sudden and harmonic.even_hops >= CONFIRM_HOPS)
+    return bool(may_be_touched(harmonic, level) and harmonic.even_hops >= CONFIRM_HOPS)

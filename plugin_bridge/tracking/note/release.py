@@ -1,4 +1,4 @@
-"""When has a note ended? When it is damped, dies away, or sinks into the noise."""
+"""The ends that no network is trusted with: a note dies away, sinks in the noise, or is hum."""
 
 from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.kernel import kernel
@@ -6,9 +6,7 @@ from plugin_bridge.dsp.records import Struct
 from plugin_bridge.tracking.listening import levels
 from plugin_bridge.tracking.listening.levels import WHOLE, Levels
 
-DAMPED = from_db(-13)  # within DAMPING_HOPS; a ringing string takes many times as long
-DAMPING_HOPS = 50
-OLD_NOTE_HOPS = 25  # for so long after an attack, the level may still be the last note's
+RINGS_ON, RINGING_HOPS = from_db(-2.5), 40  # a string that is left alone loses less in that time
 DIED_AWAY = from_db(-48)
 UNDER_GATE = from_db(-6)
 SHORTEST_WINDOW_HOPS = 8
@@ -39,9 +37,8 @@ def level_of(recent: Levels, period_hops: int) -> float:
 
 
 @kernel
-def is_damped(recent: Levels, level: float, period_hops: int, note_age: int) -> bool:
-    stop_age = min(DAMPING_HOPS + period_hops, note_age - OLD_NOTE_HOPS)
-    return level < DAMPED * levels.peak(recent, WHOLE, period_hops, stop_age)
+def rings_on(recent: Levels, level: float, period_hops: int) -> bool:
+    return level > RINGS_ON * levels.peak(recent, WHOLE, period_hops, period_hops + RINGING_HOPS)
 
 
 @kernel

@@ -6,7 +6,7 @@ from plugin_bridge.dsp.records import Struct
 from plugin_bridge.limits import LOWEST_NOTE
 from plugin_bridge.tracking.events import NO_NOTE
 from plugin_bridge.tracking.listener import Listener
-from plugin_bridge.tracking.listening import levels
+from plugin_bridge.tracking.listening import dips, levels
 from plugin_bridge.tracking.listening.dips import Dips
 from plugin_bridge.tracking.playing_range import PlayingRange
 
@@ -24,21 +24,10 @@ class Swell(Struct):
 
 
 @kernel
-def _cleanest_note(dips: Dips, notes: PlayingRange) -> int:
-    """Every multiple of a period dips as well, so this is the highest note that dips as deep."""
-    stop = notes.highest + 1 - LOWEST_NOTE
-    least = 1.0
-    for row in range(stop):
-        least = min(least, dips.depths[row])
-    if least > CLEAN:
-        return NO_NOTE
-    row = stop - 1
-    while dips.depths[row] > 1.5 * least + 0.05:
-        row -= 1
-    while row > 0 and dips.depths[row - 1] < dips.depths[row]:
-        row -= 1
-    is_in_range = LOWEST_NOTE + row >= notes.lowest and dips.depths[row + 1] >= dips.depths[row]
-    return LOWEST_NOTE + row if is_in_range else NO_NOTE
+def _clean_note(found: Dips, notes: PlayingRange) -> int:
+    note = dips.cleanest_note(found, notes.highest)
+    depth, above = found.depths[note - LOWEST_NOTE], found.depths[note + 1 - LOWEST_NOTE]
+    return note if note >= notes.lowest and depth <= min(CLEAN, above) else NO_NOTE
 
 
 @kernel
@@ -54,7 +43,7 @@ def find(swell: Swell, listener: Listener, notes: PlayingRange) -> int:
     level = levels.peak(listener.levels, levels.WHOLE, 0, notes.longest_period_hops)
     swell.quietest = min(swell.quietest, level)
     is_loud = level > max(OVER_GATE * notes.gate, SWELL * swell.quietest)
-    note = _cleanest_note(listener.dips, notes) if is_loud else NO_NOTE
+    note = _clean_note(listener.dips, notes) if is_loud else NO_NOTE
     swell.hops = swell.hops + EVERY_HOPS if note == swell.note else 0
     swell.note = note
     return note if swell.hops >= NEEDED_HOPS else NO_NOTE

@@ -27,10 +27,10 @@ from plugin_bridge.tracking.playing_range import PlayingRange
 LOST_HOPS = 70  # without its pitch for so long, the note is over whatever else is sounding
 GONE, SMOOTH = 0.35, 0.97  # likenesses
 SLIDE_HOPS = 14  # past the bend range for so long, it is another note
+RESTING_HOPS, LONGEST_SLIDE_HOPS = 44, 110  # a slide that can bend passes frets without naming them
 CHROMATIC_REACH, PAST_RANGE = 0.68, 0.4  # in semitones
 IN_TUNE, MISNAMED = 0.3, 0.62
 SHARP_HOPS, SETTLED_HOPS = 70, 200  # a hard pluck may be a semitone sharp, and half of one, so long
-TUNING_HOPS, TUNING_SHARE = 180, 0.35
 DULLEST_DB = -40.0  # of the high band, against the whole
 DAMPING_LAG_HOPS = 20  # how long after the hand lands that is noticed, beside one period
 
@@ -50,13 +50,17 @@ class Voice(Struct):
     is_sounding: bool
     was_in_tune: bool
     note: int  # as sent; it stays after the end
+    named: int  # the same, unless a slur was sent as a bend
     age: int  # hops since its attack
-    tuning: float  # how far off the last few unbent notes settled, in semitones
+    starts: int
+    attack_count: int  # of the last attack that started a note
     peak: float
     level: float
     lost_hops: int
     smooth_hops: int  # for how long each period has been like the last
     outside_hops: int
+    fret: int  # the note nearest its pitch
+    fret_hops: int
 
 
 @kernel
@@ -75,6 +79,7 @@ def start(voice: Voice, events: Events, note: int, peak: float, age: int, overla
     report(events, START, note, to_db(peak), age)
     end(voice, events, age)
     voice.is_sounding, voice.note, voice.age = True, note, age
+    voice.starts, voice.named = voice.starts + 1, note
     voice.peak = voice.level = peak
     voice.lost_hops = voice.smooth_hops = voice.outside_hops = 0
     voice.was_in_tune = False
@@ -88,6 +93,7 @@ def bend_to(voice: Voice, events: Events, note: int, age: int) -> None:
     """Reach `note` by bending the one that sounds."""
     follower.begin(voice.follower, note)
     bend.begin(voice.bend, True)
+    voice.starts, voice.named = voice.starts + 1, note
     voice.age, voice.lost_hops, voice.was_in_tune = age, 0, True
     report(events, PITCH, voice.note, note - voice.note * 1.0, age)
 
@@ -114,7 +120,11 @@ def _slid_to(voice: Voice, bend_range: float, notes: PlayingRange) -> int:
     is_outside = _was_misnamed(voice, offset) or (is_past and voice.age > SHARP_HOPS)
     voice.outside_hops = voice.outside_hops + follower.EVERY_HOPS if is_outside else 0
     note: int = round(voice.follower.pitch)
+    voice.fret_hops = voice.fret_hops + follower.EVERY_HOPS if note == voice.fret else 0
+    voice.fret = note
+    is_passing = voice.fret_hops < RESTING_HOPS and voice.outside_hops < LONGEST_SLIDE_HOPS
     is_reached = voice.outside_hops >= SLIDE_HOPS and note <= notes.highest
+    is_reached &= not (is_passing and voice.was_in_tune and bend_range > 0)
     is_followed = note >= notes.lowest or not voice.was_in_tune
     return note if is_reached and is_followed else NO_NOTE
 
@@ -130,8 +140,6 @@ def _follow(
         voice.lost_hops += follower.EVERY_HOPS if reading.likeness < GONE else 0
         return
     voice.lost_hops = 0
-    if TUNING_HOPS <= voice.age < TUNING_HOPS + follower.EVERY_HOPS and not voice.bend.is_bent:
-        voice.tuning += TUNING_SHARE * (reading.pitch - round(reading.pitch) - voice.tuning)
     octave = heard_note(voice) + 12
     can_be_touched = voice.age > SETTLED_HOPS and octave <= notes.highest
     if can_be_touched and natural_harmonic.is_touched(
@@ -153,7 +161,8 @@ def _follow(
     if note != NO_NOTE:
         period, pitch, age, has_slid = reading.period, reading.pitch, voice.age, voice.was_in_tune
         if has_slid:
-            start(voice, events, note, voice.level, SLIDE_HOPS + delay, settings.slurs_overlap)
+            since = min(voice.outside_hops, max(SLIDE_HOPS, voice.fret_hops))
+            start(voice, events, note, voice.level, since + delay, settings.slurs_overlap)
         else:
             start(voice, events, note, voice.peak, age, False)
         reading.period, reading.pitch, voice.age, voice.was_in_tune = period, pitch, age, True
@@ -170,15 +179,24 @@ def _follow(
 @spliced
 @kernel
 def hold(
-    voice: Voice, events: Events, listener: Listener, settings: VoiceSettings, notes: PlayingRange
+    voice: Voice,
+    events: Events,
+    listener: Listener,
+    settings: VoiceSettings,
+    notes: PlayingRange,
+    seems_over: bool,
 ) -> None:
-    """Call at every hop of a sounding note."""
+    """Call at every hop of a sounding note. One that holds its level is not yet over."""
     if listener.hops % follower.EVERY_HOPS:
         return
     period_hops = int(voice.follower.period / HOP) + 1
     voice.level = release.level_of(listener.levels, period_hops)
     has_faded = release.has_faded(voice.noise, voice.level, voice.peak, notes.gate)
-    if release.is_damped(listener.levels, voice.level, period_hops, voice.age):
+    rings_on = release.rings_on(listener.levels, voice.level, period_hops)
+    is_touched = voice.smooth_hops > 0 and natural_harmonic.may_be_touched(
+        voice.harmonic, voice.level
+    )
+    if seems_over and not (rings_on or is_touched):
         end(voice, events, DAMPING_LAG_HOPS + period_hops)
     elif has_faded or release.is_hum(voice.noise, voice.level, voice.age):
         end(voice, events, period_hops)

@@ -30,6 +30,7 @@ class Attack(Struct):
     count: int
     rise: float
     peak: float
+    is_asked_for: bool  # the memory has noticed a note that no onset showed
 
 
 @kernel
@@ -54,7 +55,8 @@ def update(
     """True when an attack opens at this hop."""
     attack.age = min(attack.age + 1, OPEN_HOPS)
     level = peak(levels, WHOLE, 0, 1)
-    proposed = rise > settings.least_rise and level > settings.least_level
+    proposed = (rise > settings.least_rise or attack.is_asked_for) and level > settings.least_level
+    attack.is_asked_for = False
     still_rising = attack.age <= LEAD_HOPS + RISING_HOPS + 1
     opens = proposed and (
         attack.age >= SETTLED_HOPS
@@ -67,6 +69,13 @@ def update(
         attack.rise = max(attack.rise, rise)
     attack.peak = max(attack.peak, level)
     return bool(opens)
+
+
+@kernel
+def growth(attack: Attack, levels: Levels, period_hops: int) -> float:
+    """The peak since the attack, over that of the period before it."""
+    before = peak(levels, WHOLE, attack.age + 2, attack.age + 3 + period_hops)
+    return float(attack.peak / (before + 1e-9))
 
 
 @kernel

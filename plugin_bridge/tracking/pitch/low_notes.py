@@ -32,6 +32,7 @@ FAINT_DB, FORGETTING_DB = 24.0, 0.01  # under the loudest frame, and how that si
 class LowNote:
     note: int
     has_fifth: bool  # over it, as in most of a guitar's chords
+    offset: float  # from `note`, in semitones
 
 
 def _peaks(levels_db: Values, bin_hz: float) -> tuple[Values, Values]:
@@ -110,8 +111,9 @@ class LowNoteFinder:
         self._was_plucked |= has_risen
         if len(self._run) != STEADY_FRAMES or not self._was_plucked:
             return None
-        note = round(median(self._run[1:]))  # a slack string starts sharp
-        return LowNote(note, has_fifth) if note >= LOWEST_NOTE else None
+        settled = median(self._run[1:])  # a slack string starts sharp
+        note = round(settled)
+        return LowNote(note, has_fifth, settled - note) if note >= LOWEST_NOTE else None
 
     def hear(self, block: Samples) -> list[LowNote]:
         levels_db = self._spectra(block)

@@ -129,7 +129,7 @@ def take_frame(bank: Bank, tuning: BankTuning) -> None:
     highest = lanes.fill(FAINTEST)
     for group in range(BINS // WIDE):
         highest = max(highest, _size(cascade.phasors(bank.quick, tuning.quick, 1, group * WIDE)))
-    bank.loudest = max(bank.loudest * LOUDEST_RETENTION, -lanes.least(lanes.fill(0) - highest))
+    bank.loudest = max(bank.loudest * LOUDEST_RETENTION, lanes.greatest(highest))
     for group in range(BINS // WIDE):
         _measure(bank, tuning, group * WIDE)
     for row in range(ROWS):

@@ -45,7 +45,7 @@ class NoteHistory(Struct):
 
 @setting
 def set_sureness(thresholds: Thresholds, sureness: float) -> None:
-    thresholds.early, thresholds.late = 2.5 + 6 * sureness, 2.0 * sureness  # log odds
+    thresholds.early, thresholds.late = 1.6 + 6 * sureness, 2 * sureness - 0.45  # log odds
 
 
 @kernel

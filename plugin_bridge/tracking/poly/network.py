@@ -8,7 +8,7 @@ from typing import Annotated
 
 from plugin_bridge.dsp import dense, lanes
 from plugin_bridge.dsp.kernel import kernel, spliced
-from plugin_bridge.dsp.lanes import QUAD, WIDE, Vector
+from plugin_bridge.dsp.lanes import QUAD, WIDE
 from plugin_bridge.dsp.records import Samples, Struct
 from plugin_bridge.tracking.poly import bank
 from plugin_bridge.tracking.poly.bank import FIGURES, NOTES, ROWS, ROWS_BELOW, Bank
@@ -90,18 +90,6 @@ def _average(out: Samples, rows: Samples) -> None:
 
 
 @kernel
-def _sigmoid(x: Vector) -> Vector:
-    """By a Padé approximant of tanh, which is within 1e-4 of it up to 5."""
-    x = min(lanes.fill(4.97), max(lanes.fill(-4.97), x * lanes.fill(0.5)))
-    s = x * x
-    over = lanes.fill(135135) + s * (lanes.fill(17325) + s * (lanes.fill(378) + s))
-    under = lanes.fill(135135) + s * (
-        lanes.fill(62370) + s * (lanes.fill(3150) + s * lanes.fill(28))
-    )
-    return (x * over / under + lanes.fill(1)) * lanes.fill(0.5)
-
-
-@kernel
 def _read_rows(network: ChordNetwork, weights: ChordWeights, figures: Samples, first: int) -> None:
     for at in range(ROWS * ROW_FIGURES // WIDE):
         centred = (lanes.load(figures, at * WIDE) - lanes.fill(CENTRE)) * lanes.fill(GAIN)
@@ -148,7 +136,10 @@ def _remember(network: ChordNetwork, weights: ChordWeights) -> None:
     for note in range(NOTES):
         for column in range(HIDDEN // WIDE):
             at, to = 2 * note * HIDDEN + column * WIDE, note * HIDDEN + column * WIDE
-            share, kept = _sigmoid(lanes.load(network.renewal, at)), lanes.load(network.kept, to)
+            share, kept = (
+                dense.sigmoid(lanes.load(network.renewal, at)),
+                lanes.load(network.kept, to),
+            )
             offer = max(
                 lanes.load(network.renewal, at + HIDDEN), lanes.fill(1e-12)
             )  # never denormal

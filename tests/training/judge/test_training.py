@@ -1,7 +1,3 @@
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -11,16 +7,6 @@ from plugin_bridge.tracking.judge import network
 from plugin_bridge.tracking.judge.evidence import Evidence
 from plugin_bridge.tracking.judge.network import JudgeNetwork, JudgeWeights
 from plugin_bridge.tracking.weights import load_weights
-from tests.support.manual import arguments_of
-from tests.support.sounds import RATE, line, write
-from training.judge import scenes
-from training.judge.train import folds_of
-from training.scenes.recordings import Instrument
-
-
-@pytest.fixture
-def torch():
-    return pytest.importorskip("torch", reason='needs torch: pip install ".[training]"')
 
 
 def test_the_kernel_runs_the_network_that_torch_trains(torch, tmp_path):
@@ -40,36 +26,17 @@ def test_the_kernel_runs_the_network_that_torch_trains(torch, tmp_path):
     assert net.chances[first : first + 40] == pytest.approx(theirs, rel=1e-3)
 
 
-def test_the_script_trains_weights_from_a_folder(torch, tmp_path):
-    rows = ["file,role,kind,instrument,midi"]
-    for kind, note in (("bass", 33), ("guitar", 57)):
-        write(tmp_path / f"{kind}.wav", line([note], length_s=0.6)[RATE // 6 :])
-        rows.append(f"{kind}.wav,note,{kind},{kind},{note}")
-    (tmp_path / "index.csv").write_text("\n".join(rows))
-    documented = arguments_of(
-        "training.judge.train", FOLDER=tmp_path, WORK=tmp_path, output=tmp_path / "w.npz"
-    )
-    command = [
-        sys.executable,
-        "-m",
-        "training.judge.train",
-        *documented,
-        "--frames",
-        "400",
-        "--rounds",
-        "1",
-    ]
-    said = subprocess.check_output(command, cwd=Path(__file__).parents[3], text=True)
-    assert float(said.split("loss ")[1].split()[0]) < 2.5  # guessing gives 4.7
-    load_weights(blank(JudgeWeights), tmp_path / "w.npz")
+def test_training_starts_from_the_weights_that_it_is_given(torch, tmp_path):
+    from training.judge.model import Judge
+
+    judge = Judge()
+    judge.resume(network.SHIPPED_WEIGHTS)
+    judge.export(tmp_path / "again.npz")
+    with np.load(network.SHIPPED_WEIGHTS) as shipped, np.load(tmp_path / "again.npz") as again:
+        assert all(np.allclose(shipped[name], again[name], atol=1e-4) for name in shipped)
 
 
-def test_a_seed_gives_one_scene():
-    one, other = (scenes.compose(np.random.default_rng(3), "bass", None, []) for _ in range(2))
-    assert one.strokes == other.strokes != []
-    assert np.array_equal(one.audio, other.audio)
-
-
-def test_an_instrument_and_its_microphone_are_left_out_together():
-    named = [Instrument(name, "guitar", {"note": [None]}) for name in ("a", "b", "a-mic", "c")]
-    assert [[i.name for i in fold] for fold in folds_of(named)] == [["a", "a-mic"], ["b"], ["c"]]
+def test_the_documented_command_trains_a_judge(train):
+    output, losses = train("judge", "--frames", 400, "--steps", 60, "--rate", 0.01, leg_steps=20)
+    assert losses[-1] < 0.8 * losses[0]
+    load_weights(blank(JudgeWeights), output)

@@ -1,0 +1,38 @@
+"""The note that the judge finds likeliest at one moment."""
+
+from plugin_bridge.dsp.kernel import kernel, spliced
+from plugin_bridge.dsp.records import Struct
+from plugin_bridge.limits import LOWEST_NOTE
+from plugin_bridge.tracking.judge import evidence, network
+from plugin_bridge.tracking.judge.evidence import Evidence
+from plugin_bridge.tracking.judge.network import FRESH, STALE, JudgeNetwork, JudgeWeights
+from plugin_bridge.tracking.listener import Listener
+from plugin_bridge.tracking.playing_range import PlayingRange
+
+
+class Judge(Struct):
+    evidence: Evidence
+    network: JudgeNetwork
+    note: int
+    any_chance: float  # that some note has just begun
+
+
+@kernel
+def chance_of(judge: Judge, note: int, notes: PlayingRange) -> float:
+    if not notes.lowest <= note <= notes.highest:
+        return 0.0
+    chances = judge.network.chances
+    return float(chances[note - LOWEST_NOTE, FRESH] + chances[note - LOWEST_NOTE, STALE])
+
+
+@spliced
+@kernel
+def name(judge: Judge, weights: JudgeWeights, listener: Listener, notes: PlayingRange) -> None:
+    evidence.gather(judge.evidence, listener, notes.lowest)
+    network.weigh(judge.network, weights, judge.evidence, notes.lowest, notes.highest)
+    best, judge.note, judge.any_chance = 0.0, notes.lowest, 0.0
+    for note in range(notes.lowest, notes.highest + 1):
+        chance = chance_of(judge, note, notes)
+        judge.any_chance += chance
+        if chance > best:
+            judge.note, best = note, chance

@@ -1,0 +1,118 @@
+"""From the memory's odds to an answer: send the judge's note, or wait, and for how long."""
+
+from plugin_bridge.dsp.kernel import kernel, setting, spliced
+from plugin_bridge.dsp.records import Struct
+from plugin_bridge.tracking.judge import verdict
+from plugin_bridge.tracking.judge.candidate import Judge
+from plugin_bridge.tracking.judge.verdict import Verdict
+from plugin_bridge.tracking.listener import Listener
+from plugin_bridge.tracking.memory import frame, look, network
+from plugin_bridge.tracking.memory.frame import Frame
+from plugin_bridge.tracking.memory.look import Look
+from plugin_bridge.tracking.memory.network import (
+    ENDED,
+    FRAME_HOPS,
+    IMMINENT,
+    NEW,
+    SLUR,
+    SOON,
+    UNSENT,
+    WAITS,
+    MemoryNetwork,
+    MemoryWeights,
+)
+from plugin_bridge.tracking.note.voice import Voice
+from plugin_bridge.tracking.playing_range import PlayingRange
+
+PATIENCE_HOPS = 60  # by then little more will be learned, so the bar has sunk to its lowest
+SECOND_LOOK_HOPS = 6
+# All odds are logarithms.
+ENDED_ODDS, UNSENT_ODDS, NOTICED_ODDS = 1.5, 0.0, -1.5
+REST_ODDS = -3.5  # the judge is most of the tracker's work, and rests while a note is less likely
+ASLEEP_ODDS = -1.5  # on top of that, for a rest that no look has advised
+
+
+class MemorySettings(Struct):
+    weights: MemoryWeights
+    early_odds: float
+    late_odds: float
+    rest_odds: float
+
+
+class Memory(Struct):
+    network: MemoryNetwork
+    frame: Frame
+    look: Look
+
+
+@setting
+def set_sureness(settings: MemorySettings, sureness: float) -> None:
+    settings.early_odds, settings.late_odds = 1.8 + 4.5 * sureness, 0.4 + 2 * sureness
+    settings.rest_odds = REST_ODDS
+
+
+@spliced
+@kernel
+def hear_hop(
+    memory: Memory,
+    settings: MemorySettings,
+    listener: Listener,
+    current: Voice,
+    notes: PlayingRange,
+) -> None:
+    if listener.hops % FRAME_HOPS == 0:
+        scores = memory.network.frame_scores
+        had_noticed = scores[UNSENT] > NOTICED_ODDS
+        frame.describe(memory.frame, listener, current, notes)
+        network.step(memory.network, settings.weights, memory.frame.figures)
+        is_noticed = scores[UNSENT] > NOTICED_ODDS and not had_noticed
+        listener.attack.is_asked_for = is_noticed and listener.attack.age > PATIENCE_HOPS
+
+
+@kernel
+def has_ended(memory: Memory, current: Voice) -> bool:
+    is_known = memory.frame.starts == current.starts
+    return bool(is_known and memory.network.frame_scores[ENDED] > ENDED_ODDS)
+
+
+@kernel
+def misses_a_note(memory: Memory) -> bool:
+    return bool(memory.network.frame_scores[UNSENT] > UNSENT_ODDS)
+
+
+@kernel
+def wants_look(memory: Memory, settings: MemorySettings, attack_count: int) -> bool:
+    is_unheard = attack_count != memory.frame.attack_count
+    is_imminent = memory.network.frame_scores[IMMINENT] > settings.rest_odds + ASLEEP_ODDS
+    return bool(is_unheard or is_imminent)
+
+
+@kernel
+def _rest_hops(memory: Memory, settings: MemorySettings) -> int:
+    hops = 1
+    for n, wait in enumerate(WAITS):
+        if memory.network.look_scores[SOON + n] > settings.rest_odds - n / 2:
+            break
+        hops = wait
+    return hops
+
+
+@spliced
+@kernel
+def decide(
+    out: Verdict,
+    memory: Memory,
+    settings: MemorySettings,
+    judge: Judge,
+    listener: Listener,
+    current: Voice,
+    notes: PlayingRange,
+) -> None:
+    look.describe(memory.look, judge, memory.frame, listener, current, notes)
+    network.weigh(memory.network, settings.weights, memory.look.figures)
+    scores, lateness = memory.network.look_scores, min(1.0, listener.attack.age / PATIENCE_HOPS)
+    bar = settings.early_odds + (settings.late_odds - settings.early_odds) * lateness**2
+    if scores[NEW] > bar:
+        verdict.give(out, judge.note, current.is_sounding and scores[SLUR] > 0, SECOND_LOOK_HOPS)
+    else:
+        verdict.withhold(out, _rest_hops(memory, settings))
