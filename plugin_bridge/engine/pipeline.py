@@ -135,7 +135,7 @@ def _track_chords(state: PipelineState, settings: PipelineSettings) -> None:
 def _follow_tuning(state: PipelineState, is_poly: bool, is_wanted: bool) -> None:
     listening, single, chord = state.tracker.listener, state.tracker.voice, state.poly.voices
     if listening.hops % tuning.EVERY_HOPS == 0:
-        if is_poly:
+        if is_poly and not poly.is_alone(state.poly, single):
             tuning.hear_chord(state.tuning, chord)
         else:
             tuning.hear_note(state.tuning, single)

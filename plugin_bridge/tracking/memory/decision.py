@@ -111,6 +111,8 @@ def decide(
     look.describe(memory.look, judge, memory.frame, listener, current, notes)
     network.weigh(memory.network, settings.weights, memory.look.figures)
     scores, lateness = memory.network.look_scores, min(1.0, listener.attack.age / PATIENCE_HOPS)
+    is_repeat = judge.note == current.named and current.is_sounding
+    lateness *= not is_repeat  # a real one is plain at once, and a room's answer to the note is not
     bar = settings.early_odds + (settings.late_odds - settings.early_odds) * lateness**2
     if scores[NEW] > bar:
         verdict.give(out, judge.note, current.is_sounding and scores[SLUR] > 0, SECOND_LOOK_HOPS)

@@ -17,7 +17,8 @@ FASTEST_REPEAT_HOPS = 48
 SAME_PLUCK_HOPS = 100  # unless the network has let go of it in between, or calls it young again
 YOUNG_HOPS = 28
 LET_GO = -1.5  # log odds
-OCTAVE_DOUBT = 1.0  # the higher bar for a note whose every partial a sounding one has too
+OCTAVE_DOUBT, KNOWN_OCTAVE_DOUBT = 2.6, 0.3
+KNOWN_HOPS = 700  # a note that was sent so lately belongs to the chord that is being strummed
 DENIED, UNNOTICED_HOPS = -5.0, 24  # under these odds, it had not been plucked for longer than this
 LOOK_AHEAD_HOPS, LOOK_AHEAD_ODDS = 104, 0.3
 GONE, GONE_HOPS, GRACE_HOPS = -0.8, 24, 56
@@ -45,7 +46,7 @@ class NoteHistory(Struct):
 
 @setting
 def set_sureness(thresholds: Thresholds, sureness: float) -> None:
-    thresholds.early, thresholds.late = 1.6 + 6 * sureness, 2 * sureness - 0.45  # log odds
+    thresholds.early, thresholds.late = 1.2 + 6 * sureness, 2 * sureness - 0.3  # log odds
 
 
 @kernel
@@ -89,6 +90,13 @@ def margin(note: NoteHistory, thresholds: Thresholds, scores: Samples, now: int)
     if is_another and is_better and odds > (note.best_odds if note.is_proposed else LET_GO):
         note.is_proposed, note.proposed_at, note.best_odds = True, now - age, odds
     return _margin_with_hindsight(note, scores, now)
+
+
+@kernel
+def octave_doubt(note: NoteHistory, now: int) -> float:
+    """How much higher the bar is for a note whose every partial a sounding one has too."""
+    is_known = note.sent_at > 0 and now - note.sent_at < KNOWN_HOPS
+    return KNOWN_OCTAVE_DOUBT if is_known else OCTAVE_DOUBT
 
 
 @kernel

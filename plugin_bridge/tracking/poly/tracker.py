@@ -94,7 +94,7 @@ def _start_new_notes(
                 tracker.notes[row], settings.thresholds, scores[row], tracker.hops
             )
             if margin > 0 and voices.holding(tracker.voices, first + row - 12) != voices.NONE:
-                margin -= decision.OCTAVE_DOUBT
+                margin -= decision.octave_doubt(tracker.notes[row], tracker.hops)
             if margin > best_margin and decision.peak_db(scores[row], tracker.bank) > to_db(gate):
                 best, best_margin = row, margin
         if best_margin == 0:
@@ -111,6 +111,16 @@ def _is_lone(tracker: PolyTracker, single: Voice) -> bool:
     index = voices.holding(tracker.voices, single.note)
     is_same = index != voices.NONE and tracker.voices.each[index].note == single.note
     return bool(single.is_sounding and is_same and voices.count(tracker.voices) == 1)
+
+
+@kernel
+def is_alone(tracker: PolyTracker, single: Voice) -> bool:
+    """Nothing sounds but the one-note tracker's note, under one name or two."""
+    for index in range(voices.MOST):
+        voice = tracker.voices.each[index]
+        if voice.is_sounding and abs(voice.note - single.follower.pitch) > 1:
+            return False
+    return True
 
 
 @kernel
