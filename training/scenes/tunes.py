@@ -30,6 +30,10 @@ class _Tune:
         self.join_chances, self.pace_s = rng.dirichlet(JOIN_WEIGHTS), rng.uniform(0.085, 0.24)
         self.spread_db, self.clumsiness = rng.choice([4, 10, 18]), rng.choice([0, 0.15, 0.5, 0.8])
         self.riffs, self.lingers = rng.choice([0, 0.5, 0.8]), rng.choice([0, 0.03, 0.3])
+        self.is_sparse = rng.random() < 0.2  # notes on their own, as soft or as loud as may be
+        if self.is_sparse:
+            self.join_chances, self.spread_db = np.eye(len(JOINS))[JOINS.index("silence")], 18
+            self.riffs, self.clumsiness = 0, min(self.clumsiness, 0.15)
         self.slides = rng.choice([0, 0, 0.15, 0.5])
         self.swells, self.doubles = rng.random() < 0.05, rng.random() < 0.08
 
@@ -119,7 +123,8 @@ class _Tune:
                 next_join = "rest" if next_join == "slur" else next_join
             else:
                 self._play(note, at_s, join, next_join, gap_s)
-            at_s, note, join = at_s + gap_s, following, next_join
+            pause_s = log_uniform(rng, 0.05, 1.2) * self.is_sparse
+            at_s, note, join = at_s + gap_s + pause_s, following, next_join
 
 
 def perform(player: Player, low: int, high: int) -> list[Played]:

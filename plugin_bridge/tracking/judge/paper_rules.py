@@ -9,6 +9,7 @@ from plugin_bridge.tracking.events import NO_NOTE
 from plugin_bridge.tracking.judge import verdict
 from plugin_bridge.tracking.judge.verdict import Verdict
 from plugin_bridge.tracking.listener import Listener
+from plugin_bridge.tracking.listening import levels
 from plugin_bridge.tracking.listening.history import LOW, MID, past
 from plugin_bridge.tracking.note.voice import Voice
 from plugin_bridge.tracking.onset import attack
@@ -39,6 +40,15 @@ def wait_periods(sureness: float, uses_adf: bool) -> float:
 
 
 @kernel
+def _is_repeat(listener: Listener, current: Voice, period_hops: int) -> bool:
+    """The first period after the onset is louder than the last before it."""
+    age, recent = listener.attack.age, listener.levels
+    after = levels.peak(recent, levels.WHOLE, max(0, age - period_hops - RETRY_HOPS), age + 1)
+    before = levels.peak(recent, levels.WHOLE, age + 2, age + 3 + period_hops)
+    return bool(after > PLUCK_GROWTH * before and current.age - age >= FASTEST_REPEAT_HOPS)
+
+
+@kernel
 def decide(
     out: Verdict,
     scratch: Scratch,
@@ -65,10 +75,8 @@ def decide(
         > PLUCK_GROWTH
     )
     if shortest <= period <= longest and plucked:
-        named, period_hops = round(note_of(period)), int(period / HOP) + 1
-        is_repeat = attack.growth(listener.attack, listener.levels, period_hops) > PLUCK_GROWTH
-        is_repeat &= current.age - listener.attack.age >= FASTEST_REPEAT_HOPS
-        is_new = named != current.note or is_repeat or not current.is_sounding
+        named = round(note_of(period))
+        is_new = named != current.note or _is_repeat(listener, current, int(period / HOP) + 1)
         verdict.give(out, named if is_new else NO_NOTE, False, OPEN_HOPS)
     else:
         verdict.withhold(out, RETRY_HOPS)

@@ -43,11 +43,12 @@ class Memory(Struct):
     network: MemoryNetwork
     frame: Frame
     look: Look
+    sounded_at: int  # the last hop of the last note
 
 
 @setting
 def set_sureness(settings: MemorySettings, sureness: float) -> None:
-    settings.early_odds, settings.late_odds = 1.8 + 4.5 * sureness, 0.4 + 2 * sureness
+    settings.early_odds, settings.late_odds = 1 + 7.5 * sureness, 0.6 + 2 * sureness
     settings.rest_odds = REST_ODDS
 
 
@@ -60,6 +61,7 @@ def hear_hop(
     current: Voice,
     notes: PlayingRange,
 ) -> None:
+    memory.sounded_at = listener.hops if current.is_sounding else memory.sounded_at
     if listener.hops % FRAME_HOPS == 0:
         scores = memory.network.frame_scores
         had_noticed = scores[UNSENT] > NOTICED_ODDS
@@ -111,7 +113,7 @@ def decide(
     look.describe(memory.look, judge, memory.frame, listener, current, notes)
     network.weigh(memory.network, settings.weights, memory.look.figures)
     scores, lateness = memory.network.look_scores, min(1.0, listener.attack.age / PATIENCE_HOPS)
-    is_repeat = judge.note == current.named and current.is_sounding
+    is_repeat = judge.note == current.named and listener.hops - memory.sounded_at < PATIENCE_HOPS
     lateness *= not is_repeat  # a real one is plain at once, and a room's answer to the note is not
     bar = settings.early_odds + (settings.late_odds - settings.early_odds) * lateness**2
     if scores[NEW] > bar:

@@ -17,13 +17,14 @@ FASTEST_REPEAT_HOPS = 48
 SAME_PLUCK_HOPS = 100  # unless the network has let go of it in between, or calls it young again
 YOUNG_HOPS = 28
 LET_GO = -1.5  # log odds
-OCTAVE_DOUBT, KNOWN_OCTAVE_DOUBT = 2.6, 0.3
+OCTAVE_DOUBT, KNOWN_OCTAVE_DOUBT = 2.9, 0.3
 KNOWN_HOPS = 700  # a note that was sent so lately belongs to the chord that is being strummed
 DENIED, UNNOTICED_HOPS = -5.0, 24  # under these odds, it had not been plucked for longer than this
 LOOK_AHEAD_HOPS, LOOK_AHEAD_ODDS = 104, 0.3
 GONE, GONE_HOPS, GRACE_HOPS = -0.8, 24, 56
 MOST_DOUBT = 6.0  # summed over frames: a clear note outlasts the dip that another's end causes
 RELEASE_LAG_HOPS = 16
+SWELL, SWELL_HOPS = 4.0, 100
 STRAYED = 0.8  # in semitones
 CLEAR, CLEAR_AGE_HOPS, ARRIVED_HOPS = 2.0, 80, 24
 
@@ -42,6 +43,8 @@ class NoteHistory(Struct):
     is_proposed: bool
     proposed_at: int
     best_odds: float
+    faint_at: int
+    faint_level: float  # of the bank, when it began under the gate; 0 if it did not
 
 
 @setting
@@ -100,8 +103,16 @@ def octave_doubt(note: NoteHistory, now: int) -> float:
 
 
 @kernel
+def has_swelled(note: NoteHistory, scores: Samples, spectrum: Bank, now: int) -> bool:
+    """It began under the gate, and has been faded in since."""
+    note.faint_level *= scores[SOUNDING] > GONE
+    has_grown = note.faint_level > 0 and spectrum.loudest > SWELL * note.faint_level
+    return bool(has_grown and now - note.faint_at > SWELL_HOPS and scores[SOUNDING] > CLEAR)
+
+
+@kernel
 def accept(note: NoteHistory, now: int) -> None:
-    note.sent_at = now
+    note.sent_at, note.faint_level = now, 0.0
     note.plucked_at, note.was_let_go, note.is_proposed = note.proposed_at, False, False
 
 

@@ -19,7 +19,7 @@ from plugin_bridge.tracking.events import BRIGHTNESS, LEVEL, PITCH, PLACE, Event
 from plugin_bridge.tracking.listening import levels
 from plugin_bridge.tracking.mono import MonoSettings, MonoTracker
 from plugin_bridge.tracking.note.voice import CHROMATIC_REACH, PAST_RANGE, Voice
-from plugin_bridge.tracking.poly import bank, decision, network, paper, voices
+from plugin_bridge.tracking.poly import bank, decision, layout, network, paper, voices
 from plugin_bridge.tracking.poly.bank import FRAME_HOPS, Bank, BankTuning
 from plugin_bridge.tracking.poly.decision import NoteHistory, Thresholds
 from plugin_bridge.tracking.poly.network import ChordNetwork, ChordWeights
@@ -82,6 +82,26 @@ def configure(tracker: PolyTracker) -> None:
 
 
 @kernel
+def _is_over_a_note(tracker: PolyTracker, row: int, first: int) -> bool:
+    """The note an octave under it sounds, or is about to."""
+    is_coming = row >= 12 and tracker.network.scores[row - 12, layout.NEW] > 0
+    return bool(is_coming or voices.holding(tracker.voices, first + row - 12) != voices.NONE)
+
+
+@kernel
+def _margin(tracker: PolyTracker, settings: PolySettings, row: int, gate: float) -> float:
+    """Over 0 if the note is to be sent."""
+    note, scores, now = tracker.notes[row], tracker.network.scores[row], tracker.hops
+    margin = decision.margin(note, settings.thresholds, scores, now)
+    if margin > 0 and _is_over_a_note(tracker, row, settings.tuning.first):
+        margin -= decision.octave_doubt(note, now)
+    if margin > 0 and decision.peak_db(scores, tracker.bank) <= to_db(gate):
+        note.faint_at, note.faint_level = now, tracker.bank.loudest
+        return 0.0
+    return 1.0 if decision.has_swelled(note, scores, tracker.bank, now) else margin
+
+
+@kernel
 def _start_new_notes(
     tracker: PolyTracker, events: Events, settings: PolySettings, gate: float
 ) -> None:
@@ -90,12 +110,8 @@ def _start_new_notes(
     for _ in range(settings.limits.most):
         best, best_margin = 0, 0.0
         for row in range(settings.limits.lowest - first, settings.limits.highest + 1 - first):
-            margin = decision.margin(
-                tracker.notes[row], settings.thresholds, scores[row], tracker.hops
-            )
-            if margin > 0 and voices.holding(tracker.voices, first + row - 12) != voices.NONE:
-                margin -= decision.octave_doubt(tracker.notes[row], tracker.hops)
-            if margin > best_margin and decision.peak_db(scores[row], tracker.bank) > to_db(gate):
+            margin = _margin(tracker, settings, row, gate)
+            if margin > best_margin:
                 best, best_margin = row, margin
         if best_margin == 0:
             return
