@@ -8,7 +8,7 @@ from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking import listener
 from plugin_bridge.tracking.clock import HOP, period_of
 from plugin_bridge.tracking.events import NO_NOTE, Events
-from plugin_bridge.tracking.judge import candidate, evidence, paper_rules
+from plugin_bridge.tracking.judge import candidate, evidence, paper_rules, verdict
 from plugin_bridge.tracking.judge import network as judge_network
 from plugin_bridge.tracking.judge.candidate import Judge
 from plugin_bridge.tracking.judge.network import JudgeWeights
@@ -114,6 +114,8 @@ def _has_verdict(tracker: MonoTracker, settings: MonoSettings) -> bool:
     elif decision.wants_look(memory, settings.memory, opened.count):
         candidate.name(tracker.judge, settings.judge, heard, notes)
         decision.decide(answer, memory, settings.memory, tracker.judge, heard, current, notes)
+        if answer.note == notes.lowest and candidate.is_lower(tracker.judge, settings.judge, notes):
+            verdict.withhold(answer, FIRST_LOOK_HOPS)
     else:
         return False
     return answer.note != NO_NOTE

@@ -9,6 +9,8 @@ from plugin_bridge.tracking.judge.network import FRESH, STALE, JudgeNetwork, Jud
 from plugin_bridge.tracking.listener import Listener
 from plugin_bridge.tracking.playing_range import PlayingRange
 
+SPARE_NOTES, UNDER_RANGE_CHANCE = 2, 0.3  # a lower chance starts to delay the lowest note
+
 
 class Judge(Struct):
     evidence: Evidence
@@ -36,3 +38,14 @@ def name(judge: Judge, weights: JudgeWeights, listener: Listener, notes: Playing
         judge.any_chance += chance
         if chance > best:
             judge.note, best = note, chance
+
+
+@kernel
+def is_lower(judge: Judge, weights: JudgeWeights, notes: PlayingRange) -> bool:
+    """The lowest note has no neighbour under it to lose to, so ask again as if it had."""
+    lowest, chance = max(LOWEST_NOTE, notes.lowest - SPARE_NOTES), 0.0
+    evidence.describe_range(judge.evidence, lowest)
+    network.weigh(judge.network, weights, judge.evidence, lowest, notes.highest)
+    for row in range(lowest - LOWEST_NOTE, notes.lowest - LOWEST_NOTE):
+        chance += judge.network.chances[row, FRESH] + judge.network.chances[row, STALE]
+    return chance > UNDER_RANGE_CHANCE

@@ -157,7 +157,7 @@ def _describe_moment(evidence: Evidence, listener: Listener, reference: float) -
 
 
 @kernel
-def _describe_range(evidence: Evidence, lowest: int) -> None:
+def describe_range(evidence: Evidence, lowest: int) -> None:
     for n in range(SEMITONES):
         evidence.notes[n, ABOVE_LOWEST_FIGURE] = _unit(0.25 + (LOWEST_NOTE + n - lowest) / 32)
     evidence.moment[LOWEST_FIGURE] = _unit((lowest - LOWEST_NOTE) / 32)
@@ -174,4 +174,4 @@ def gather(evidence: Evidence, listener: Listener, lowest: int) -> None:
     _pool_curves(evidence)
     _describe_notes(evidence, listener, reference)
     _describe_moment(evidence, listener, reference)
-    _describe_range(evidence, lowest)
+    describe_range(evidence, lowest)

@@ -114,8 +114,9 @@ def decide(
     network.weigh(memory.network, settings.weights, memory.look.figures)
     scores, lateness = memory.network.look_scores, min(1.0, listener.attack.age / PATIENCE_HOPS)
     is_repeat = judge.note == current.named and listener.hops - memory.sounded_at < PATIENCE_HOPS
-    lateness *= not is_repeat  # a real one is plain at once, and a room's answer to the note is not
-    bar = settings.early_odds + (settings.late_odds - settings.early_odds) * lateness**2
+    # A real repeat is soon plain, and a room's answer to the last note comes late.
+    sinking = -(lateness**4) if is_repeat else lateness**2
+    bar = settings.early_odds + (settings.late_odds - settings.early_odds) * sinking
     if scores[NEW] > bar:
         verdict.give(out, judge.note, current.is_sounding and scores[SLUR] > 0, SECOND_LOOK_HOPS)
     else:
