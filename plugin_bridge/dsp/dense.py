@@ -71,6 +71,13 @@ def copy(out: Samples, source: Samples) -> None:
 
 
 @kernel
+def layer(out: Samples, vector: Samples, weights: Samples, bias: Samples) -> None:
+    """out = vector @ weights + bias."""
+    copy(out, bias)
+    add_product(out, vector, weights)
+
+
+@kernel
 def fill_rows(out: Samples, row_values: Samples, first: int, stop: int) -> None:
     for row in range(first, stop):
         copy(out[row], row_values)

@@ -70,24 +70,16 @@ def _aubio(rate: int) -> Process | None:
     return notes
 
 
-def _in_turns(
-    makers: dict[str, Callable[[], Process | None]], audio: Samples, rate: int
-) -> dict[str, Timing]:
-    """The quickest of a few rounds, so that a busy moment counts against neither tool."""
-    rounds: dict[str, list[Timing]] = {}
-    for tool, make in list(makers.items()) * ROUNDS:
-        if process := make():
-            rounds.setdefault(tool, []).append(_time(process, audio, AUBIO_HOP, rate))
-    return {tool: max(timings, key=lambda t: t.speed) for tool, timings in rounds.items()}
-
-
 def _beside_aubio(preset: Preset, name: str, audio: Samples, rate: int) -> list[Timing]:
-    makers = {
-        "plugin-bridge": lambda: Converter(preset, rate).process,
-        "aubio": lambda: _aubio(rate),
-    }
-    timings = _in_turns(makers, audio, rate)
-    return [replace(timing, tool=tool, material=name) for tool, timing in timings.items()]
+    """The quickest of a few rounds in turn, so that a busy moment counts against neither tool."""
+    rounds: dict[str, list[Timing]] = {}
+    for _ in range(ROUNDS):
+        tools = {"plugin-bridge": Converter(preset, rate).process, "aubio": _aubio(rate)}
+        for tool, process in tools.items():
+            if process:
+                timing = replace(_time(process, audio, AUBIO_HOP, rate), tool=tool, material=name)
+                rounds.setdefault(tool, []).append(timing)
+    return [max(timings, key=lambda t: t.speed) for timings in rounds.values()]
 
 
 def time_take(preset: Preset, path: Path, *, block: int, seconds: float) -> list[Timing]:

@@ -10,7 +10,7 @@ from torch.nn.functional import pad, relu
 
 from plugin_bridge.dsp.records import shapes_of
 from plugin_bridge.tracking.judge.network import MARGIN, TAPS, JudgeWeights
-from plugin_bridge.tracking.weights import FORMAT
+from training import stored
 
 GAIN, CENTRE = 3.0, 115 / 255  # the evidence is centred for training, and export folds that back in
 
@@ -76,21 +76,20 @@ class Judge(nn.Module):
         return pad(scores.masked_fill(~allowed[..., None], -1e4).flatten(1), (1, 0))
 
     def export(self, path: Path) -> None:
-        arrays = {name: weight.detach().numpy().copy() for name, weight in self.weights.items()}
+        arrays = stored.arrays_of(self.weights)
         for layer in ("moment", "own"):
             arrays[layer] *= GAIN
             arrays[f"{layer}_bias"] -= CENTRE * arrays[layer].sum(0)
         for name in ("scores", "scores_from_rivals"):
             arrays[name][:, 2:] = 0
-        np.savez_compressed(path, allow_pickle=False, format=FORMAT, **arrays)
+        stored.write(path, arrays)
 
     def resume(self, path: Path) -> None:
-        with np.load(path) as stored:
-            arrays = {name: stored[name] for name in self.weights}
+        arrays = stored.read(path)
         for layer in ("moment", "own"):
             arrays[f"{layer}_bias"] += CENTRE * arrays[layer].sum(0)
             arrays[layer] /= GAIN
-        self.weights.load_state_dict({name: torch.tensor(a) for name, a in arrays.items()})
+        stored.assign(self.weights, arrays)
 
 
 def centred(evidence: Tensor) -> Tensor:

@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import relu
 
 from plugin_bridge.dsp.records import shapes_of
 from plugin_bridge.tracking.memory.network import HIDDEN, LARGEST_CELL, MemoryWeights
-from plugin_bridge.tracking.weights import FORMAT
+from training import stored
 
 State = tuple[Tensor, Tensor]  # what is shown, and the cells
 
@@ -44,9 +43,7 @@ class Memory(nn.Module):
         return torch.addmm(weights["scores_of_look_bias"], verdict, weights["scores_of_look"])
 
     def export(self, path: Path) -> None:
-        arrays = {name: weight.detach().numpy().copy() for name, weight in self.weights.items()}
-        np.savez_compressed(path, allow_pickle=False, format=FORMAT, **arrays)
+        stored.write(path, stored.arrays_of(self.weights))
 
     def resume(self, path: Path) -> None:
-        with np.load(path) as stored:
-            self.weights.load_state_dict({n: torch.tensor(stored[n]) for n in self.weights})
+        stored.assign(self.weights, stored.read(path))

@@ -22,7 +22,7 @@ from plugin_bridge.tracking.poly.layout import (
     RUMOUR,
 )
 from plugin_bridge.tracking.poly.network import ChordWeights
-from plugin_bridge.tracking.weights import FORMAT
+from training import stored
 
 ROW_TAPS, PARTIAL_ROWS = np.array([-1, 0, 1]), np.array(PARTIAL_TAPS) + ROWS_BELOW
 NOTE_ROWS = np.array(NOTE_TAPS)
@@ -128,11 +128,7 @@ class Chords(nn.Module):
         return scores, Memory(kept.detach(), outlook.detach())
 
     def export(self, path: Path) -> None:
-        arrays = {name: weight.detach().numpy().copy() for name, weight in self.weights.items()}
-        np.savez_compressed(path, allow_pickle=False, format=FORMAT, **arrays)
+        stored.write(path, stored.arrays_of(self.weights))
 
     def resume(self, path: Path) -> None:
-        with np.load(path) as stored:
-            self.weights.load_state_dict(
-                {name: torch.tensor(stored[name]) for name in self.weights}
-            )
+        stored.assign(self.weights, stored.read(path))

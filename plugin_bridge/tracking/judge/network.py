@@ -62,12 +62,10 @@ class JudgeNetwork(Struct):
 
 @kernel
 def _summarise(network: JudgeNetwork, weights: JudgeWeights, evidence: Evidence) -> None:
-    dense.copy(network.moment, weights.moment_bias)
-    dense.add_product(network.moment, evidence.moment, weights.moment)
+    dense.layer(network.moment, evidence.moment, weights.moment, weights.moment_bias)
     dense.rectify(network.moment, 0, HIDDEN)
 
-    dense.copy(network.bias[:OWN], weights.own_bias)
-    dense.add_product(network.bias, network.moment, weights.own_from_moment)
+    dense.layer(network.bias[:OWN], network.moment, weights.own_from_moment, weights.own_bias)
     dense.fill_rows(network.own, network.bias[:OWN], 0, SEMITONES)
     dense.add_products(network.own, evidence.notes, weights.own, 0, SEMITONES, 0)
     dense.rectify(network.own, 0, SEMITONES * OWN)
@@ -80,8 +78,7 @@ def _summarise(network: JudgeNetwork, weights: JudgeWeights, evidence: Evidence)
 
 @kernel
 def _relate(network: JudgeNetwork, weights: JudgeWeights, first: int, stop: int) -> None:
-    dense.copy(network.bias, weights.hidden_bias)
-    dense.add_product(network.bias, network.moment, weights.hidden_from_moment)
+    dense.layer(network.bias, network.moment, weights.hidden_from_moment, weights.hidden_bias)
     dense.fill_rows(network.hidden, network.bias, first, stop + dense.ROW_BLOCK)
     dense.add_products(network.hidden, network.own, weights.hidden, first, stop, 0)
     for n, tap in enumerate(TAPS):
@@ -98,13 +95,13 @@ def _compete(network: JudgeNetwork, weights: JudgeWeights, first: int, stop: int
         for row in range(first, stop):
             strongest = max(strongest, lanes.load(network.hidden, row * HIDDEN + column * WIDE))
         lanes.store(network.strongest, column * WIDE, strongest)
-    dense.copy(network.rivals, weights.rivals_bias)
-    dense.add_product(network.rivals, network.strongest, weights.rivals)
+    dense.layer(network.rivals, network.strongest, weights.rivals, weights.rivals_bias)
     dense.add_product(network.rivals, network.moment, weights.rivals_from_moment)
     dense.rectify(network.rivals, 0, HIDDEN)
 
-    dense.copy(network.bias[:VERDICT], weights.verdict_bias)
-    dense.add_product(network.bias, network.rivals, weights.verdict_from_rivals)
+    dense.layer(
+        network.bias[:VERDICT], network.rivals, weights.verdict_from_rivals, weights.verdict_bias
+    )
     dense.fill_rows(network.verdict, network.bias[:VERDICT], first, stop + dense.ROW_BLOCK)
     dense.add_products(network.verdict, network.hidden, weights.verdict, first, stop, 0)
     dense.rectify(network.verdict, first * VERDICT, stop * VERDICT)

@@ -16,7 +16,6 @@ from plugin_bridge.tracking.listening.history import BANDS, RETENTION, STRIDE, H
 
 ROWS = 16  # a power of two, and longer than any window
 ROW = LAGS * BANDS
-STEP = STRIDE * BANDS  # between the eight samples of a hop that are compared
 TINY = 1e-9
 
 
@@ -60,34 +59,16 @@ def widen_overlap(difference: Difference, history: History, lags: int) -> None:
 
 
 @kernel
-def _four_samples(bands: Samples, at: int) -> lanes.Vector:
-    return (
-        lanes.load_quad_repeated(bands, at),
-        lanes.load_quad_repeated(bands, at + STEP),
-        lanes.load_quad_repeated(bands, at + 2 * STEP),
-        lanes.load_quad_repeated(bands, at + 3 * STEP),
-    )
-
-
-@kernel
-def _gaps(bands: Samples, at: int, one: lanes.Vector, following: lanes.Vector) -> lanes.Vector:
-    return abs(one - lanes.load(bands, at)) + abs(following - lanes.load(bands, at + STEP))
-
-
-@kernel
 def advance(difference: Difference, history: History) -> None:
     bands, now = history.bands, history.now * BANDS
     difference.newest = (difference.newest + 1) % ROWS
     newest, last = _row(difference, 0), _row(difference, 1)
-    s0, s1, s2, s3 = _four_samples(bands, now)  # held in registers through the loop
-    s4, s5, s6, s7 = _four_samples(bands, now + 4 * STEP)
     for vector in range(ROW // WIDE):
         at = vector * WIDE
         total = lanes.load(difference.rows, last + at) * lanes.fill(RETENTION) + lanes.fill(TINY)
-        total += _gaps(bands, now + at, s0, s1) + _gaps(bands, now + at + 2 * STEP, s2, s3)
-        total += _gaps(bands, now + at + 4 * STEP, s4, s5) + _gaps(
-            bands, now + at + 6 * STEP, s6, s7
-        )
+        for step in range(HOP // STRIDE):
+            here = now + step * STRIDE * BANDS
+            total += abs(lanes.load_quad_repeated(bands, here) - lanes.load(bands, here + at))
         lanes.store(difference.rows, newest + at, total)
 
 

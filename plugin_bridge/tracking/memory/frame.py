@@ -16,6 +16,7 @@ from plugin_bridge.tracking.listening.levels import SIGNALS, WHOLE
 from plugin_bridge.tracking.memory import scales
 from plugin_bridge.tracking.memory.network import FRAME_FIGURES, FRAME_HOPS
 from plugin_bridge.tracking.note import voice
+from plugin_bridge.tracking.note.release import SHORTEST_WINDOW_HOPS
 from plugin_bridge.tracking.note.voice import Voice
 from plugin_bridge.tracking.onset import attack
 from plugin_bridge.tracking.pitch import follower
@@ -23,7 +24,7 @@ from plugin_bridge.tracking.playing_range import PlayingRange
 
 LOUDEST_RETENTION = retention(3.0, HOP_RATE / FRAME_HOPS)
 USUAL_SHARE, FAMILIARITY_KEPT = 0.3, 0.9  # at each note
-RINGING_HOPS, SHORTEST_WINDOW_HOPS = 50, 8
+RINGING_HOPS = 50
 STAGES, SETTLING_HOPS, SETTLED_HOPS, OFFSETS_KEPT = 2, 70, 130, 0.985
 NEAR_NOTES = (0, -1, 1, 12, -12)
 LEVELS_AT, ATTACK_AT, DIPS_AT, VOICE_AT = 0, 18, 24, 34

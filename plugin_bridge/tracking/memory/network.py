@@ -52,19 +52,13 @@ class MemoryNetwork(Struct):
 
 
 @kernel
-def _layer(out: Samples, inputs: Samples, weights: Samples, bias: Samples) -> None:
-    dense.copy(out, bias)
-    dense.add_product(out, inputs, weights)
-
-
-@kernel
 def _gate(network: MemoryNetwork, gate: int, at: int) -> Vector:
     return dense.sigmoid(lanes.load(network.gates, gate * HIDDEN + at))
 
 
 @kernel
 def step(network: MemoryNetwork, weights: MemoryWeights, figures: Samples) -> None:
-    _layer(network.gates, figures, weights.gates, weights.gates_bias)
+    dense.layer(network.gates, figures, weights.gates, weights.gates_bias)
     dense.add_product(network.gates, network.shown, weights.gates_from_shown)
     for column in range(HIDDEN // WIDE):
         at = column * WIDE
@@ -73,18 +67,18 @@ def step(network: MemoryNetwork, weights: MemoryWeights, figures: Samples) -> No
         cell = min(lanes.fill(LARGEST_CELL), max(lanes.fill(-LARGEST_CELL), cell))
         lanes.store(network.cells, at, cell)
         lanes.store(network.shown, at, _gate(network, 3, at) * dense.tanh(cell))
-    _layer(
+    dense.layer(
         network.frame_scores, network.shown, weights.scores_of_frame, weights.scores_of_frame_bias
     )
 
 
 @kernel
 def weigh(network: MemoryNetwork, weights: MemoryWeights, figures: Samples) -> None:
-    _layer(network.weighed, figures, weights.weighed, weights.weighed_bias)
+    dense.layer(network.weighed, figures, weights.weighed, weights.weighed_bias)
     dense.add_product(network.weighed, network.shown, weights.weighed_from_shown)
     dense.rectify(network.weighed, 0, WEIGHED)
-    _layer(network.verdict, network.weighed, weights.verdict, weights.verdict_bias)
+    dense.layer(network.verdict, network.weighed, weights.verdict, weights.verdict_bias)
     dense.rectify(network.verdict, 0, VERDICT)
-    _layer(
+    dense.layer(
         network.look_scores, network.verdict, weights.scores_of_look, weights.scores_of_look_bias
     )

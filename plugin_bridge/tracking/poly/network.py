@@ -158,8 +158,7 @@ def _confer(network: ChordNetwork, weights: ChordWeights) -> None:
                     network.heard, (note * len(NOTE_TAPS) + n) * RUMOUR + part * QUAD, rumour
                 )
     _average(network.average, network.kept)
-    dense.copy(network.bias, weights.outlook_bias)
-    dense.add_product(network.bias, network.average, weights.outlook_from_all)
+    dense.layer(network.bias, network.average, weights.outlook_from_all, weights.outlook_bias)
     dense.fill_rows(network.outlook, network.bias, 0, NOTES)
     dense.add_products(network.outlook, network.kept, weights.outlook, 0, NOTES, 0)
     dense.add_products(network.outlook, network.heard, weights.outlook_from_rumours, 0, NOTES, 0)
