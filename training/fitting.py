@@ -1,7 +1,8 @@
 """What every network's training shares: its optimisers, their schedule, and the checkpoint.
 
 Training goes in legs. Each draws its own examples from the seed and its number, so a run that is
-stopped and resumed gives the same weights as one that is not.
+stopped and resumed gives the same weights as one that is not. The result is a mean of the legs'
+weights, which does better on playing that was left out than the last leg's do.
 """
 
 import argparse
@@ -40,6 +41,7 @@ def parser_for(description: str | None, *, steps: int, rate: float) -> argparse.
     add("--start", "--resume", type=Path, metavar="WEIGHTS", help="instead of random ones")
     add("--steps", type=int, default=steps)
     add("--rate", type=float, default=rate)
+    add("--mean-of", type=float, default=0.5, metavar="SHARE", help="of the legs, from the last")
     add("--seed", type=int, default=1)
     add("--minutes", type=float, default=np.inf, help="stop at the first checkpoint after these")
     return parser
@@ -68,7 +70,7 @@ class Fitting:
         sources = repr((args.start and args.start.name, sorted(args.leave_out)))
         self.recipe = Recipe(args.steps, leg_steps, args.rate, decay, args.seed, sources)
         self.weights, self.done, self._minutes = weights, 0, args.minutes
-        self._checkpoint = args.work / "checkpoint"
+        self._checkpoint, self._mean_of = args.work / "checkpoint", args.mean_of
         is_layer = {
             name: weight.ndim > 1 and not (name.endswith("bias") or name.startswith("scores"))
             for name, weight in weights.items()
@@ -97,15 +99,31 @@ class Fitting:
         for tensor, values in zip(self._kept, saved["kept"], strict=True):
             tensor.copy_(values)
 
+    def _leg_path(self, done: int) -> Path:
+        return self._checkpoint.with_name(f"weights-{done}")
+
     def _save(self) -> None:
+        torch.save(self.weights.state_dict(), self._leg_path(self.done))
         saved = {"recipe": asdict(self.recipe), "done": self.done}
         saved |= {"weights": self.weights.state_dict(), "kept": self._kept}
         saved |= {"optimisers": [optimiser.state_dict() for optimiser in self._optimisers]}
         torch.save(saved, unfinished := self._checkpoint.with_suffix(".unfinished"))
         unfinished.replace(self._checkpoint)
 
+    def _take_mean(self) -> None:
+        steps, leg_steps = self.recipe.steps, self.recipe.leg_steps
+        ends = [
+            end for end in range(leg_steps, steps, leg_steps) if end > steps * (1 - self._mean_of)
+        ]
+        legs = [torch.load(self._leg_path(end)) for end in (*ends, steps)]
+        means = {name: torch.stack([leg[name] for leg in legs]).mean(0) for name in self.weights}
+        self.weights.load_state_dict(means)
+
     def legs(self) -> Iterator[tuple[Generator, int]]:
-        """The chances and the number of steps of each leg that is left. Saves after each."""
+        """The chances and the number of steps of each leg that is left.
+
+        Saves after each, and leaves the weights at their mean after the last.
+        """
         recipe, began = self.recipe, monotonic()
         while self.done < recipe.steps and monotonic() - began < 60 * self._minutes:
             rng = np.random.default_rng([recipe.seed, self.done])
@@ -116,6 +134,8 @@ class Fitting:
             print(f"step {self.done}: losses {means} after {seconds:.0f} s", flush=True)
         if self.done < recipe.steps:
             print("Not finished. Give the same command again to go on.")
+        else:
+            self._take_mean()
 
     def step(self, losses: Tensor) -> None:
         """Lowers their sum."""

@@ -41,10 +41,7 @@ def train(torch, recordings, tmp_path, monkeypatch, capsys):
         words = arguments_of(module, FOLDER=recordings, output=output)
         pairs = zip(words[1::2], words[2::2], strict=True)
         kept = [
-            word
-            for pair in pairs
-            if pair[0] not in ("--start", "--blend", "--leave-out")
-            for word in pair
+            word for pair in pairs if pair[0] not in ("--start", "--leave-out") for word in pair
         ]
         monkeypatch.setattr(f"{module}.LEG_STEPS", leg_steps)
         import_module(module).main([words[0], *kept, *map(str, options)])

@@ -88,6 +88,7 @@ def main(arguments: list[str] | None = None) -> None:
                 memory, fit, rng, archive.lessons(rng, fit.done // LEG_STEPS, args.scenes), steps
             )
             memory.export(args.output)
+    memory.export(args.output)
 
 
 if __name__ == "__main__":

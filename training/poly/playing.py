@@ -182,7 +182,7 @@ def _long_notes(hands: Hands, at_s: float) -> float:
 
 
 PASSAGES = (_strums, _chords, _fingerpicking, _tune, _over_a_drone, _tremolo, _long_notes)
-PASSAGE_WEIGHTS = np.array([1.2, 1.4, 0.8, 1.15, 0.4, 0.2, 0.45])
+PASSAGE_WEIGHTS = np.array([1.2, 1.9, 0.7, 1.1, 0.35, 0.15, 0.4])
 
 
 def invent(rng: Generator, tuning: tuple[int, ...], highest: int, length_s: float) -> list[Pluck]:

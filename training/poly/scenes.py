@@ -33,9 +33,9 @@ FADED_DB = -36.0  # under its own peak, a note no longer sounds
 NEVER_S = 9.0
 LENGTH_S = FRAMES * FRAME_S
 UNKNOWN = -1
-LABEL_SLACK_S, END_SLACK_S = 0.012, 0.08
-RECORDED_SHARE, FINGERED_SHARE, BASS_SHARE = 0.3, 0.06, 0.05  # of all scenes
-LINE_SHARE, SIMULATED_SHARE = 0.4, 0.3  # of the recorded ones, and of the spliced
+EARLY_SLACK_S, LATE_SLACK_S, END_SLACK_S = 0.02, 0.012, 0.08
+RECORDED_SHARE, FINGERED_SHARE, BASS_SHARE = 0.25, 0.04, 0.05  # of all scenes
+LINE_SHARE, SIMULATED_SHARE = 0.35, 0.27  # of the recorded ones, and of the spliced
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,7 @@ def _labelled(rng: Generator, audio: Wave, notes: list[Played], lowest: int) -> 
             example.sounding[is_held, row] = True
             is_near_end = (ages_s > 0.04) & (np.abs(times_s - note.until_s) < END_SLACK_S)
             example.sounding[is_near_end, row] = UNKNOWN
-            example.is_known[np.abs(ages_s) < LABEL_SLACK_S, row] = False
+            example.is_known[(ages_s > -EARLY_SLACK_S) & (ages_s < LATE_SLACK_S), row] = False
     return example
 
 

@@ -1,6 +1,5 @@
 """Train the chord network from a folder of recordings. docs/training.md has the whole recipe."""
 
-import argparse
 from collections.abc import Iterator
 
 import numpy as np
@@ -78,32 +77,16 @@ def _learn(network: Chords, fit: Fitting, examples: Iterator[Example], steps: in
         fit.step(_losses(scores, batch))
 
 
-def _fitted(args: argparse.Namespace, library: Library) -> tuple[Chords, bool]:
-    """Also whether the fit is finished."""
+def main(arguments: list[str] | None = None) -> None:
+    args = fitting.parser_for(__doc__, steps=10_000, rate=4e-3).parse_args(arguments)
     fitting.begin(args)
-    network = Chords()
+    library, network = read_library(args.folder, args.leave_out), Chords()
     if args.start:
         network.resume(args.start)
     fit = Fitting(network.weights, args, leg_steps=LEG_STEPS, decay=WEIGHT_DECAY)
     for rng, steps in fit.legs():
         _learn(network, fit, _examples(rng, library), steps)
         network.export(args.output)
-    return network, fit.done == args.steps
-
-
-def main(arguments: list[str] | None = None) -> None:
-    parser = fitting.parser_for(__doc__, steps=10_000, rate=4e-3)
-    parser.add_argument("--blend", type=int, metavar="STEPS", help="of a brief fit to average with")
-    args = parser.parse_args(arguments)
-    if args.blend and not args.start:
-        parser.error("--blend needs --start: only fits from the same weights can be averaged")
-    library = read_library(args.folder, args.leave_out)
-    network, is_finished = _fitted(args, library)
-    if args.blend and is_finished:  # the long fit learns the few real chords too well
-        changes = {"steps": args.blend, "work": args.work / "brief", "seed": args.seed + 1}
-        brief, _ = _fitted(argparse.Namespace(**vars(args) | changes), library)
-        for name, weight in network.weights.items():
-            weight.data.lerp_(brief.weights[name].data, 0.5)
     network.export(args.output)
 
 

@@ -64,7 +64,7 @@ class Player:
         }
         self.model = rng.random()
         is_out_of_tune = rng.random() < (0.15 if instrument else 0.45)
-        off = rng.uniform(0.12, 0.36) * rng.choice([-1, -1, 1])  # a flat note is the harder to name
+        off = rng.uniform(0.12, 0.36) * rng.choice([-1, 1], p=[0.58, 0.42])  # flat is harder
         self.detune = off if is_out_of_tune else rng.normal(0, 0.05)
         self.reach = rng.choice([0.6, 2.5, 4.5])  # how far a recording is moved, in semitones
         self.expression = rng.choice([0.05, 0.15, 0.15, 0.6])  # the share of notes inflected

@@ -31,12 +31,8 @@ def test_the_documented_command_trains_a_chord_network(train):
     load_weights(blank(ChordWeights), output)
 
 
-def test_a_blend_is_the_mean_of_two_fits(train):
-    options = ("--start", network.SHIPPED_WEIGHTS, "--steps")
-    runs = {"long": (2,), "brief": (1, "--seed", 2), "blend": (2, "--blend", 1)}
-    long, brief, blend = (
-        np.load(train("poly", *options, *more, leg_steps=2, name=name)[0])["renew"]
-        for name, more in runs.items()
-    )
-    assert not np.allclose(long, brief)
-    assert blend == pytest.approx((long + brief) / 2, abs=1e-6)
+def test_the_result_is_the_mean_of_the_last_legs(torch, train):
+    output, _ = train("poly", "--steps", 4, "--mean-of", 0.5, leg_steps=1)
+    legs = [torch.load(output.with_suffix(".work") / f"weights-{n}")["renew"] for n in (3, 4)]
+    assert not np.allclose(*legs)
+    assert np.load(output)["renew"] == pytest.approx(np.mean(legs, axis=0), abs=1e-6)
