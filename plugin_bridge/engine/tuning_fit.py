@@ -7,12 +7,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from plugin_bridge.dsp.records import Samples
-from plugin_bridge.limits import LOWEST_NOTE, MOST_STRINGS
+from plugin_bridge.limits import LOWEST_GUITAR_NOTE, LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset.schema import Instrument, Preset
 from plugin_bridge.tracking.pitch.low_notes import LowNoteFinder
 
-LOWEST_GUITAR_NOTE = 35  # B1, on seven strings
 LONGEST_DROP = 4  # in semitones: any lower, and it is another string
 # Tone does not tell a bass from a guitar that is tuned down, so what is played has to.
 HIGHEST_BASS_NOTE, MOST_HIGH_SHARE, MOST_CHORD_SHARE = 62, 0.05, 0.25

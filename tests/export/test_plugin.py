@@ -128,7 +128,7 @@ def test_the_block_size_changes_nothing(host, block):
 )
 def test_each_parameter_does_what_the_presets_key_does(host, parameters, preset, settings):
     audio = np.concatenate(
-        [line(BASS_NOTES), line([45], level_db=-52), perform(guitar_phrase()[8:9], RATE)]
+        [line([45], level_db=-52), line(BASS_NOTES), perform(guitar_phrase()[8:9], RATE)]
     )
     ours = _notes(host(**parameters).play(audio))
     assert ours == _notes(_converted(audio, preset, settings))

@@ -192,14 +192,19 @@ def recorded(rng: Generator, take: Take, other: Take) -> Example:
     return _labelled(rng, audio, notes, lowest)
 
 
-def compose(rng: Generator, library: Library) -> Example:
+def compose(
+    rng: Generator,
+    library: Library,
+    recorded_share: float = RECORDED_SHARE,
+    simulated_share: float = SIMULATED_SHARE,
+) -> Example:
     kind, luck = "bass" if rng.random() < BASS_SHARE else "guitar", rng.random()
     labelled = [take for take in library.takes if take.notes]
-    if labelled and luck < RECORDED_SHARE:
+    if labelled and luck < recorded_share:
         wants_line = rng.random() < LINE_SHARE
         alike = [take for take in labelled if take.is_line == wants_line] or labelled
         return recorded(rng, takes.some_take(rng, alike), takes.some_take(rng, labelled))
     if luck > 1 - FINGERED_SHARE:
         return fingered(rng, "bass" if rng.random() < 0.25 else "guitar")
-    player = library.some_instrument(rng, kind) if rng.random() > SIMULATED_SHARE else None
+    player = library.some_instrument(rng, kind) if rng.random() > simulated_share else None
     return spliced(rng, kind, player, library.instruments)

@@ -1,12 +1,14 @@
 """Train the chord network from a folder of recordings. docs/training.md has the whole recipe."""
 
+import argparse
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import torch
 from numpy.random import Generator
 from torch import Tensor
-from torch.nn.functional import binary_cross_entropy_with_logits, smooth_l1_loss
+from torch.nn.functional import binary_cross_entropy_with_logits, pad, smooth_l1_loss
 
 from plugin_bridge.tracking.poly import layout
 from training import fitting
@@ -21,11 +23,24 @@ WEIGHT_DECAY, LEG_STEPS = 0.03, 1500
 UNHEARD_S = 0.006  # no one could name a note so young, and nothing is asked about it
 
 
-def _examples(rng: Generator, library: Library) -> Iterator[Example]:
+class Stage(NamedTuple):
+    recorded_share: float
+    simulated_share: float
+    octave_worth: float  # of an invented note an octave over another, against any other note
+    leg_share: float
+
+
+# Real strums are labelled with octaves that cannot be heard, and teach the network to guess them.
+# So it ends on invented chords, where each octave is known to be there or not.
+MAIN = Stage(scenes.RECORDED_SHARE, scenes.SIMULATED_SHARE, 1, 1)
+POLISH, POLISH_RATE_SHARE = Stage(0.16, 0.4, 3, 1 / 3), 0.3
+
+
+def _examples(rng: Generator, library: Library, stage: Stage) -> Iterator[Example]:
     """Making a scene costs as much as learning from it, so each is played again later."""
     waiting: list[Example] = []
     while True:
-        waiting.append(scenes.compose(rng, library))
+        waiting.append(scenes.compose(rng, library, stage.recorded_share, stage.simulated_share))
         yield waiting[-1]
         if len(waiting) > 5 * STREAMS:
             yield waiting.pop(rng.integers(len(waiting)))
@@ -48,7 +63,7 @@ def _batches(examples: Iterator[Example]) -> Iterator[tuple[dict[str, Tensor], T
         playing = [e if at else next(examples) for e, at in zip(playing, places, strict=True)]
 
 
-def _losses(scores: Tensor, batch: dict[str, Tensor]) -> Tensor:
+def _losses(scores: Tensor, batch: dict[str, Tensor], octave_worth: float) -> Tensor:
     """Of "new", "recent", "sounding", the age and the peak, for each frame."""
     ages_s = batch["ages_s"]
     is_new, is_young = ages_s < layout.NEW_S, ages_s < layout.RECENT_S
@@ -59,8 +74,9 @@ def _losses(scores: Tensor, batch: dict[str, Tensor]) -> Tensor:
     age = smooth_l1_loss(scores[..., 3], ages_s / layout.AGE_UNIT_S, reduction="none", beta=0.2)
     peaks = batch["peaks_db"] / layout.PEAK_UNIT_DB
     peak = smooth_l1_loss(scores[..., 4], peaks.nan_to_num(), reduction="none", beta=0.2)
+    is_over = pad((batch["sounding"] > 0) & peaks.isfinite(), (12, -12))
     parts = (
-        odds[..., layout.NEW] * is_clear,
+        odds[..., layout.NEW] * is_clear * (1 + is_over * (octave_worth - 1)),
         odds[..., layout.RECENT] * is_clear * 0.25,
         odds[..., layout.SOUNDING] * (is_heard & (batch["sounding"] != scenes.UNKNOWN)) * 0.25,
         age * (is_young & is_heard) * 0.15,
@@ -69,24 +85,33 @@ def _losses(scores: Tensor, batch: dict[str, Tensor]) -> Tensor:
     return torch.stack([part.sum() for part in parts]) / (STREAMS * SPAN)
 
 
-def _learn(network: Chords, fit: Fitting, examples: Iterator[Example], steps: int) -> None:
-    memory = Memory.blank(STREAMS)
-    for _, (batch, goes_on) in zip(range(steps), _batches(examples), strict=False):
-        memory = Memory(memory.kept * goes_on, memory.outlook * goes_on)
-        scores, memory = network(batch["figures"], batch["levels"], batch["firsts"], memory)
-        fit.step(_losses(scores, batch))
+def _learn(network: Chords, args: argparse.Namespace, library: Library, stage: Stage) -> bool:
+    """Whether the stage is finished."""
+    fitting.begin(args)
+    leg_steps = max(1, round(LEG_STEPS * stage.leg_share))
+    fit = Fitting(network.weights, args, leg_steps=leg_steps, decay=WEIGHT_DECAY)
+    for rng, steps in fit.legs():
+        memory, batches = Memory.blank(STREAMS), _batches(_examples(rng, library, stage))
+        for _, (batch, goes_on) in zip(range(steps), batches, strict=False):
+            memory = Memory(memory.kept * goes_on, memory.outlook * goes_on)
+            scores, memory = network(batch["figures"], batch["levels"], batch["firsts"], memory)
+            fit.step(_losses(scores, batch, stage.octave_worth))
+        network.export(args.output)
+    return fit.done == args.steps
 
 
 def main(arguments: list[str] | None = None) -> None:
-    args = fitting.parser_for(__doc__, steps=10_000, rate=4e-3).parse_args(arguments)
+    parser = fitting.parser_for(__doc__, steps=10_000, rate=4e-3)
+    parser.add_argument("--polish", type=int, metavar="STEPS", help="on octaves, at the end")
+    args = parser.parse_args(arguments)
     fitting.begin(args)
     library, network = read_library(args.folder, args.leave_out), Chords()
     if args.start:
         network.resume(args.start)
-    fit = Fitting(network.weights, args, leg_steps=LEG_STEPS, decay=WEIGHT_DECAY)
-    for rng, steps in fit.legs():
-        _learn(network, fit, _examples(rng, library), steps)
-        network.export(args.output)
+    if _learn(network, args, library, MAIN) and args.polish:
+        changes = {"steps": args.polish, "rate": args.rate * POLISH_RATE_SHARE}
+        changes |= {"work": args.work / "polish", "seed": args.seed + 1}
+        _learn(network, argparse.Namespace(**vars(args) | changes), library, POLISH)
     network.export(args.output)
 
 

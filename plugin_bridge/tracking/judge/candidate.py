@@ -9,7 +9,7 @@ from plugin_bridge.tracking.judge.network import FRESH, STALE, JudgeNetwork, Jud
 from plugin_bridge.tracking.listener import Listener
 from plugin_bridge.tracking.playing_range import PlayingRange
 
-SPARE_NOTES, UNDER_RANGE_CHANCE = 2, 0.3  # a lower chance starts to delay the lowest note
+SPARE_NOTES, UNDER_RANGE_CHANCE = 2, 0.4  # a lower chance starts to delay the lowest note
 
 
 class Judge(Struct):

@@ -2,6 +2,8 @@
 
 from plugin_bridge.dsp.kernel import kernel, setting, spliced
 from plugin_bridge.dsp.records import Struct
+from plugin_bridge.limits import LOWEST_GUITAR_NOTE
+from plugin_bridge.tracking.clock import HOP, period_of
 from plugin_bridge.tracking.judge import verdict
 from plugin_bridge.tracking.judge.candidate import Judge
 from plugin_bridge.tracking.judge.verdict import Verdict
@@ -26,8 +28,10 @@ from plugin_bridge.tracking.playing_range import PlayingRange
 
 PATIENCE_HOPS = 60  # by then little more will be learned, so the bar has sunk to its lowest
 SECOND_LOOK_HOPS = 6
+FEWEST_PERIODS = 1.1  # any sooner, and the note a semitone under has not come round once
 # All odds are logarithms.
-ENDED_ODDS, UNSENT_ODDS, NOTICED_ODDS = 1.5, 0.0, -1.5
+ENDED_ODDS, UNSENT_ODDS, NOTICED_ODDS = 2.0, 0.0, -1.5
+BASS_LATE_ODDS = 1.6  # heavy strings murmur the more between notes
 REST_ODDS = -3.5  # the judge is most of the tracker's work, and rests while a note is less likely
 ASLEEP_ODDS = -1.5  # on top of that, for a rest that no look has advised
 
@@ -44,6 +48,7 @@ class Memory(Struct):
     frame: Frame
     look: Look
     sounded_at: int  # the last hop of the last note
+    stirred_at: int  # the hop of the first of some attacks that came close together
 
 
 @setting
@@ -99,6 +104,15 @@ def _rest_hops(memory: Memory, settings: MemorySettings) -> int:
     return hops
 
 
+@kernel
+def _bar(settings: MemorySettings, age: int, is_repeat: bool, is_bass: bool) -> float:
+    early, late, lateness = settings.early_odds, settings.late_odds, min(1.0, age / PATIENCE_HOPS)
+    late = max(late, min(early, BASS_LATE_ODDS)) if is_bass else late
+    # A real repeat is soon plain, and a room's answer to the last note comes late.
+    sinking = -(lateness**4) if is_repeat else lateness**2
+    return float(early + (late - early) * sinking)
+
+
 @spliced
 @kernel
 def decide(
@@ -112,12 +126,15 @@ def decide(
 ) -> None:
     look.describe(memory.look, judge, memory.frame, listener, current, notes)
     network.weigh(memory.network, settings.weights, memory.look.figures)
-    scores, lateness = memory.network.look_scores, min(1.0, listener.attack.age / PATIENCE_HOPS)
+    scores = memory.network.look_scores
     is_repeat = judge.note == current.named and listener.hops - memory.sounded_at < PATIENCE_HOPS
-    # A real repeat is soon plain, and a room's answer to the last note comes late.
-    sinking = -(lateness**4) if is_repeat else lateness**2
-    bar = settings.early_odds + (settings.late_odds - settings.early_odds) * sinking
-    if scores[NEW] > bar:
-        verdict.give(out, judge.note, current.is_sounding and scores[SLUR] > 0, SECOND_LOOK_HOPS)
-    else:
+    bar = _bar(settings, listener.attack.age, is_repeat, notes.lowest < LOWEST_GUITAR_NOTE)
+    opened_at = listener.hops - listener.attack.age
+    if opened_at - memory.stirred_at > PATIENCE_HOPS:
+        memory.stirred_at = opened_at
+    if scores[NEW] <= bar:
         verdict.withhold(out, _rest_hops(memory, settings))
+    elif (listener.hops - memory.stirred_at) * HOP < FEWEST_PERIODS * period_of(judge.note * 1.0):
+        verdict.withhold(out, 1)
+    else:
+        verdict.give(out, judge.note, current.is_sounding and scores[SLUR] > 0, SECOND_LOOK_HOPS)

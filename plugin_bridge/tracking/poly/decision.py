@@ -17,7 +17,8 @@ FASTEST_REPEAT_HOPS = 48
 SAME_PLUCK_HOPS = 100  # unless the network has let go of it in between, or calls it young again
 YOUNG_HOPS = 28
 LET_GO = -1.5  # log odds
-OCTAVE_DOUBT, KNOWN_OCTAVE_DOUBT = 2.9, 0.3
+KNOWN_OCTAVE_DOUBT, OCTAVE_DOUBT, LONE_OCTAVE_DOUBT = 0.3, 1.5, 2.2
+FULL_STRUM = 4  # with so many other notes, the strings between them were probably struck too
 KNOWN_HOPS = 700  # a note that was sent so lately belongs to the chord that is being strummed
 DENIED, UNNOTICED_HOPS = -5.0, 24  # under these odds, it had not been plucked for longer than this
 LOOK_AHEAD_HOPS, LOOK_AHEAD_ODDS = 104, 0.3
@@ -49,7 +50,7 @@ class NoteHistory(Struct):
 
 @setting
 def set_sureness(thresholds: Thresholds, sureness: float) -> None:
-    thresholds.early, thresholds.late = 1.2 + 6 * sureness, 2 * sureness - 0.3  # log odds
+    thresholds.early, thresholds.late = 1.6 + 6 * sureness, 2 * sureness - 0.3  # log odds
 
 
 @kernel
@@ -96,10 +97,15 @@ def margin(note: NoteHistory, thresholds: Thresholds, scores: Samples, now: int)
 
 
 @kernel
-def octave_doubt(note: NoteHistory, now: int) -> float:
-    """How much higher the bar is for a note whose every partial a sounding one has too."""
-    is_known = note.sent_at > 0 and now - note.sent_at < KNOWN_HOPS
-    return KNOWN_OCTAVE_DOUBT if is_known else OCTAVE_DOUBT
+def octave_margin(
+    note: NoteHistory, thresholds: Thresholds, usual: float, odds: float, others: int, now: int
+) -> float:
+    """For a note whose every partial a sounding one has too. Among few, its bar never falls."""
+    if note.sent_at > 0 and now - note.sent_at < KNOWN_HOPS:
+        return usual - KNOWN_OCTAVE_DOUBT
+    if others >= FULL_STRUM or thresholds.looks_ahead:
+        return usual - OCTAVE_DOUBT
+    return float(odds - thresholds.early - LONE_OCTAVE_DOUBT)
 
 
 @kernel

@@ -17,6 +17,7 @@ from plugin_bridge.once import once
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.events import BRIGHTNESS, LEVEL, PITCH, PLACE, Events, report
 from plugin_bridge.tracking.listening import levels
+from plugin_bridge.tracking.listening.levels import Levels
 from plugin_bridge.tracking.mono import MonoSettings, MonoTracker
 from plugin_bridge.tracking.note.voice import CHROMATIC_REACH, PAST_RANGE, Voice
 from plugin_bridge.tracking.poly import bank, decision, layout, network, paper, voices
@@ -89,12 +90,23 @@ def _is_over_a_note(tracker: PolyTracker, row: int, first: int) -> bool:
 
 
 @kernel
+def _others(tracker: PolyTracker, row: int, first: int) -> int:
+    """How many notes sound beside this one, or are about to."""
+    count = voices.count(tracker.voices)
+    for other in range(bank.NOTES):
+        if other != row and tracker.network.scores[other, layout.NEW] > 0:
+            count += voices.holding(tracker.voices, first + other) == voices.NONE
+    return count
+
+
+@kernel
 def _margin(tracker: PolyTracker, settings: PolySettings, row: int, gate: float) -> float:
     """Over 0 if the note is to be sent."""
     note, scores, now = tracker.notes[row], tracker.network.scores[row], tracker.hops
     margin = decision.margin(note, settings.thresholds, scores, now)
     if margin > 0 and _is_over_a_note(tracker, row, settings.tuning.first):
-        margin -= decision.octave_doubt(note, now)
+        others, odds = _others(tracker, row, settings.tuning.first), float(scores[layout.NEW])
+        margin = decision.octave_margin(note, settings.thresholds, margin, odds, others, now)
     if margin > 0 and decision.peak_db(scores, tracker.bank) <= to_db(gate):
         note.faint_at, note.faint_level = now, tracker.bank.loudest
         return 0.0
@@ -103,7 +115,7 @@ def _margin(tracker: PolyTracker, settings: PolySettings, row: int, gate: float)
 
 @kernel
 def _start_new_notes(
-    tracker: PolyTracker, events: Events, settings: PolySettings, gate: float
+    tracker: PolyTracker, events: Events, settings: PolySettings, recent: Levels, gate: float
 ) -> None:
     """The surest first, so that they get the voices."""
     scores, first = tracker.network.scores, settings.tuning.first
@@ -118,6 +130,9 @@ def _start_new_notes(
         note, peak_db = tracker.notes[best], decision.peak_db(scores[best], tracker.bank)
         decision.accept(note, tracker.hops)
         age = min(tracker.hops - note.plucked_at, OLDEST_HOPS)
+        if _others(tracker, best, first) == 0:  # the network is shy of a young pluck's level
+            whole_db = to_db(levels.peak(recent, levels.WHOLE, 0, age + 1))
+            peak_db = max(peak_db, (peak_db + whole_db) / 2)
         voices.start(tracker.voices, events, settings.limits.most, first + best, peak_db, age)
 
 
@@ -220,7 +235,7 @@ def _take_frame(
     network.weigh(tracker.network, settings.weights, tracker.bank, settings.tuning.first)
     _hold(tracker, events, settings.tuning, level < UNDER_GATE * gate)
     if levels.peak(single.listener.levels, levels.WHOLE, 0, OLDEST_HOPS) > gate:
-        _start_new_notes(tracker, events, settings, gate)
+        _start_new_notes(tracker, events, settings, single.listener.levels, gate)
     _express(tracker, events, settings, single.voice, bend_range)
 
 

@@ -26,13 +26,14 @@ def test_the_kernel_runs_the_network_that_torch_trains(torch):
 
 
 def test_the_documented_command_trains_a_chord_network(train):
-    output, losses = train("poly", "--steps", 30, "--rate", 0.02, leg_steps=10)
-    assert losses[-1] < 0.8 * losses[0]
+    output, losses = train("poly", "--steps", 30, "--polish", 2, "--rate", 0.02, leg_steps=10)
+    assert len(losses) == 4
+    assert losses[2] < 0.8 * losses[0]
     load_weights(blank(ChordWeights), output)
 
 
 def test_the_result_is_the_mean_of_the_last_legs(torch, train):
-    output, _ = train("poly", "--steps", 4, "--mean-of", 0.5, leg_steps=1)
+    output, _ = train("poly", "--steps", 4, "--polish", 0, "--mean-of", 0.5, leg_steps=1)
     legs = [torch.load(output.with_suffix(".work") / f"weights-{n}")["renew"] for n in (3, 4)]
     assert not np.allclose(*legs)
     assert np.load(output)["renew"] == pytest.approx(np.mean(legs, axis=0), abs=1e-6)
