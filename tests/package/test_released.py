@@ -88,7 +88,7 @@ def test_stored_weights_load_and_track():
     )
     chord = perform(strum(0.2, (45, 52, 60), 0.01, 0.5), RATE)
     keys = keys_in(chord, "guitar-poly", {"poly.weights": str(STORED / "chords.npz")})
-    assert keys == [45, 60, 52]  # in the order that the release sent them
+    assert keys == [45, 52, 60]
 
 
 @pytest.mark.parametrize("kind", bundles.FORMATS)

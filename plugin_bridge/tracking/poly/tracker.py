@@ -83,10 +83,10 @@ def configure(tracker: PolyTracker) -> None:
 
 
 @kernel
-def _is_over_a_note(tracker: PolyTracker, row: int, first: int) -> bool:
-    """The note an octave under it sounds, or is about to."""
-    is_coming = row >= 12 and tracker.network.scores[row - 12, layout.NEW] > 0
-    return bool(is_coming or voices.holding(tracker.voices, first + row - 12) != voices.NONE)
+def _is_there(tracker: PolyTracker, row: int, first: int) -> bool:
+    """The note sounds, or is about to."""
+    is_coming = row >= 0 and tracker.network.scores[row, layout.NEW] > 0
+    return bool(is_coming or voices.holding(tracker.voices, first + row) != voices.NONE)
 
 
 @kernel
@@ -104,8 +104,11 @@ def _margin(tracker: PolyTracker, settings: PolySettings, row: int, gate: float)
     """Over 0 if the note is to be sent."""
     note, scores, now = tracker.notes[row], tracker.network.scores[row], tracker.hops
     margin = decision.margin(note, settings.thresholds, scores, now)
-    if margin > 0 and _is_over_a_note(tracker, row, settings.tuning.first):
-        others, odds = _others(tracker, row, settings.tuning.first), float(scores[layout.NEW])
+    first = settings.tuning.first
+    if margin > 0 and first + row <= decision.MUDDY_NOTE and _is_there(tracker, row - 7, first):
+        margin -= decision.LOW_FIFTH_DOUBT
+    if margin > 0 and _is_there(tracker, row - 12, first):
+        others, odds = _others(tracker, row, first), float(scores[layout.NEW])
         margin = decision.octave_margin(note, settings.thresholds, margin, odds, others, now)
     if margin > 0 and decision.peak_db(scores, tracker.bank) <= to_db(gate):
         note.faint_at, note.faint_level = now, tracker.bank.loudest
