@@ -70,7 +70,7 @@ class Fitting:
         sources = repr((args.start and args.start.name, sorted(args.leave_out)))
         self.recipe = Recipe(args.steps, leg_steps, args.rate, decay, args.seed, sources)
         self.weights, self.done, self._minutes = weights, 0, args.minutes
-        self._checkpoint, self._mean_of = args.work / "checkpoint", args.mean_of
+        self._checkpoint, self._mean_of = Path(args.work, "checkpoint"), args.mean_of
         is_layer = {
             name: weight.ndim > 1 and not (name.endswith("bias") or name.startswith("scores"))
             for name, weight in weights.items()

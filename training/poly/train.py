@@ -97,7 +97,7 @@ def _learn(network: Chords, args: argparse.Namespace, library: Library, stage: S
             scores, memory = network(batch["figures"], batch["levels"], batch["firsts"], memory)
             fit.step(_losses(scores, batch, stage.octave_worth))
         network.export(args.output)
-    return fit.done == args.steps
+    return fit.done == fit.recipe.steps
 
 
 def main(arguments: list[str] | None = None) -> None:
