@@ -2,7 +2,7 @@
 
 Training goes in legs. Each draws its own examples from the seed and its number, so a run that is
 stopped and resumed gives the same weights as one that is not. The result is a mean of the legs'
-weights, which does better on playing that was left out than the last leg's do.
+weights, so that it leans less on the last examples.
 """
 
 import argparse
