@@ -1,4 +1,4 @@
-"""Takes the README's picture of the panel, as it plays the demo: python docs/make_picture.py"""
+"""Takes the manual's pictures of the panel, as it plays the demo: python docs/make_picture.py"""
 
 import re
 import shutil
@@ -34,6 +34,10 @@ def main() -> None:
             page.get_by_text(re.compile("^Em$")).wait_for()
             page.wait_for_function("() => document.getElementById('chord').value === 'Fmaj7'")
             page.screenshot(path=Path(__file__).with_name("panel.png"))
+            page.set_input_files("input[type=file]", take)
+            page.get_by_label("Find the beat").check(timeout=120_000)
+            page.locator("#work").get_by_text("tempo").wait_for(timeout=120_000)
+            page.screenshot(path=Path(__file__).with_name("file.png"))
 
 
 if __name__ == "__main__":

@@ -4,13 +4,18 @@ import os
 import sys
 import threading
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from plugin_bridge.cli import options
 from plugin_bridge.cli.device_options import UNSET, InputOptions, takes_input_options
 from plugin_bridge.cli.printing import say
+from plugin_bridge.cli.progress import progress_bar
+from plugin_bridge.errors import BridgeError
+
+if TYPE_CHECKING:
+    from plugin_bridge.preset.schema import Preset
 
 
 def _open_in_browser(address: str) -> None:
@@ -19,6 +24,18 @@ def _open_in_browser(address: str) -> None:
     has_screen = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     if has_screen or sys.platform != "linux":  # or a text browser would take the terminal
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+
+def _look_back(takes: list[Path], preset: "Preset") -> None:
+    """Beside the MIDI as it was sent, which alone has the pedals and changes of preset."""
+    from plugin_bridge.engine.files.transcription import Job, Wishes, transcribe
+    from plugin_bridge.engine.tuning_fit import Choice
+
+    for take in takes:
+        job = Job(take, take.with_suffix(".hindsight.mid"))
+        with progress_bar("Second pass") as advance:
+            result = transcribe(job, Choice(preset), Wishes(has_hindsight=True), advance)
+        say(f"{job.source} -> {job.midi}: {result.count} notes.")
 
 
 @takes_input_options
@@ -35,6 +52,9 @@ def live(
         bool | None, Option(help="Connect the outputs. On if there is a rack.", show_default=False)
     ] = None,
     record: Annotated[Path | None, Option(metavar="DIR", help="Record audio and MIDI.")] = None,
+    hindsight: Annotated[
+        bool, Option("--hindsight", help="Afterwards, give each recording the second pass too.")
+    ] = False,
     loop: Annotated[bool, Option("--loop", help="Repeat a file given as --input.")] = False,
     save: Annotated[
         bool, Option("--save", help="Keep the preset and devices for next time.")
@@ -49,10 +69,13 @@ def live(
 ) -> None:
     """Play: audio in, MIDI out."""
     from plugin_bridge.cli import screen
+    from plugin_bridge.engine.live.recorder import takes_in
     from plugin_bridge.engine.live.session import Performance, Session
     from plugin_bridge.preset import choices
     from plugin_bridge.preset.draft import Draft
 
+    if hindsight and not record:
+        raise BridgeError("--hindsight works on what was recorded. Give --record DIR too.")
     chosen = device.with_saved(
         preset=preset, output=output, monitor=monitor, midi_out=midi_out, midi_in=midi_in
     )
@@ -67,6 +90,7 @@ def live(
         )
     else:
         session = Session(chosen, draft.load, say, record_in=record, loops=loop)
+    earlier = takes_in(record) if record else set()
     with screen.showing(session) as display:
         if save:
             say(f"Saved in {choices.save(chosen)}")
@@ -76,3 +100,5 @@ def live(
                 display.update(screen.playing_view(status), refresh=True)
             else:
                 log.write(status)
+    if record and hindsight:
+        _look_back(sorted(takes_in(record) - earlier), draft.load(chosen.preset))

@@ -66,14 +66,20 @@ def preset_from(name: str, assignments: list[str] | None) -> "Preset":
 
 
 def choice_from(name: str | None, assignments: list[str] | None) -> "Choice":
-    """For a file. With no name it is the guitar, unless the recording sounds like a bass."""
+    """For a file. With no name it is the guitar, unless it sounds like a bass or like chords."""
     from plugin_bridge.engine.tuning_fit import Choice
     from plugin_bridge.preset.loading import has_users_tuning
 
     own, changes = name or DEFAULT_PRESET, overrides(assignments)
+    preset = preset_from(own, assignments)
     may_be_bass = not name and not has_users_tuning(None, changes)
-    for_a_bass = choice_from("bass", assignments) if may_be_bass else None
-    return Choice(preset_from(own, assignments), has_users_tuning(own, changes), for_a_bass)
+    may_be_chords = not name and "tracking.mode" not in changes
+    return Choice(
+        preset,
+        has_users_tuning(own, changes),
+        choice_from("bass", assignments) if may_be_bass else None,
+        choice_from("guitar-poly", assignments) if may_be_chords else None,
+    )
 
 
 def listening_loader(changes: dict[str, object]) -> Callable[[str], "Preset"]:

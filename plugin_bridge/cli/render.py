@@ -19,6 +19,9 @@ def render(
     tail: Annotated[
         float, Option(min=0, max=600, metavar="SECONDS", help="The longest tail.")
     ] = 30,
+    hindsight: Annotated[
+        bool, Option("--hindsight", help="Play the notes of transcribe's second pass.")
+    ] = False,
     channel: options.Channel = None,
     preset: options.PresetName = options.DEFAULT_PRESET,
     assignments: options.Assignments = None,
@@ -36,6 +39,7 @@ def render(
             output,
             settings,
             channel=channel,
+            has_hindsight=hindsight,
             longest_tail_s=tail,
             say=complain,
             on_progress=advance,

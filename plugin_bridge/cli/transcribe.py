@@ -10,11 +10,14 @@ from plugin_bridge.cli import options
 from plugin_bridge.cli.printing import complain, print_json, say
 from plugin_bridge.cli.progress import progress_bar
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.music.beat import GRIDS
 
 if TYPE_CHECKING:
     from plugin_bridge.engine.files.transcription import Job, Transcription
 
-SLOWEST_BPM, FASTEST_BPM = 20, 400
+
+def _edit(metavar: str, text: str, *flags: str) -> object:
+    return Option(*flags, metavar=metavar, help=text, rich_help_panel="Notes and time")
 
 
 def _entry(job: "Job", result: "Transcription") -> dict[str, object]:
@@ -24,7 +27,11 @@ def _entry(job: "Job", result: "Transcription") -> dict[str, object]:
         "notes": result.count,
         "seconds": result.seconds,
         "channel": result.channel,
-        "instrument": "bass" if result.is_bass else "guitar",
+        "instrument": "bass" if result.preset.instrument.is_bass else "guitar",
+        "mode": result.preset.tracking.mode,
+        "hindsight": result.has_hindsight,
+        "tempo": result.beat and result.beat.bpm,
+        "first_beat_s": result.beat and result.beat.first_s,
         "lowest": result.lowest,
         "remarks": result.remarks,
         "warnings": result.warnings,
@@ -39,11 +46,8 @@ def _tell(job: "Job", result: "Transcription", as_json: bool) -> None:
         complain(f"{job.midi}: was not as this program wrote it, so it is kept as {result.backup}")
     if not as_json:
         advice = [] if result.count else ["Check --preset, or raise input.gain_db."]
-        say(
-            " ".join(
-                [f"{job.source} -> {job.midi}: {result.count} notes.", *(result.remarks or advice)]
-            )
-        )
+        said = [f"{job.source} -> {job.midi}: {result.count} notes.", *result.remarks, *advice]
+        say(" ".join(said))
 
 
 def transcribe(
@@ -65,7 +69,20 @@ def transcribe(
     plot: Annotated[
         str | None, Option(metavar="PATH", help="Also draw them: a .png, or a folder.")
     ] = None,
-    tempo: Annotated[float, Option(metavar="BPM", help="The MIDI file's tempo.")] = 120,
+    hindsight: Annotated[
+        bool | None,
+        Option(help="The second pass, or the notes as they would come live.", show_default="on"),
+    ] = None,
+    sensitivity: Annotated[float, _edit("0-1", "Higher keeps more doubtful notes.")] = 0.5,
+    shortest: Annotated[float, _edit("MS", "Leave out shorter notes.")] = 0,
+    tempo: Annotated[
+        str | None, _edit("BPM|auto", "The MIDI file's: 120, or auto when quantising.")
+    ] = None,
+    quantise: Annotated[
+        str | None, _edit("GRID", f"One of {', '.join(GRIDS)}.", "--quantise", "--quantize")
+    ] = None,
+    strength: Annotated[float, _edit("0-1", "How far notes move toward the grid.")] = 1,
+    key: Annotated[str | None, _edit("NAME", "Snap to a key, such as 'F# minor'.")] = None,
     channel: options.Channel = None,
     jobs: Annotated[
         int | None, Option(min=1, help="Files at once. By default, one a core.")
@@ -74,18 +91,26 @@ def transcribe(
     assignments: options.Assignments = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Convert audio files to Standard MIDI Files. With no --preset, a bass is recognised."""
+    """Convert audio files to Standard MIDI Files. With no --preset, a bass or chords are found."""
     from plugin_bridge.engine.files import batch
+    from plugin_bridge.engine.files.second_pass.edits import edits_from
+    from plugin_bridge.engine.files.transcription import Wishes
 
-    if not SLOWEST_BPM <= tempo <= FASTEST_BPM:
-        raise BridgeError(f"--tempo {tempo:g}: it must be from {SLOWEST_BPM} to {FASTEST_BPM}.")
+    edits = edits_from(
+        sensitivity=sensitivity,
+        shortest_ms=shortest,
+        tempo=tempo,
+        quantise=quantise,
+        strength=strength,
+        key=key,
+    )
     choice = options.choice_from(preset, assignments)
     midi, table, picture = map(batch.Destination.of, (output, notes, plot))
     planned = batch.plan(inputs, midi, table, picture, complain)
     report: list[dict[str, object]] = []
     with progress_bar("Converting") as advance:
         for job, result in batch.run(
-            planned, choice, channel=channel, bpm=tempo, workers=jobs, on_progress=advance
+            planned, choice, Wishes(channel, hindsight, edits), workers=jobs, on_progress=advance
         ):
             if isinstance(result, BridgeError):
                 complain(f"Error: {result}")

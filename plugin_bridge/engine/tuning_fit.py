@@ -2,7 +2,7 @@
 
 import cmath
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -97,14 +97,19 @@ class Choice:
     preset: Preset
     keeps_tuning: bool = True
     for_a_bass: "Choice | None" = None
+    for_chords: "Choice | None" = None
 
     @property
     def widest(self) -> Preset:
         return self.preset if self.keeps_tuning else reaching_down(self.preset, LOWEST_NOTE + 6)
 
-    def fit(self, found: Survey) -> "Fit":
+    def fit(self, found: Survey, hears_chords: Callable[[Survey], bool] | None = None) -> "Fit":
         if self.for_a_bass and found.sounds_like_a_bass:
-            return replace(self.for_a_bass.fit(found), is_recognised_bass=True)
+            return replace(self.for_a_bass.fit(found), sounds_like="a bass")
+        if self.for_chords and hears_chords:
+            if hears_chords(found):
+                return replace(self.for_chords.fit(found), sounds_like="chords")
+            return replace(self.fit(found), sounds_like="single notes")
         lowest = min(found.notes, default=127)
         if self.keeps_tuning and lowest < self.preset.instrument.lowest:
             return Fit(self.preset, self.preset, left_out=lowest)
@@ -116,7 +121,7 @@ class Fit:
     preset: Preset
     chosen: Preset  # before its range was widened
     left_out: int | None = None  # the lowest note, where the user's tuning does not reach it
-    is_recognised_bass: bool = False
+    sounds_like: str = ""  # where that was not given
 
     def warnings(self, source: Path) -> list[str]:
         if self.left_out is None:
@@ -125,10 +130,8 @@ class Fit:
 
     def remarks(self, lowest_key: int | None) -> list[str]:
         """`lowest_key` is the lowest that the tracker then sent."""
-        remarks, usual = (
-            ["It sounds like a bass."] * self.is_recognised_bass,
-            self.chosen.instrument,
-        )
+        is_told = bool(self.sounds_like) and lowest_key is not None
+        remarks, usual = [f"It sounds like {self.sounds_like}."] * is_told, self.chosen.instrument
         if lowest_key is not None and self.preset is not self.chosen:
             lowest = max(self.preset.instrument.lowest, lowest_key - self.preset.midi.transpose)
             if lowest < usual.lowest:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from plugin_bridge.dsp.kernel import kernel, setting
+from plugin_bridge.dsp.kernel import setting
 from plugin_bridge.dsp.records import Flags, Ints, Struct
 from plugin_bridge.midi.wire import CHANNELS, NOTES
 from plugin_bridge.preset.schema import Preset
@@ -67,14 +67,14 @@ def choose(routing: Routing, preset: Preset, sample_rate: float) -> None:
     routing.least_velocity, routing.most_velocity = velocity.range
 
 
-@kernel
+@setting
 def strength(routing: Routing, level_db: float) -> float:
     """From 0 at the softest playing to 1 at the hardest."""
     share = (level_db - routing.soft_db) / (routing.hard_db - routing.soft_db)
     return float(min(1.0, max(0.0, share)) ** routing.curve)
 
 
-@kernel
+@setting
 def velocity_of(routing: Routing, level_db: float) -> int:
     span = routing.most_velocity - routing.least_velocity
     return int(routing.least_velocity + span * strength(routing, level_db) + 0.5)

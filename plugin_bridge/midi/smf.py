@@ -6,6 +6,7 @@ mido writes only a finished file from memory, which suits neither an hour of ben
 import struct
 import zlib
 from collections.abc import Iterable
+from heapq import merge
 from pathlib import Path
 
 import mido
@@ -13,10 +14,10 @@ from mido.midifiles.meta import encode_variable_int
 
 from plugin_bridge.midi import signature
 from plugin_bridge.midi.sounding import Sounding
+from plugin_bridge.midi.tempo_map import TICKS_PER_BEAT, TempoMap
 from plugin_bridge.midi.wire import Stamped
+from plugin_bridge.music.beat import Beat
 
-TICKS_PER_BEAT = 960
-DEFAULT_BPM = 120.0
 _HEADER = b"MThd" + struct.pack(">IHHH", 6, 0, 1, TICKS_PER_BEAT) + b"MTrk"
 
 
@@ -30,18 +31,19 @@ class MidiFileWriter:
         path: Path,
         sample_rate: float,
         name: str,
-        bpm: float = DEFAULT_BPM,
+        beat: Beat | None = None,
         instrument: Iterable[mido.Message] = (),
     ) -> None:
-        tempo = mido.bpm2tempo(bpm)
-        self._ticks_per_sample = 1e6 / tempo * TICKS_PER_BEAT / sample_rate
+        self._map, self._rate = TempoMap(beat or Beat()), sample_rate
+        first = round(self._map.lead_in_s * sample_rate)
+        self._changes = [Stamped(first, first, message) for message in self._map.after_lead_in]
         self._file = path.open("wb")
         self._tick, self._sounding = 0, Sounding()
         # mido stores text as Latin-1, and today's DAWs read UTF-8.
         name = name.encode(errors="replace").decode("latin-1")
         head = (
             mido.MetaMessage("track_name", name=name),
-            mido.MetaMessage("set_tempo", tempo=tempo),
+            *self._map.opening,
             *instrument,
         )
         body = b"".join(_event(0, message) for message in head)
@@ -54,14 +56,17 @@ class MidiFileWriter:
     ) -> tuple[bytes, int]:
         data = bytearray()
         for stamped in (s for s in messages if s.message.type != "signal"):
-            ticks = max(0, round(stamped.played * self._ticks_per_sample) - tick)
+            ticks = max(0, self._map.ticks(stamped.played / self._rate) - tick)
             data += _event(ticks, stamped.message)
             tick += ticks
             sounding.see(stamped.message)
         return bytes(data), tick
 
-    def write(self, settled: Iterable[Stamped], now: int, drafts: Iterable[Stamped] = ()) -> None:
+    def write(self, settled: list[Stamped], now: int, drafts: Iterable[Stamped] = ()) -> None:
         """The next write replaces `drafts`, and the ending of what still sounds at sample `now`."""
+        if self._changes and settled and settled[-1].played >= self._changes[0].played:
+            settled = list(merge(self._changes, settled, key=lambda stamped: stamped.played))
+            self._changes = []
         body, self._tick = self._events(settled, self._tick, self._sounding)
         sounding = self._sounding.copy()
         draft, tick = self._events(drafts, self._tick, sounding)

@@ -1,21 +1,20 @@
 """What the server answers: the page's files, its socket, and dropped recordings."""
 
 import asyncio
-import tempfile
 from collections.abc import Coroutine
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from starlette.applications import Starlette
-from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.panel import commands, dropped
-from plugin_bridge.panel.background import in_background
+from plugin_bridge.panel import commands
+from plugin_bridge.panel.file_routes import FileRoutes
 from plugin_bridge.panel.guard import Allowance
 from plugin_bridge.panel.mailbox import Mailbox, encoded
 
@@ -29,19 +28,18 @@ TYPES = {
 MOST_PAGES = 8
 COMMANDS_A_SECOND, COMMAND_BURST = 40, 80
 POLL_S = 0.02
-UPLOAD_LIMIT_S = 120
 TRY_LATER = 1013
 
 
 class Routes:
     def __init__(self, mailbox: Mailbox, token: str) -> None:
-        self._mailbox, self._pages, self._is_converting = mailbox, 0, False
+        self._mailbox, self._pages = mailbox, 0
         self._files = {f.name: f.read_bytes() for f in PAGE.iterdir() if f.suffix in TYPES}
         self._files["index.html"] = self._files["index.html"].replace(b"TOKEN", token.encode())
         self.app = Starlette(
             routes=[
                 Route("/", self._file),
-                Route("/transcribe", self._transcribe, methods=["POST"]),
+                *FileRoutes(mailbox).routes,
                 Route("/{name}", self._file),
                 WebSocketRoute("/socket", self._socket),
             ]
@@ -52,39 +50,6 @@ class Routes:
         if name not in self._files:
             return PlainTextResponse("There is no such file.", 404)
         return Response(self._files[name], media_type=TYPES[Path(name).suffix])
-
-    async def _receive_file(self, request: Request, path: Path) -> bool:
-        """False if it is too large."""
-        size = int(request.headers.get("content-length", 0))
-        with path.open("wb") as file:
-            async for piece in request.stream():
-                if max(size, file.tell() + len(piece)) > dropped.LARGEST_BYTES:
-                    return False
-                file.write(piece)
-        return True
-
-    async def _convert(self, request: Request, name: str, folder: Path) -> Response:
-        path, (preset, keeps_tuning) = folder / "recording", self._mailbox.for_files
-        if not await asyncio.wait_for(self._receive_file(request, path), UPLOAD_LIMIT_S):
-            error = f"{name}: is over {dropped.LARGEST_BYTES // 10**6} MB. {dropped.ADVICE}"
-            return JSONResponse({"error": error}, 413)
-        work = in_background(lambda: dropped.convert(path, name, preset, keeps_tuning))
-        return JSONResponse(await asyncio.wrap_future(work))
-
-    async def _transcribe(self, request: Request) -> Response:
-        name = request.query_params.get("name", "recording")[-200:]
-        if self._is_converting:
-            return JSONResponse({"error": "Another file is being converted. Wait for it."}, 429)
-        self._is_converting = True
-        try:
-            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-                return await self._convert(request, name, Path(folder))
-        except BridgeError as error:  # the request was right, and this is its answer
-            return JSONResponse({"error": str(error)})
-        except (OSError, ClientDisconnect):
-            return JSONResponse({"error": f"{name}: did not arrive whole. Drop it again."}, 400)
-        finally:
-            self._is_converting = False
 
     async def _tell(self, socket: WebSocket) -> None:
         mailbox, state, seen = self._mailbox, "", self._mailbox.posted

@@ -6,6 +6,7 @@ import pytest
 from plugin_bridge.midi.smf import MidiFileWriter
 from plugin_bridge.midi.timeline import Timeline
 from plugin_bridge.midi.wire import Stamped
+from plugin_bridge.music.beat import Beat
 
 
 def _at(played, kind, **fields):
@@ -40,7 +41,7 @@ def test_the_file_is_whole_and_ended_after_every_write(tmp_path):
         events = [(now_s := now_s + m.time, m.type) for m in mido.MidiFile(tmp_path / "a.mid")]
         return [(pytest.approx(at_s, abs=1e-3), kind) for at_s, kind in events if "note" in kind]
 
-    with closing(MidiFileWriter(tmp_path / "a.mid", 1000, "Bäss ベース", bpm=93)) as writer:
+    with closing(MidiFileWriter(tmp_path / "a.mid", 1000, "Bäss ベース", Beat(93))) as writer:
         assert times() == []
         writer.write([], 700, drafts=[_at(500, "note_on")])
         assert times() == [(0.5, "note_on"), (0.7, "note_off")]

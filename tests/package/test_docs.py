@@ -47,7 +47,9 @@ def test_every_kind_of_command_has_a_test():
     here = {"at once", "live", "calibrate", "export-plugin", "pip install", "python3 run.py"}
     assert {_kind(words) for words in commands()} == here | {"python -m"}
     modules = {words[2] for words in commands() if _kind(words) == "python -m"}
-    assert modules == {f"training.{name}.train" for name in ("judge", "memory", "poly")}
+    assert modules == {
+        f"training.{name}.train" for name in ("hindsight", "judge", "memory", "poly")
+    }
 
 
 @_each("at once")
@@ -130,8 +132,14 @@ def test_the_panels_benchmark_runs(jackd, tmp_path):
 
 
 def test_the_long_files_benchmark_runs():
-    command = [sys.executable, ROOT / "benchmarks/long_files.py", "0.002"]
-    assert "sounds like a bass" in subprocess.check_output(command, text=True)
+    command = [sys.executable, ROOT / "benchmarks/long_files.py", "0.1"]
+    assert subprocess.check_output(command, text=True).count(" MB") == 2
+
+
+def test_the_tempos_benchmark_runs(tmp_path):
+    take = write(tmp_path / "00_a-100-C_solo.wav", line([45, 48, 50, 52] * 6, gap_s=0.3))
+    command = [sys.executable, ROOT / "benchmarks/tempos.py", take]
+    assert "1 have the right tempo and 1 the" in subprocess.check_output(command, text=True)
 
 
 def test_the_plugins_benchmark_runs(exported):

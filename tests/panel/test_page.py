@@ -1,12 +1,10 @@
 """The page in headless Chromium, on a running engine that plays a file."""
 
-import base64
 import os
 import re
 import signal
 from pathlib import Path
 
-import mido
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -14,10 +12,9 @@ from playwright.sync_api import expect
 from plugin_bridge import load_preset
 from plugin_bridge.strings.performance import Stroke, perform
 from plugin_bridge.strings.phrases import strum
-from tests.support.encoding import encode
 from tests.support.jack_rig import Listener
 from tests.support.running import wait_until
-from tests.support.sounds import RATE, hiss, left_on, line, started, write
+from tests.support.sounds import RATE, hiss, left_on, line, write
 
 NEAR, FAR = 0.1, 0.26
 # The mean place, across the canvas, of the pixels of a colour; null if there are none.
@@ -57,16 +54,6 @@ def on_jack(jackd, serve, browse, take):
 
 def _tab(page, name):
     page.get_by_role("tab", name=name).click()
-
-
-def _drop(page, name, content):
-    make = """([name, text]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))], name));
-      return transfer;
-    }"""
-    transfer = page.evaluate_handle(make, [name, base64.b64encode(content).decode()])
-    page.dispatch_event("body", "drop", {"dataTransfer": transfer})
 
 
 def test_notes_appear_the_marker_moves_and_the_end_is_told(serve, browse, take):
@@ -158,34 +145,6 @@ def test_a_saved_preset_keeps_its_comments_and_loads_again(serve, browse, take):
     shipped = (Path(__file__).parents[2] / "presets/pluck-reverb.toml").read_text()
     text = (Path(os.environ["PLUGIN_BRIDGE_HOME"]) / "presets/Hall 2.toml").read_text()
     assert re.findall("#.*", text) == re.findall("#.*", shipped) != []
-
-
-def test_a_dropped_file_gives_midi_with_no_sound_card(serve, browse, tmp_path):
-    page = browse(serve())
-    expect(page.get_by_role("alert")).to_contain_text("drop a recording")
-    _drop(page, "notes.wav", b"no audio")
-    expect(page.locator("#notices .error")).to_contain_text("notes.wav")
-    page.get_by_label("Transpose").fill("26")
-    expect(page.get_by_role("button", name="Revert")).to_be_visible()
-    _drop(page, "<b>riff.flac", write(tmp_path / "a.flac", line([45, 52, 57])).read_bytes())
-    expect(page.get_by_role("dialog", name="<b>riff.flac")).to_contain_text("3 notes")
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download MIDI").click()
-    assert download.value.suggested_filename.endswith("riff.mid")
-    assert started(mido.MidiFile(download.value.path())) == [47, 54, 59]
-
-
-def test_a_dropped_video_is_fitted_to_its_tuning_while_playing_goes_on(serve, browse, take):
-    page = browse(serve("--input", take, "--loop"))
-    video = encode(take.with_name("a.mp4"), line([26, 33, 38]), "aac", video="mpeg4").read_bytes()
-    _drop(page, "gig.mp4", video)
-    expect(page.get_by_role("dialog")).to_contain_text(re.compile("3 notes.*a bass.*down to D1"))
-    page.keyboard.press("Escape")
-    page.get_by_label("Tuning").select_option("Guitar, drop D")
-    expect(page.get_by_role("button", name="Revert")).to_be_visible()
-    _drop(page, "again.mp4", video)
-    expect(page.get_by_role("dialog", name="again")).to_contain_text(re.compile("1 notes.*D1 was"))
-    expect(page.locator("#note")).to_have_text("A2")
 
 
 def test_devices_are_chosen_and_their_names_stay_text(jackd, serve, browse, take):

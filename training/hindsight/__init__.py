@@ -1,1 +1,1 @@
-"""Model-labels real lines that came with no labels."""
+"""Trains the second pass's network."""

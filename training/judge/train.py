@@ -11,10 +11,10 @@ import torch
 
 from training import fitting
 from training.fitting import Fitting
-from training.hindsight.labels import with_labelled_lines
 from training.judge import frames
 from training.judge.model import Judge
 from training.judge.pool import Pool
+from training.labelling.labels import with_labelled_lines
 from training.scenes.library import Library, read_library
 from training.scenes.lines import RANGES
 

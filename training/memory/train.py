@@ -15,7 +15,7 @@ from plugin_bridge.tracking.judge import network as judge_network
 from plugin_bridge.tracking.memory.network import FRAME_HOPS
 from training import fitting
 from training.fitting import Fitting
-from training.hindsight.labels import with_labelled_lines
+from training.labelling.labels import with_labelled_lines
 from training.memory import model
 from training.memory.archive import SCENE_S, Archive
 from training.memory.lessons import UNKNOWN, Lesson

@@ -13,9 +13,9 @@ from torch.nn.functional import binary_cross_entropy_with_logits, pad, smooth_l1
 from plugin_bridge.tracking.poly import layout
 from training import fitting
 from training.fitting import Fitting
-from training.poly import scenes
+from training.poly.examples import FRAMES, LENGTH_S, UNKNOWN, Example, example_of
 from training.poly.model import Chords, Memory
-from training.poly.scenes import Example
+from training.scenes import chords
 from training.scenes.library import Library, read_library
 
 STREAMS, SPAN = 12, 20  # scenes played side by side, and frames of each in one step
@@ -32,7 +32,7 @@ class Stage(NamedTuple):
 
 # Real strums are labelled with octaves that cannot be heard, and teach the network to guess them.
 # So it ends on invented chords, where each octave is known to be there or not.
-MAIN = Stage(scenes.RECORDED_SHARE, scenes.SIMULATED_SHARE, 1, 1)
+MAIN = Stage(chords.RECORDED_SHARE, chords.SIMULATED_SHARE, 1, 1)
 POLISH, POLISH_RATE_SHARE = Stage(0.16, 0.4, 3, 1 / 3), 0.3
 
 
@@ -40,7 +40,8 @@ def _examples(rng: Generator, library: Library, stage: Stage) -> Iterator[Exampl
     """Making a scene costs as much as learning from it, so each is played again later."""
     waiting: list[Example] = []
     while True:
-        waiting.append(scenes.compose(rng, library, stage.recorded_share, stage.simulated_share))
+        shares = (stage.recorded_share, stage.simulated_share)
+        waiting.append(example_of(chords.compose(rng, library, LENGTH_S, *shares)))
         yield waiting[-1]
         if len(waiting) > 5 * STREAMS:
             yield waiting.pop(rng.integers(len(waiting)))
@@ -49,7 +50,7 @@ def _examples(rng: Generator, library: Library, stage: Stage) -> Iterator[Exampl
 def _batches(examples: Iterator[Example]) -> Iterator[tuple[dict[str, Tensor], Tensor]]:
     """Each with a mask of the streams that go on from the batch before."""
     playing = [next(examples) for _ in range(STREAMS)]
-    places = [SPAN * (n * scenes.FRAMES // SPAN // STREAMS) for n in range(STREAMS)]
+    places = [SPAN * (n * FRAMES // SPAN // STREAMS) for n in range(STREAMS)]
     names = ("figures", "levels", "ages_s", "peaks_db", "sounding", "is_known")
     while True:
         pairs = list(zip(playing, places, strict=True))
@@ -59,7 +60,7 @@ def _batches(examples: Iterator[Example]) -> Iterator[tuple[dict[str, Tensor], T
         }
         batch["firsts"] = torch.tensor([example.first for example in playing])
         yield batch, torch.tensor(places).gt(0)[:, None, None]
-        places = [(at + SPAN) % scenes.FRAMES for at in places]
+        places = [(at + SPAN) % FRAMES for at in places]
         playing = [e if at else next(examples) for e, at in zip(playing, places, strict=True)]
 
 
@@ -78,7 +79,7 @@ def _losses(scores: Tensor, batch: dict[str, Tensor], octave_worth: float) -> Te
     parts = (
         odds[..., layout.NEW] * is_clear * (1 + is_over * (octave_worth - 1)),
         odds[..., layout.RECENT] * is_clear * 0.25,
-        odds[..., layout.SOUNDING] * (is_heard & (batch["sounding"] != scenes.UNKNOWN)) * 0.25,
+        odds[..., layout.SOUNDING] * (is_heard & (batch["sounding"] != UNKNOWN)) * 0.25,
         age * (is_young & is_heard) * 0.15,
         peak * (is_young & is_heard & peaks.isfinite()) * 0.15,
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from plugin_bridge.audio.files.folders import contents_of
-from plugin_bridge.engine.files.transcription import Job, Transcription, transcribe
+from plugin_bridge.engine.files.transcription import Job, Transcription, Wishes, transcribe
 from plugin_bridge.engine.tuning_fit import Choice
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import AUDIO_SUFFIXES, VIDEO_SUFFIXES, check_apart
@@ -91,9 +91,8 @@ def plan(
 def run(
     jobs: list[Job],
     choice: Choice,
+    wishes: Wishes,
     *,
-    channel: int | None,
-    bpm: float,
     workers: int | None,
     on_progress: Callable[[float], None],
 ) -> Iterator[tuple[Job, Transcription | BridgeError]]:
@@ -110,9 +109,7 @@ def run(
         try:
             if os.path.isdir(job.source):
                 raise BridgeError(f"{job.source}: has no WAV or other recording in it.")
-            return transcribe(
-                job, choice, channel=channel, bpm=bpm, on_progress=lambda s: advance(job, s)
-            )
+            return transcribe(job, choice, wishes, lambda share: advance(job, share))
         except BridgeError as error:
             return error
         finally:

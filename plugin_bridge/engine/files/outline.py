@@ -9,14 +9,14 @@ COLUMNS = 3000
 
 
 class Outline:
-    def __init__(self, frames: int, sample_rate: float) -> None:
-        self._step, self._seen = -(-frames // COLUMNS), 0
-        self.times_s = np.arange(0, frames, self._step) / sample_rate
+    def __init__(self, frames: int, sample_rate: float, columns: int = COLUMNS) -> None:
+        self.step, self._seen = -(-frames // columns), 0
+        self.times_s = np.arange(0, frames, self.step) / sample_rate
         self.lows, self.highs = np.zeros((2, len(self.times_s)))
 
     def trace(self, block: Samples) -> Samples:
         """Takes in `block`, and passes it on."""
-        columns = np.minimum((self._seen + np.arange(len(block))) // self._step, len(self.lows) - 1)
+        columns = np.minimum((self._seen + np.arange(len(block))) // self.step, len(self.lows) - 1)
         safe = made_safe(block).astype(np.float64)
         np.minimum.at(self.lows, columns, safe)
         np.maximum.at(self.highs, columns, safe)

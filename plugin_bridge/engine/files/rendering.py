@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +15,10 @@ from plugin_bridge.dsp.records import Samples
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.files.as_played import AsPlayed
+from plugin_bridge.engine.files.second_pass.arranging import arrange
+from plugin_bridge.engine.files.second_pass.edits import Edits
+from plugin_bridge.engine.files.second_pass.listening import listen
+from plugin_bridge.engine.files.second_pass.performer import Performer
 from plugin_bridge.engine.tuning_fit import Choice, survey
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import check_apart, replacing
@@ -66,9 +70,8 @@ class _Run:
             latent = max(0, self.latency - self._wet.position)
             yield self._wet.read()[latent:]
 
-    def body(self, blocks: Iterator[Samples], preset: Preset) -> Iterator[Samples]:
+    def body(self, blocks: Iterator[Samples], played: AsPlayed | Performer) -> Iterator[Samples]:
         """The audio is held back until the notes in it have been dated at their attacks."""
-        played = AsPlayed(preset, self._rate)
         delayed, back = np.zeros(0, np.float32), int(LONGEST_LOOK_BACK_S * self._rate)
         for block in blocks:
             delayed = np.concatenate([delayed, block])
@@ -97,12 +100,12 @@ class _Run:
 def _write(
     run: _Run,
     blocks: Iterator[Samples],
-    preset: Preset,
+    played: AsPlayed | Performer,
     file: soundfile.SoundFile,
     longest_s: float,
 ) -> float:
     peak, last = 0.0, np.zeros((0, 2), np.float32)
-    for wet in run.body(blocks, preset):  # its end is held back, being padding unless it sounds
+    for wet in run.body(blocks, played):  # its end is held back, being padding unless it sounds
         both = np.concatenate([last, wet])
         file.write(both[:-BLOCK])
         peak, last = max(peak, float(np.abs(wet).max(initial=0))), both[-BLOCK:]
@@ -117,6 +120,7 @@ def render(
     preset: Preset,
     *,
     channel: int | None = None,
+    has_hindsight: bool = False,
     longest_tail_s: float = LONGEST_TAIL_S,
     say: Say = lambda text: None,
     on_progress: Callable[[float], None] = lambda share: None,
@@ -134,19 +138,26 @@ def render(
             on_progress(recording.share_read(done))
             yield block
 
-    with closing(RemoteRack(warm_child(), plan, rate, BLOCK, is_live=False)) as rack:
+    with ExitStack() as stack:
+        rack = RemoteRack(warm_child(), plan, rate, BLOCK, is_live=False)
+        stack.callback(rack.close)
         index = find_channel(recording, preset, channel)
-        for warning in (
-            Choice(preset).fit(survey(recording.channel(index), rate, preset)).warnings(source)
-        ):
+        found = survey(recording.channel(index), rate, preset)
+        for warning in Choice(preset).fit(found).warnings(source):
             say(warning)
+        played: AsPlayed | Performer
+        if has_hindsight:
+            take = stack.enter_context(closing(listen(blocks(index), rate, preset, found)))
+            played = Performer(take, arrange(take, Edits()))
+        else:
+            played = AsPlayed(preset, rate)
         run = _Run(rack, rate, say)
         try:
             with (
                 replacing(output) as draft,
                 soundfile.SoundFile(draft, "w", round(rate), 2, "PCM_24") as file,
             ):
-                peak = _write(run, blocks(index), preset, file, longest_tail_s)
+                peak = _write(run, blocks(index), played, file, longest_tail_s)
                 return Rendering(file.frames / rate, run.notes, run.latency, peak)
         except soundfile.SoundFileError as error:
             raise BridgeError(

@@ -1,25 +1,30 @@
 """One audio file to a MIDI file, a table of notes and a plot."""
 
 import csv
-import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from plugin_bridge.audio.files.reading import open_recording
 from plugin_bridge.dsp.records import Samples
-from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.files.as_played import AsPlayed
 from plugin_bridge.engine.files.outline import Outline
-from plugin_bridge.engine.tuning_fit import TOLD_CENTS, Choice, out_of_tune_advice, survey
+from plugin_bridge.engine.files.second_pass import listening
+from plugin_bridge.engine.files.second_pass.arranging import arrange
+from plugin_bridge.engine.files.second_pass.edits import Edits
+from plugin_bridge.engine.files.second_pass.performer import Performer
+from plugin_bridge.engine.files.source import Progress, Source, prepare
+from plugin_bridge.engine.tuning_fit import Choice
+from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import move_to_backup, replacing
 from plugin_bridge.midi import signature
 from plugin_bridge.midi.note_collector import Note, NoteCollector
 from plugin_bridge.midi.programs import instrument_messages
-from plugin_bridge.midi.smf import DEFAULT_BPM, MidiFileWriter
+from plugin_bridge.midi.smf import MidiFileWriter
 from plugin_bridge.midi.wire import Stamped
+from plugin_bridge.music.beat import DEFAULT_BPM, Beat
 from plugin_bridge.music.note_names import name_of
+from plugin_bridge.preset.schema import Preset
 
 COLUMNS = (
     "onset_s",
@@ -32,7 +37,15 @@ COLUMNS = (
     "wait_ms",
     "chord",
 )
-SURVEY_SHARE = 0.15  # of the work
+NO_WAIT_S = 0.0002  # a note that did not come live at all is sent at its own time
+Batches = Iterable[tuple[list[Stamped], int]]  # each with the sample that it reaches
+
+
+@dataclass(frozen=True)
+class Wishes:
+    channel: int | None = None  # from 1
+    has_hindsight: bool | None = None  # None leaves it to the preset
+    edits: Edits = field(default_factory=Edits)
 
 
 @dataclass(frozen=True)
@@ -52,11 +65,12 @@ class Job:
 class Transcription:
     seconds: float
     channel: int  # from 1
-    is_bass: bool
+    preset: Preset
+    has_hindsight: bool
+    beat: Beat | None = None  # None if it was to be found, and was not
     count: int = 0
     lowest: int | None = None
-    notes: list[Note] = field(default_factory=list)  # only if they were to be kept
-    remarks: list[str] = field(default_factory=list)  # on the instrument and its tuning
+    remarks: list[str] = field(default_factory=list)  # on the instrument, its tuning and the tempo
     warnings: list[str] = field(default_factory=list)
     backup: Path | None = None
 
@@ -66,7 +80,8 @@ class Transcription:
 
 
 def _row(note: Note) -> list[object]:
-    times, wait = (f"{note.onset_s:.4f}", f"{note.offset_s:.4f}"), f"{1000 * note.wait_s:.1f}"
+    times = (f"{note.onset_s:.4f}", f"{note.offset_s:.4f}")
+    wait = f"{1000 * note.wait_s:.1f}" if note.wait_s > NO_WAIT_S else ""
     played = (note.midi, note.velocity, note.pluck_mm, name_of(note.midi))
     return [*times, *played, note.channel, wait, note.chord]
 
@@ -79,83 +94,80 @@ def _table(path: Path) -> Iterator[Callable[[Note], object]]:
         yield lambda note: table.writerow(_row(note))
 
 
-def _batches(played: AsPlayed, blocks: Iterable[Samples]) -> Iterator[list[Stamped]]:
-    yield from map(played.process, blocks)
-    yield played.flush()
+def _live_batches(played: AsPlayed, blocks: Iterable[Samples]) -> Batches:
+    yield from ((played.process(block), played.now) for block in blocks)
+    yield played.flush(), played.now
 
 
 def _notes_written(
-    played: AsPlayed, blocks: Iterable[Samples], midi: MidiFileWriter, keeps_bends: bool
+    batches: Batches, midi: MidiFileWriter, collector: NoteCollector
 ) -> Iterator[Note]:
     """Each as soon as it is over, so that memory does not grow with the recording."""
-    preset, rate = played.converter.preset, played.converter.sample_rate
-    collector = NoteCollector(rate, preset.midi.bend_range if keeps_bends else 0)
-    for messages in _batches(played, blocks):
-        midi.write(messages, played.now)
+    for messages, now in batches:
+        midi.write(messages, now)
         for stamped in messages:
             collector.see(stamped)
         yield from collector.take_finished()
     yield from collector.notes
 
 
-def _reporting(blocks: Iterable[Samples], on_frames: Callable[[int], None]) -> Iterator[Samples]:
-    frames = 0
-    for block in blocks:
-        yield block
-        frames += len(block)
-        on_frames(frames)
-
-
-def transcribe(
-    job: Job,
-    choice: Choice,
-    *,
-    channel: int | None = None,
-    bpm: float = DEFAULT_BPM,
-    title: str | None = None,
-    keeps_notes: bool = False,
-    longest_s: float = math.inf,
-    on_progress: Callable[[float], None] = lambda share: None,
-) -> Transcription:
-    warnings: list[str] = []
-    recording = open_recording(job.source, warnings.append, longest_s)
-    rate = recording.sample_rate
-    index = find_channel(recording, choice.widest, channel, lambda: on_progress(0))
-    blocks = _reporting(
-        recording.channel(index), lambda n: on_progress(SURVEY_SHARE * recording.share_read(n))
-    )
-    found = survey(blocks, rate, choice.preset)
-    fit, outline = choice.fit(found), Outline(found.frames, rate)
-    preset, keeps_notes = fit.preset, keeps_notes or job.plot is not None
-    result = Transcription(found.frames / rate, index + 1, preset.instrument.is_bass)
-    blocks = _reporting(
-        map(outline.trace, recording.channel(index)) if job.plot else recording.channel(index),
-        lambda n: on_progress(min(1.0, SURVEY_SHARE + (1 - SURVEY_SHARE) * n / found.frames)),
-    )
-    played = AsPlayed(preset, rate)
-    played.converter.foresee_tuning(found.turns, found.notes.total())
+def _write(
+    job: Job, batches: Batches, rate: float, outline: Outline, result: Transcription
+) -> None:
+    preset, drawn = result.preset, []
+    collector = NoteCollector(rate, preset.midi.bend_range if job.plot else 0)
     with ExitStack() as outputs:
         drafts = {path: outputs.enter_context(replacing(path)) for path in job.outputs}
         with ExitStack() as files:
             head = instrument_messages(preset)
-            midi = MidiFileWriter(drafts[job.midi], rate, title or job.source.stem, bpm, head)
+            midi = MidiFileWriter(drafts[job.midi], rate, job.source.stem, result.beat, head)
             files.enter_context(closing(midi))
             table = files.enter_context(_table(drafts[job.notes])) if job.notes else None
-            for note in _notes_written(played, blocks, midi, keeps_notes):
+            for note in _notes_written(batches, midi, collector):
                 result.count_in(note)
-                result.notes += [note] * keeps_notes
+                drawn += [note] * bool(job.plot)
                 if table:
                     table(note)
         if job.plot:
             from plugin_bridge.engine.files.piano_roll import draw  # matplotlib is slow to load
 
-            draw(drafts[job.plot], job.source.name, outline, result.notes, preset)
+            draw(drafts[job.plot], job.source.name, outline, drawn, preset)
         if not job.may_replace and job.midi.is_file() and not signature.is_own(job.midi):
             result.backup = move_to_backup(job.midi)
-    result.remarks, result.warnings = (
-        fit.remarks(result.lowest),
-        warnings + fit.warnings(job.source),
+
+
+def _has_hindsight(source: Source, wishes: Wishes) -> bool:
+    is_usual = listening.is_usual_for(source.fit.preset)
+    is_wanted = is_usual if wishes.has_hindsight is None else wishes.has_hindsight
+    if not (is_wanted or wishes.edits.are_plain):
+        raise BridgeError(
+            f"{source.recording.path}: only the second pass can find a tempo or change the notes. "
+            "Give --hindsight."
+        )
+    return is_wanted
+
+
+def transcribe(
+    job: Job, choice: Choice, wishes: Wishes | None = None, on_progress: Progress = lambda _: None
+) -> Transcription:
+    wishes = wishes or Wishes()
+    source = prepare(job.source, choice, channel=wishes.channel, on_progress=on_progress)
+    preset, found, rate = source.fit.preset, source.found, source.recording.sample_rate
+    result = Transcription(
+        found.frames / rate, source.index + 1, preset, _has_hindsight(source, wishes)
     )
-    if abs(played.converter.cents_off) >= TOLD_CENTS:
-        result.remarks.append(out_of_tune_advice(preset, played.converter.cents_off))
+    outline, blocks = Outline(found.frames, rate), source.blocks(on_progress)
+    blocks = map(outline.trace, blocks) if job.plot else blocks
+    if result.has_hindsight:
+        with closing(listening.listen(blocks, rate, preset, found)) as take:
+            arrangement = arrange(take, wishes.edits)
+            result.beat, result.remarks = arrangement.beat, arrangement.remarks(wishes.edits)
+            _write(job, Performer(take, arrangement).batches(), rate, outline, result)
+        cents_off = take.cents_off
+    else:
+        played, result.beat = AsPlayed(preset, rate), Beat(wishes.edits.bpm or DEFAULT_BPM)
+        played.converter.foresee_tuning(found.turns, found.notes.total())
+        _write(job, _live_batches(played, blocks), rate, outline, result)
+        cents_off = played.converter.cents_off
+    result.remarks[:0], result.warnings = source.remarks(result.lowest, cents_off), source.warnings
     return result

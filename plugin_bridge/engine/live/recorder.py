@@ -17,6 +17,10 @@ from plugin_bridge.midi.timeline import Timeline
 from plugin_bridge.preset.schema import Preset
 
 
+def takes_in(folder: Path) -> set[Path]:
+    return set(folder.glob("take-*.wav"))
+
+
 def _free_name(folder: Path) -> Path:
     stem = datetime.now().strftime("take-%Y-%m-%d-%H%M%S")
     paths = (folder / f"{stem}{f'-{n}' if n > 1 else ''}.wav" for n in count(1))

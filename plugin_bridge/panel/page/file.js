@@ -1,36 +1,27 @@
 // The File tab, and a recording dropped anywhere on the page.
 
-import { button, byId, dialog, h, hint, notify, row } from "./dom.js";
-import { drawRoll, rowsFor } from "./roll.js";
+import { button, byId, h, hint, notify } from "./dom.js";
+import { Work } from "./work.js";
 
 const LARGEST_BYTES = 200e6; // as the engine's, which would refuse it only after the wait
-const PIXELS_A_SECOND = 40,
-  WIDEST = 8000;
-const status = h("p", { role: "status" });
+const status = h("p", { role: "status" }),
+  controls = h("div", { className: "opened" });
+let work = null;
 
-function download(name, midi) {
-  const bytes = Uint8Array.from(atob(midi), (letter) => letter.charCodeAt(0));
-  const href = URL.createObjectURL(new Blob([bytes], { type: "audio/midi" }));
-  h("a", { href, download: `${name.replace(/\.[^.]*$/, "")}.mid` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+export function showWork() {
+  const isShown = work !== null && !byId("file").hidden;
+  byId("work").hidden = !isShown;
+  document.querySelector(".stage").hidden = isShown;
+  if (!isShown) work?.listening.audio.pause();
 }
 
-function show(name, { notes, seconds, midi, remarks }) {
-  const canvas = h("canvas", { role: "img", "aria-label": `The notes of ${name}` });
-  const save = button("Download MIDI", () => download(name, midi), { className: "main" });
-  const advice = notes.length ? [] : ["Check the tuning, or raise the input gain."];
-  const summary = h(
-    "p",
-    { className: "grow" },
-    [`${notes.length} notes in ${seconds.toFixed(1)} s.`, ...remarks, ...advice].join(" "),
-  );
-  const picture = h("div", { className: "picture", tabIndex: 0 }, canvas);
-  dialog(name, picture, row(summary, save)).classList.add("large");
-  canvas.style.minWidth = `${Math.min(WIDEST, seconds * PIXELS_A_SECOND)}px`;
-  const draw = () =>
-    drawRoll(canvas, notes, [0, seconds], rowsFor(notes, [40, 76]), { hasTimes: true });
-  new ResizeObserver(() => canvas.isConnected && draw()).observe(canvas);
-  save.focus();
+function show(name, take) {
+  work?.listening.close();
+  work = new Work(name, take);
+  byId("work").replaceChildren(...work.stage);
+  controls.replaceChildren(...work.controls);
+  document.querySelector('[aria-controls="file"]').click();
+  byId("work").querySelector(".play").focus();
 }
 
 async function convert(file) {
@@ -60,6 +51,7 @@ export function startFile() {
   picker.onchange = () =>
     picker.files[0] && convert(picker.files[0]).then(() => (picker.value = ""));
   byId("file").append(
+    controls,
     h(
       "div",
       { className: "drop" },

@@ -2,7 +2,7 @@ import { startCalibration } from "./calibrate.js";
 import { findDevices, startDevices } from "./devices.js";
 import { byId, notify, setText } from "./dom.js";
 import { engine } from "./engine.js";
-import { startFile } from "./file.js";
+import { showWork, startFile } from "./file.js";
 import { startPlay } from "./play.js";
 import { startPresets } from "./presets.js";
 import { startRack } from "./rack.js";
@@ -21,6 +21,7 @@ function startTabs() {
       byId(tab.getAttribute("aria-controls")).hidden = tab !== chosen;
     }
     if (!byId("devices").hidden) findDevices();
+    showWork();
   };
   tabs.forEach((tab, n) => {
     tab.onclick = () => select(tab);

@@ -2,10 +2,11 @@
 
 import { box, cleared, colour, isBlack, label, line, nameOf } from "./paint.js";
 
-const KEYS_WIDTH = 46,
-  FEWEST_ROWS = 24,
+export const KEYS_WIDTH = 46;
+const FEWEST_ROWS = 24,
   MARGIN_ROWS = 4;
 export const SHOWN_S = 7;
+const MARKS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600];
 
 export function rowsFor(notes, [low, high]) {
   if (notes.length) {
@@ -39,12 +40,19 @@ function drawChordNames(pen, notes, x) {
   }
 }
 
+function drawBeats(pen, { bpm, first_s: first }, [from, to], x, height) {
+  const length = 60 / bpm,
+    every = 4 ** Math.max(0, Math.ceil(Math.log(14 / (x(length) - x(0))) / Math.log(4)));
+  for (let n = Math.ceil((from - first) / length / every) * every; first + n * length < to; n += every)
+    box(pen, n % (4 * every) ? colour.raised : colour.line, x(first + n * length), 0, 1, height);
+}
+
 export function drawRoll(
   canvas,
   notes,
   [from, to],
   [low, high],
-  { now = to, hasTimes = false } = {},
+  { now = to, hasTimes = false, beat = null } = {},
 ) {
   const { pen, width, height } = cleared(canvas),
     rowHeight = height / (high - low + 1);
@@ -55,11 +63,13 @@ export function drawRoll(
   );
   for (const key of keys.filter(isBlack))
     box(pen, "#00000038", 0, y(key) - rowHeight / 2, width, rowHeight);
-  const every = Math.ceil(60 / (x(1) - x(0)));
-  for (let second = Math.ceil(from / every) * every; second < to; second += every) {
-    box(pen, colour.raised, x(second), 0, 1, height);
-    if (hasTimes) label(pen, `${second} s`, x(second) + 5, height - 12, { align: "left" });
+  const every = MARKS_S.find((step) => x(step) - x(0) >= 60 && (hasTimes || step >= 1)) ?? 600;
+  for (let n = Math.ceil(from / every); n * every < to; n++) {
+    if (!beat) box(pen, colour.raised, x(n * every), 0, 1, height);
+    const text = `${Number((n * every).toFixed(1))} s`;
+    if (hasTimes) label(pen, text, x(n * every) + 5, height - 12, { align: "left" });
   }
+  if (beat) drawBeats(pen, beat, [from, to], x, height);
   for (const note of notes) drawNote(pen, note, x, y, rowHeight, now);
   drawChordNames(pen, notes, x);
   box(pen, colour.raised, 0, 0, KEYS_WIDTH, height);

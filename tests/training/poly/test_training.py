@@ -6,13 +6,15 @@ from plugin_bridge.tracking.poly import bank, layout, network
 from plugin_bridge.tracking.poly.bank import Bank
 from plugin_bridge.tracking.poly.network import ChordNetwork, ChordWeights
 from plugin_bridge.tracking.weights import load_weights
-from training.poly import scenes
+from training.poly.examples import LENGTH_S, example_of
+from training.scenes import chords
 
 
 def test_the_kernel_runs_the_network_that_torch_trains(torch):
     from training.poly.model import Chords, Memory
 
-    scene, model = scenes.spliced(np.random.default_rng(1), "guitar", None, []), Chords()
+    scene = example_of(chords.spliced(np.random.default_rng(1), "guitar", None, [], LENGTH_S))
+    model = Chords()
     model.resume(network.SHIPPED_WEIGHTS)
     inputs = (torch.from_numpy(values[:60, None]) for values in (scene.figures, scene.levels))
     theirs = model(*inputs, torch.tensor([scene.first]), Memory.blank(1))[0][:, 0].detach().numpy()

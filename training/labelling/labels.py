@@ -10,9 +10,9 @@ import numpy as np
 from scipy.signal import resample
 
 from plugin_bridge.tracking.clock import HOP_RATE, RATE
-from training.hindsight import waveform
-from training.hindsight.plucks import Pluck, plucks_of
-from training.hindsight.waveform import Sound
+from training.labelling import waveform
+from training.labelling.plucks import Pluck, plucks_of
+from training.labelling.waveform import Sound
 from training.scenes.library import Library
 from training.scenes.performance import Played
 from training.scenes.simulated import Wave

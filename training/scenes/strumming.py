@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from plugin_bridge.tracking.events import NO_NOTE
-from training.poly import fretboard
-from training.poly.fretboard import Grip
+from training.scenes import fretboard
+from training.scenes.fretboard import Grip
 from training.scenes.phrasing import JOIN_WEIGHTS, JOINS, ending, following_note, gap_after_s
 from training.scenes.simulated import log_uniform
 

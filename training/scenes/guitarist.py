@@ -5,11 +5,11 @@ from numpy.random import Generator
 
 from plugin_bridge.tracking.clock import RATE, hertz_of
 from plugin_bridge.tracking.events import NO_NOTE
-from training.poly.playing import Pluck
 from training.scenes import murmurs, simulated, variation
 from training.scenes.player import SLUR_LEAD_S, Player, Sounded
 from training.scenes.recordings import Instrument, Sound
 from training.scenes.simulated import Wave, log_uniform
+from training.scenes.strumming import Pluck
 
 LONGEST_NOTE_S = 2.5
 SHARPEST = 0.42  # in semitones: any more, and a flat note would be taken for the one below

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.support.sounds import RATE, hiss, line
-from training.hindsight import labels
+from training.labelling import labels
 from training.scenes import takes
 from training.scenes.library import read_library
 from training.scenes.takes import Take

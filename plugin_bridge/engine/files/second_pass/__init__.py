@@ -1,0 +1,1 @@
+"""Listens to a whole recording once, and makes MIDI of it as often as is asked."""

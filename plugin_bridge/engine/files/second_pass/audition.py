@@ -1,0 +1,51 @@
+"""Tells chords from single notes, by a few stretches from all through a recording."""
+
+import numpy as np
+
+from plugin_bridge.dsp.envelope import from_db
+from plugin_bridge.dsp.records import Samples
+from plugin_bridge.engine.files.second_pass.journal import Journal
+from plugin_bridge.engine.tuning_fit import Survey
+from plugin_bridge.hindsight import voicing
+from plugin_bridge.hindsight.proposals import NOTE, Proposer
+from plugin_bridge.hindsight.settling import settle
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.tracking.listening.conditioning import made_safe
+
+STRETCH_S, MOST_STRETCHES = 3.0, 12
+CHORD_SHARE = 0.4  # of the notes: in a line, fewer than this sound with another
+
+
+class Audition:
+    def __init__(self, preset: Preset, sample_rate: float) -> None:
+        self._preset, self._rate = preset, sample_rate
+        self._gate = from_db(preset.effective_gate_db - preset.input.gain_db)
+        self._stretches: list[Samples] = []
+        self._open, self._seen, self._stride = np.zeros(0, np.float32), 0, 1
+
+    def trace(self, block: Samples) -> Samples:
+        """Takes in `block`, and passes it on."""
+        self._open = np.concatenate([self._open, made_safe(block)])
+        if len(self._open) >= STRETCH_S * self._rate:
+            self._close()
+        return block
+
+    def _close(self) -> None:
+        stretch, self._open = self._open, self._open[:0]
+        if not len(stretch) or np.ptp(stretch) < 4 * self._gate:
+            return
+        self._stretches += [stretch] * (self._seen % self._stride == 0)
+        self._seen += 1
+        if len(self._stretches) > MOST_STRETCHES:
+            self._stretches, self._stride = self._stretches[::2], 2 * self._stride
+
+    def hears_chords(self, found: Survey) -> bool:
+        self._close()
+        journal = Journal(self._preset, self._rate, found.turns, found.notes.total())
+        instrument = self._preset.instrument
+        proposer = Proposer(range(instrument.lowest, instrument.highest + 1), is_line=False)
+        for stretch in self._stretches:
+            for hops, begun, _ in journal.hear(stretch):
+                proposer.hear(hops, begun / self._rate)
+        notes = settle(proposer.finish(), np.zeros(0, NOTE), is_line=False)
+        return voicing.share_in_chords(notes[notes["odds"] > 0]) > CHORD_SHARE

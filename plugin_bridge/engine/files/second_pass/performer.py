@@ -1,0 +1,122 @@
+"""Plays an arrangement as MIDI, with the expression that the live tracker heard in each note."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plugin_bridge.dsp.records import Doubles, Ints, Samples
+from plugin_bridge.engine.files.second_pass.arranging import Arrangement, joins
+from plugin_bridge.engine.files.second_pass.journal import AT, KIND, NOTE, VALUE
+from plugin_bridge.engine.files.second_pass.listening import Take
+from plugin_bridge.engine.files.second_pass.replay import Replay
+from plugin_bridge.hindsight.proposals import Notes, places_of
+from plugin_bridge.hindsight.settling import SAME_S
+from plugin_bridge.midi.timeline import LONGEST_LOOK_BACK_S
+from plugin_bridge.midi.wire import Stamped
+from plugin_bridge.tracking.events import END, PITCH, PLACE, START
+
+# At first the live tracker may still follow the note before, and for longer under another name.
+UNNAMED_S, MISNAMED_S = 0.03, 0.08
+PAST_RANGE = 0.5  # in semitones
+BATCH_S = 2.0
+
+
+def _keys(
+    notes: Notes, is_slur: NDArray[np.bool_], bend_range: int
+) -> tuple[Ints, NDArray[np.bool_]]:
+    """The key that sounds for each note, and whether the note is reached by bending that key."""
+    keys, is_bend = notes["note"].astype(np.int64), np.zeros(len(notes), bool)
+    for n in np.flatnonzero(is_slur):
+        if abs(keys[n] - keys[n - 1]) <= bend_range:
+            keys[n], is_bend[n] = keys[n - 1], True
+    return keys, is_bend
+
+
+class Performer:
+    def __init__(self, take: Take, arrangement: Arrangement) -> None:
+        self._take, self._heard, self._notes = take, arrangement.heard, arrangement.notes
+        self._replay, self.now, self._done = Replay(take.preset, take.sample_rate), 0, 0
+        midi, notes = take.preset.midi, self._notes
+        is_slur = notes["is_slur"] & joins(notes) & (notes["note"] != np.roll(notes["note"], 1))
+        is_slur &= midi.slurs != "notes" and not take.preset.is_poly
+        self._keys, is_bend = _keys(notes, is_slur, midi.bend_range * (midi.slurs == "bend"))
+        self._rows = self._note_rows(is_slur, is_bend)
+        self._shifts_s = notes["start_s"] - self._heard["start_s"]
+        self._slack = (np.abs(self._shifts_s).max(initial=0) + SAME_S) * take.sample_rate
+        places = places_of(self._heard["note"] * take.preset.is_poly, self._heard["start_s"])
+        self._order = np.argsort(places)
+        self._places = places[self._order]
+
+    @property
+    def frames(self) -> int:
+        """Quantising may carry the last note past the recording's end."""
+        return max(self._take.frames, int(self._rows[:, AT].max(initial=0)))
+
+    def _note_rows(self, is_slur: NDArray[np.bool_], is_bend: NDArray[np.bool_]) -> Doubles:
+        """In order. A slur starts before the last note ends, which is a synth's cue for legato."""
+        notes, keys, rate = self._notes, self._keys, self._take.sample_rate
+        starts_at, none = np.round(notes["start_s"] * rate), np.zeros(len(notes))
+        overlaps, goes_on = np.roll(is_slur, -1), np.roll(is_bend, -1)
+        ends_at = np.maximum(starts_at + 1, np.round(notes["end_s"] * rate))
+        ends_at = np.where(overlaps, np.roll(starts_at, -1), ends_at)
+        values = np.where(is_bend, notes["note"] - keys, notes["peak_db"])
+        kinds, waits = np.where(is_bend, PITCH, START), notes["wait_s"] * rate * ~is_bend
+        starts = np.column_stack([starts_at, kinds, keys, values, waits])
+        ends = np.column_stack([ends_at, none + END, keys, none, none])
+        rows = np.concatenate([ends[~overlaps], starts, ends[overlaps & ~goes_on]])
+        return np.asarray(rows[np.argsort(rows[:, AT], kind="stable")])
+
+    def expression(self, first: float, stop: float) -> tuple[Doubles, Ints]:
+        """The events from one sample to another, and the number of the note that has each."""
+        take, rate = self._take, self._take.sample_rate
+        rows = take.expression.between(first - self._slack, stop + self._slack)
+        if not len(self._heard):
+            return rows[:0], np.zeros(0, np.int64)
+        is_place, is_pitch = rows[:, KIND] == PLACE, rows[:, KIND] == PITCH
+        times_s = rows[:, AT] / rate + is_place * SAME_S  # a place is dated at its pluck
+        places = places_of(rows[:, NOTE] * take.preset.is_poly, times_s)
+        owners = self._order[np.searchsorted(self._places, places, side="right") - 1]
+        heard, notes = self._heard[owners], self._notes[owners]
+        ages_s, is_same = times_s - heard["start_s"], rows[:, NOTE] == heard["note"]
+        bends = rows[:, VALUE] + rows[:, NOTE] - heard["note"]
+        is_near = ~is_pitch | (np.abs(bends) < take.preset.midi.bend_range + PAST_RANGE)
+        fits = np.where(
+            is_same,
+            ages_s > np.maximum(UNNAMED_S, heard["wait_s"]),
+            (ages_s > MISNAMED_S) & is_near & (not take.preset.is_poly),
+        )
+        fits &= ages_s < notes["end_s"] - notes["start_s"]
+        fits = np.where(is_place, is_same & (ages_s >= 0) & (ages_s < 2 * SAME_S), fits)
+        rows[:, AT] = np.round((notes["start_s"] + ages_s * ~is_place) * rate)
+        rows[:, NOTE] = self._keys[owners]
+        rows[is_pitch, VALUE] = (bends + notes["note"] - rows[:, NOTE])[is_pitch]
+        fits &= (rows[:, AT] >= first) & (rows[:, AT] < stop)
+        return rows[fits], owners[fits]
+
+    def bends(self, first: float, stop: float) -> tuple[Ints, Doubles, Doubles]:
+        """Each one's note, its time in seconds, and its size in semitones from that note."""
+        rows, owners = self.expression(first, stop)
+        rows, owners = rows[rows[:, KIND] == PITCH], owners[rows[:, KIND] == PITCH]
+        semitones = rows[:, VALUE] + rows[:, NOTE] - self._notes["note"][owners]
+        return owners, rows[:, AT] / self._take.sample_rate, semitones
+
+    def until(self, stop: int) -> list[Stamped]:
+        first, self._done = self._done, max(self._done, stop)
+        own = self._rows[slice(*np.searchsorted(self._rows[:, AT], (first, self._done)))]
+        rows = np.concatenate([own, self.expression(first, self._done)[0]])
+        return self._replay.play(rows[np.argsort(rows[:, AT], kind="stable")], self._done)
+
+    def batches(self) -> Iterator[tuple[list[Stamped], int]]:
+        """All of it, each batch with the sample that it reaches."""
+        step, frames = int(BATCH_S * self._take.sample_rate), self.frames
+        yield from ((self.until(stop), stop) for stop in range(step, frames, step))
+        yield self.flush(), frames
+
+    def process(self, block: Samples) -> list[Stamped]:
+        """Keeps in step with the audio, as `AsPlayed` does."""
+        self.now += len(block)
+        return self.until(self.now - int(LONGEST_LOOK_BACK_S * self._take.sample_rate))
+
+    def flush(self) -> list[Stamped]:
+        return self.until(self.frames + 2) + self._replay.finish()

@@ -1,0 +1,101 @@
+"""Weighs the network's proposals against the live tracker's notes, and finds where each ends.
+
+The two hear in different ways, so they seldom make the same mistake. Where they agree, the live
+tracker has the finer time and level.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plugin_bridge.dsp.records import Doubles
+from plugin_bridge.hindsight.proposals import (
+    EVEN,
+    LEAST_ODDS,
+    POSSIBLE,
+    SURE,
+    Notes,
+    Proposals,
+    places_of,
+)
+
+
+class Trust(NamedTuple):
+    """What is added to a start's log odds."""
+
+    agreed: float
+    alone: float
+
+
+LINES, CHORDS = Trust(1.5, -1.0), Trust(1.5, -0.7)
+SAME_S, AGREED_S = 0.06, 0.025  # starts so near are one note, and then one time
+CORRECTED_S = 0.02  # a live note that is shorter was a wrong name
+SETTLED_S, SLACK_S, BRIEFEST_S = 0.035, 0.05, 0.05
+SWELL_S, SWELL_ODDS = 0.15, 0.5
+USUAL_EXCESS_DB = 1.0  # of a pluck's peak over the sum of its partials
+
+
+def _partners(proposed: Notes, live: Notes) -> NDArray[np.int64]:
+    """For each live note, the nearest proposal of its pitch that is no nearer another, or -1."""
+    theirs, ours = (places_of(notes["note"], notes["start_s"]) for notes in (proposed, live))
+    order = np.argsort(theirs)
+    places = np.concatenate([[-np.inf], theirs[order], [np.inf]])
+    after = np.searchsorted(places, ours)
+    nearest = after - (ours - places[after - 1] < places[after] - ours)
+    gaps_s = np.abs(places[nearest] - ours)
+    by_gap = np.argsort(gaps_s)
+    claims = by_gap[np.unique(nearest[by_gap], return_index=True)[1]]
+    claims = claims[gaps_s[claims] < SAME_S]
+    partners = np.full(len(live), -1)
+    partners[claims] = order[nearest[claims] - 1]
+    return partners
+
+
+def _ends_s(proposals: Proposals, notes: Notes, level: int) -> Doubles:
+    places = places_of(notes["note"], notes["start_s"] + SETTLED_S)
+    falls_s = proposals.stretches(level, places, SLACK_S)[1]
+    return np.asarray(np.fmax(falls_s, notes["start_s"] + BRIEFEST_S))
+
+
+def _end(proposals: Proposals, notes: Notes) -> None:
+    """The live end holds where the network allows it. A bent note may have left its row."""
+    sure_s, even_s, possible_s = (_ends_s(proposals, notes, n) for n in (SURE, EVEN, POSSIBLE))
+    live_s = notes["end_s"]
+    allowed_s = np.clip(live_s, sure_s, np.where(notes["is_bent"], np.inf, possible_s))
+    notes["end_s"] = np.where(np.isnan(live_s), even_s, allowed_s)
+
+
+def _keep_swells(proposals: Proposals, notes: Notes) -> None:
+    """A live note is kept if it is all that accounts for a sound: one that was faded in."""
+    is_long = notes["end_s"] - notes["start_s"] > SWELL_S
+    doubted = np.flatnonzero(is_long & (notes["odds"] <= 0))
+    pitches, starts_s = notes["note"][doubted], notes["start_s"][doubted]
+    places = places_of(pitches, starts_s + SETTLED_S)
+    rises_s, falls_s = proposals.stretches(EVEN, places, SWELL_S)
+    kept = notes[notes["odds"] > 0]
+    firm = np.append(np.sort(places_of(kept["note"], kept["start_s"])), np.inf)
+    rises = places_of(pitches, rises_s)
+    is_open = firm[np.searchsorted(firm, np.nan_to_num(rises) - SWELL_S)] > places + SWELL_S
+    alone = np.flatnonzero(is_open & (falls_s > starts_s + SWELL_S))
+    notes["odds"][doubted[alone[np.unique(rises[alone], return_index=True)[1]]]] = SWELL_ODDS
+
+
+def settle(proposals: Proposals, live: Notes, is_line: bool) -> Notes:
+    """Every note that may have been played, in order, with its odds."""
+    live, trust = live[live["end_s"] - live["start_s"] >= CORRECTED_S], LINES if is_line else CHORDS
+    partners = _partners(proposals.starts, live)
+    agreed, theirs = live[partners >= 0], proposals.starts[partners[partners >= 0]]
+    is_timely = np.abs(agreed["start_s"] - theirs["start_s"]) < AGREED_S
+    agreed["start_s"] = np.where(is_timely, agreed["start_s"], theirs["start_s"])
+    agreed["odds"] = theirs["odds"] + trust.agreed
+    unheard, missed = live[partners < 0], np.delete(proposals.starts, partners[partners >= 0])
+    unheard["odds"] = LEAST_ODDS + trust.agreed
+    missed["odds"] += trust.alone
+    missed["peak_db"] += np.median(
+        np.append(agreed["peak_db"] - theirs["peak_db"], USUAL_EXCESS_DB)
+    )
+    notes = np.sort(np.concatenate([agreed, unheard, missed]), order=["start_s", "note"])
+    _keep_swells(proposals, notes)
+    _end(proposals, notes)
+    return notes

@@ -1,0 +1,1 @@
+"""Model-labels real lines that came with no labels."""
