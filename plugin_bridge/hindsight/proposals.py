@@ -24,8 +24,8 @@ from plugin_bridge.hindsight.spectra import (
 CORE, MARGIN = 256, 32  # frames of a window: those that it answers for, and those on each side
 LEAST_ODDS = -5.0
 SAME_START = 2.8  # in frames
-SURE, EVEN, POSSIBLE = range(3)
-SOUNDING_ODDS = (1.5, 0.0, -1.5)  # for each of those
+EVEN, POSSIBLE = range(2)
+SOUNDING_ODDS = (0.0, -1.5)  # for each of those
 OVERTONES = np.array([0, 12, 19, 24, 28, 31])
 ROW_S = 1e7  # longer than any recording, so that one sorted number holds a note and a time
 

@@ -4,8 +4,6 @@ The two hear in different ways, so they seldom make the same mistake. Where they
 tracker has the finer time and level.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,25 +12,21 @@ from plugin_bridge.hindsight.proposals import (
     EVEN,
     LEAST_ODDS,
     POSSIBLE,
-    SURE,
     Notes,
     Proposals,
     places_of,
 )
+from plugin_bridge.hindsight.spectra import FRAME_S
+from plugin_bridge.hindsight.voicing import TOGETHER_S
 
-
-class Trust(NamedTuple):
-    """What is added to a start's log odds."""
-
-    agreed: float
-    alone: float
-
-
-LINES, CHORDS = Trust(1.5, -1.0), Trust(1.5, -0.7)
+AGREED_ODDS, ALONE_IN_A_LINE = 1.5, -1.0  # added to a start's log odds
+ALONE_IN_CHORDS = (-1.3, -0.3)
+SURE_ODDS, PIVOT_SHARE = 2.0, 0.3  # live that misses this share of sure notes tells nothing
 SAME_S, AGREED_S = 0.06, 0.025  # starts so near are one note, and then one time
 CORRECTED_S = 0.02  # a live note that is shorter was a wrong name
 SETTLED_S, SLACK_S, BRIEFEST_S = 0.035, 0.05, 0.05
 SWELL_S, SWELL_ODDS = 0.15, 0.5
+FRETTED_S, FRETTED_DB, DOUBTED = 0.12, 12.0, -1.5
 USUAL_EXCESS_DB = 1.0  # of a pluck's peak over the sum of its partials
 
 
@@ -58,12 +52,20 @@ def _ends_s(proposals: Proposals, notes: Notes, level: int) -> Doubles:
     return np.asarray(np.fmax(falls_s, notes["start_s"] + BRIEFEST_S))
 
 
-def _end(proposals: Proposals, notes: Notes) -> None:
-    """The live end holds where the network allows it. A bent note may have left its row."""
-    sure_s, even_s, possible_s = (_ends_s(proposals, notes, n) for n in (SURE, EVEN, POSSIBLE))
+def _end(proposals: Proposals, notes: Notes, is_line: bool) -> None:
+    """A line's note lasts while either may hear it, since nothing else could be what they hear.
+
+    In a chord the live end holds where the network allows it. A bent note may have left its row,
+    and one that the network loses at once may lie under another's partials.
+    """
+    even_s, possible_s = (_ends_s(proposals, notes, level) for level in (EVEN, POSSIBLE))
     live_s = notes["end_s"]
-    allowed_s = np.clip(live_s, sure_s, np.where(notes["is_bent"], np.inf, possible_s))
-    notes["end_s"] = np.where(np.isnan(live_s), even_s, allowed_s)
+    if is_line:
+        notes["end_s"] = np.fmax(live_s, possible_s - FRAME_S / 2)
+    else:
+        is_hidden = notes["is_bent"] | (possible_s - notes["start_s"] < 2 * BRIEFEST_S)
+        latest_s = np.where(is_hidden, np.inf, possible_s)
+        notes["end_s"] = np.fmax(even_s, np.minimum(live_s, latest_s))
 
 
 def _keep_swells(proposals: Proposals, notes: Notes) -> None:
@@ -81,21 +83,44 @@ def _keep_swells(proposals: Proposals, notes: Notes) -> None:
     notes["odds"][doubted[alone[np.unique(rises[alone], return_index=True)[1]]]] = SWELL_ODDS
 
 
+def _alone_odds(missed: Notes, agreed: Notes) -> Doubles:
+    """The live tracker's silence counts for more where it seldom misses a sure note.
+
+    It counts twice for the octave of a note that starts with it, which may be a partial.
+    """
+    roots = np.append(np.sort(places_of(agreed["note"] + 12, agreed["start_s"])), np.inf)
+    places = places_of(missed["note"], missed["start_s"])
+    is_octave = roots[np.searchsorted(roots, places - TOGETHER_S)] < places + TOGETHER_S
+    lost, caught = ((notes["odds"] > SURE_ODDS).sum() for notes in (missed[~is_octave], agreed))
+    odds = np.clip(np.log((lost + 0.2) / (lost + caught + 1) / PIVOT_SHARE), *ALONE_IN_CHORDS)
+    return np.asarray(odds * (1 + is_octave))
+
+
+def _doubt_fretting(notes: Notes) -> None:
+    """A string that is fretted just before its pluck sounds the same note, faintly."""
+    order = np.argsort(places_of(notes["note"], notes["start_s"]))
+    kept = order[notes["odds"][order] > 0]
+    first, then = notes[kept[:-1]], notes[kept[1:]]
+    is_soon = (then["note"] == first["note"]) & (then["start_s"] - first["start_s"] < FRETTED_S)
+    notes["odds"][kept[:-1][is_soon & (then["peak_db"] - first["peak_db"] > FRETTED_DB)]] = DOUBTED
+
+
 def settle(proposals: Proposals, live: Notes, is_line: bool) -> Notes:
     """Every note that may have been played, in order, with its odds."""
-    live, trust = live[live["end_s"] - live["start_s"] >= CORRECTED_S], LINES if is_line else CHORDS
+    live = live[live["end_s"] - live["start_s"] >= CORRECTED_S]
     partners = _partners(proposals.starts, live)
     agreed, theirs = live[partners >= 0], proposals.starts[partners[partners >= 0]]
     is_timely = np.abs(agreed["start_s"] - theirs["start_s"]) < AGREED_S
     agreed["start_s"] = np.where(is_timely, agreed["start_s"], theirs["start_s"])
-    agreed["odds"] = theirs["odds"] + trust.agreed
+    agreed["odds"] = theirs["odds"] + AGREED_ODDS
     unheard, missed = live[partners < 0], np.delete(proposals.starts, partners[partners >= 0])
-    unheard["odds"] = LEAST_ODDS + trust.agreed
-    missed["odds"] += trust.alone
+    unheard["odds"] = LEAST_ODDS + AGREED_ODDS
+    missed["odds"] += ALONE_IN_A_LINE if is_line else _alone_odds(missed, theirs)
     missed["peak_db"] += np.median(
         np.append(agreed["peak_db"] - theirs["peak_db"], USUAL_EXCESS_DB)
     )
     notes = np.sort(np.concatenate([agreed, unheard, missed]), order=["start_s", "note"])
     _keep_swells(proposals, notes)
-    _end(proposals, notes)
+    _doubt_fretting(notes)
+    _end(proposals, notes, is_line)
     return notes

@@ -23,7 +23,7 @@ class TempoMap:
         lead_in = self._sixteenths * SIXTEENTH
         if at_s < self.lead_in_s:
             return round(at_s / self.lead_in_s * lead_in)
-        return lead_in + round((at_s - self.lead_in_s) * 1e6 / self._tempo * TICKS_PER_BEAT)
+        return lead_in + round((at_s - self.lead_in_s) * 1e6 / int(self._tempo) * TICKS_PER_BEAT)
 
     @property
     def opening(self) -> list[mido.MetaMessage]:

@@ -172,7 +172,10 @@ def test_a_name_is_printed_as_text(cli):
     assert cli("transcribe", "[red]a\x1b[2J\n.wav").is_one_error(r"[red]a\x1b[2J\n.wav")
 
 
-def test_memory_does_not_grow_with_length(cli, clean):
+def test_memory_does_not_grow_with_length(cli, clean, monkeypatch):
+    # The two threads take turns, or the peak would depend on how their moments meet.
+    monkeypatch.setattr("plugin_bridge.engine.files.second_pass.listening.MOST_WAITING", 0)
+
     def peak_bytes(repeats):
         write(Path("a.wav"), np.tile(clean, repeats))
         tracemalloc.start()

@@ -41,9 +41,9 @@ def likely_notes(take: Take, edits: Edits) -> Notes:
     notes = voicing.without_rivals(notes[is_wanted & is_likely], is_line=not is_poly)
     most, shortest_s = take.preset.poly.notes if is_poly else 1, edits.shortest_ms / 1000
     cut = voicing.ends_within(notes, most)
-    notes = notes[(cut > notes["start_s"]) & (cut >= notes["start_s"] + shortest_s)]
-    notes["end_s"] = voicing.ends_within(notes, most)
-    return notes
+    kept: Notes = notes[(cut > notes["start_s"]) & (cut >= notes["start_s"] + shortest_s)]
+    kept["end_s"] = voicing.ends_within(kept, most)
+    return kept
 
 
 def joins(notes: Notes) -> NDArray[np.bool_]:

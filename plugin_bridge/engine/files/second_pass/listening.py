@@ -1,6 +1,8 @@
 """One reading of a recording, by the live tracker and by the network that looks both ways."""
 
+from collections import deque
 from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +20,7 @@ from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.events import CHORD, END, PITCH, START
 
 BENT = 0.5  # in semitones
+MOST_WAITING = 24  # entries of the journal, each a second at most
 
 
 @dataclass(frozen=True)
@@ -87,14 +90,19 @@ def listen(blocks: Iterable[Samples], sample_rate: float, preset: Preset, found:
     lowest, highest = preset.instrument.lowest, preset.instrument.highest
     proposer = Proposer(range(min([lowest, *found.notes]), highest + 1), is_line)
     live, expression, frames = _LiveNotes(sample_rate), Expression(sample_rate), 0
-    with ExitStack() as undo:
+    waiting: deque[Future[None]] = deque()
+    with ThreadPoolExecutor(1) as network, ExitStack() as undo:  # the two take about as long
         undo.callback(expression.close)
         for block in blocks:
             frames += len(block)
             for hops, begun, rows in journal.hear(block):
-                proposer.hear(hops, begun / sample_rate)
+                waiting.append(network.submit(proposer.hear, hops, begun / sample_rate))
+                if len(waiting) > MOST_WAITING:
+                    waiting.popleft().result()
                 live.see(rows)
                 expression.add(rows[~np.isin(rows[:, KIND], (START, END, CHORD))])
+        for heard in waiting:
+            heard.result()
         notes = settle(proposer.finish(), live.finish(frames), is_line)
         undo.pop_all()
     notes["end_s"] = np.minimum(notes["end_s"], frames / sample_rate)
