@@ -11,6 +11,7 @@ from plugin_bridge.cli import (
     calibrate,
     demo,
     devices,
+    doctor,
     evaluate,
     excitation,
     export_plugin,
@@ -22,6 +23,7 @@ from plugin_bridge.cli import (
     tune,
 )
 from plugin_bridge.cli.printing import complain, say
+from plugin_bridge.cli.progress import show_compiling
 from plugin_bridge.errors import BridgeError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -34,6 +36,7 @@ for command in (
     tune.tune,
     calibrate.calibrate,
     devices.devices,
+    doctor.doctor,
     excitation.excitation,
     evaluate.evaluate,
     bench.bench,
@@ -64,6 +67,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    show_compiling()
     try:
         app(prog_name="plugin-bridge")
     except BridgeError as error:

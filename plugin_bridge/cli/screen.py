@@ -72,10 +72,7 @@ def _chord_line(reading: "Reading") -> Text:
 
 
 def _health(status: "Status") -> str:
-    return (
-        f"buffer {status.buffer_ms:.1f} ms  load {100 * status.load:.0f}%  "
-        f"dropped {status.dropped_blocks}"
-    )
+    return f"load {100 * status.load:.0f}%  dropped {status.dropped_blocks}"
 
 
 def playing_view(status: "Status") -> Group:
@@ -86,6 +83,7 @@ def playing_view(status: "Status") -> Group:
         _pluck_line(status.reading),
         *[_chord_line(status.reading)] * status.is_poly,
         Text(f"sent   {_describe(last) if last else ''}"),
+        *(Text(line, "dim") for line in status.latency.lines),
         Text(f"{plain(status.preset)}{bypass}  {_health(status)}  Ctrl-C stops", "dim"),
     )
 
@@ -116,6 +114,7 @@ class PlainLog:
                 f"{name_of(reading.note or 0)} {reading.cents:+.1f} cents  " if has_pitch else ""
             )
             say(f"level {self._peak_db:.0f} dB  {pitch}{_health(status)}")
+            say(f"latency {'; '.join(status.latency.lines)}")
             self._status_due, self._peak_db = time.monotonic() + STATUS_EVERY_S, -99.0
 
 

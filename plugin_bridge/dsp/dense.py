@@ -1,13 +1,14 @@
 """Matrix products, for small networks and transforms. Output widths are multiples of 16."""
 
 from plugin_bridge.dsp import lanes
-from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.kernel import any_shape, kernel
 from plugin_bridge.dsp.lanes import WIDE, Vector
 from plugin_bridge.dsp.records import Samples
 
 ROW_BLOCK = 6  # sums in flight: as many as AVX2's registers hold
 
 
+@any_shape
 @kernel
 def add_product(out: Samples, vector: Samples, weights: Samples) -> None:
     """out += vector @ weights."""
@@ -34,6 +35,7 @@ def add_product(out: Samples, vector: Samples, weights: Samples) -> None:
         lanes.store(out, column * WIDE, total)
 
 
+@any_shape
 @kernel
 def add_products(
     out: Samples, source: Samples, weights: Samples, first: int, stop: int, shift: int
@@ -64,12 +66,14 @@ def add_products(
             lanes.store(out, to + 5 * outputs, s5)
 
 
+@any_shape
 @kernel
 def copy(out: Samples, source: Samples) -> None:
     for column in range(len(out) // WIDE):
         lanes.store(out, column * WIDE, lanes.load(source, column * WIDE))
 
 
+@any_shape
 @kernel
 def layer(out: Samples, vector: Samples, weights: Samples, bias: Samples) -> None:
     """out = vector @ weights + bias."""
@@ -77,12 +81,14 @@ def layer(out: Samples, vector: Samples, weights: Samples, bias: Samples) -> Non
     add_product(out, vector, weights)
 
 
+@any_shape
 @kernel
 def fill_rows(out: Samples, row_values: Samples, first: int, stop: int) -> None:
     for row in range(first, stop):
         copy(out[row], row_values)
 
 
+@any_shape
 @kernel
 def rectify(values: Samples, first: int, stop: int) -> None:
     """Zero what is negative, between two flat indices."""

@@ -1,7 +1,6 @@
 """The project's one numba decorator."""
 
 import hashlib
-import logging
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,8 +15,9 @@ from numba.core.caching import FunctionCache, NullCache
 from numba.core.ccallback import CFunc
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
-from numba.extending import register_jitable
+from numba.extending import lower_cast, register_jitable
 
+from plugin_bridge.dsp.compiling import CalleeCompiler, compilation
 from plugin_bridge.once import once
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -63,32 +63,38 @@ def _cache_of(function: Any) -> Any:
             config.CACHE_DIR = theirs
 
 
-@once
-def _say_compiling() -> None:
-    logging.getLogger("plugin_bridge").warning(
-        "Compiling for this computer. This happens once, and can take up to a minute."
-    )
+def _shapeless(kind: Any) -> Any:
+    return types.Array(kind.dtype, kind.ndim, "C") if isinstance(kind, types.NestedArray) else kind
+
+
+lower_cast(types.NestedArray, types.Array)(lambda _context, _builder, _from, _to, array: array)
 
 
 class _Callee(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """numba would otherwise compile anew for each constant that is passed."""
-        _say_compiling()
-        return super().get_call_template([types.unliteral(arg) for arg in args], kws)
+        args = [types.unliteral(arg) for arg in args]
+        if self.targetoptions.get("forceinline"):
+            args = [_shapeless(arg) for arg in args]
+        return super().get_call_template(args, kws)
 
 
 class _Entry(CPUDispatcher):
     """For calls from Python. Other kernels get a twin with no wrapper, which compiles faster."""
 
+    takes_any_shape = False
+
     def compile(self, sig: Any) -> Any:
         """The cache is opened only now, since most kernels are never called from Python."""
         self._cache = _cache_of(self.py_func)
-        return super().compile(sig)
+        with compilation():
+            return super().compile(sig)
 
     @cached_property
     def _callee(self) -> Any:
-        options = OPTIONS | {"nopython": True, "no_cpython_wrapper": True}
-        return _Callee(self.py_func, targetoptions=options | {"no_cfunc_wrapper": True})
+        options = OPTIONS | {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        options |= {"forceinline": True} if self.takes_any_shape else {}
+        return _Callee(self.py_func, targetoptions=options, pipeline_class=CalleeCompiler)
 
     @property
     def _numba_type_(self) -> Any:
@@ -107,6 +113,12 @@ def spliced(function: Function) -> Function:
     return function
 
 
+def any_shape(function: Function) -> Function:
+    """numba compiles it once for arrays of every shape. LLVM then fits a copy to each caller."""
+    cast(Any, function).takes_any_shape = True
+    return function
+
+
 def setting(function: Function) -> Function:
     """For set-up that Python runs as it stands, and that the exported plugin runs compiled."""
     register_jitable(**OPTIONS)(function)
@@ -121,10 +133,14 @@ def prepare(function: Any, *signatures: tuple[Any, ...]) -> Any:
     return function
 
 
-def c_function(function: Callable[..., Any], signature: Any) -> Any:
-    """Compile `function` now, under a kernel's rules, for C to call at its `.address`."""
+def c_function(function: Callable[..., Any], signature: Any, kernels: int = 0) -> Any:
+    """Compile `function` now, under a kernel's rules, for C to call at its `.address`.
+
+    `kernels` is about how many it calls, for a progress bar.
+    """
     shape = (signature.args, signature.return_type)
     compiled: Any = CFunc(function, shape, locals={}, options=OPTIONS)
     compiled._cache = _cache_of(function)
-    compiled.compile()
+    with compilation(kernels):
+        compiled.compile()
     return compiled

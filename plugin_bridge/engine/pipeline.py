@@ -212,4 +212,4 @@ def convert(
 @once
 def compiled() -> Any:
     """`convert(state, settings, samples, count, requests)`, for `call` at its `.address`."""
-    return c_function(convert, VOID(*SIGNATURE))
+    return c_function(convert, VOID(*SIGNATURE), kernels=240)

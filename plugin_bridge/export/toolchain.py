@@ -53,8 +53,15 @@ class Toolchain:
         self._run(*objects, *LINKING.get(sys.platform, LINUX_LINKING), "-o", output)
 
 
+def _words(command: str) -> list[str]:
+    """A Windows path keeps its backslashes, and any path its spaces."""
+    if shutil.which(command):
+        return [command]
+    return [word.strip('"') for word in shlex.split(command, posix=os.name != "nt")]
+
+
 def _compiler() -> list[str]:
-    if chosen := shlex.split(os.environ.get("CXX", "")):
+    if chosen := _words(os.environ.get("CXX", "")):
         if not shutil.which(chosen[0]):
             raise BridgeError(f"CXX names {chosen[0]}, which is not there. Correct it or unset it.")
         return chosen

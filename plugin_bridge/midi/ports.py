@@ -39,7 +39,7 @@ class _Port:
                 try:
                     self._open.send(message)
                     self._sounding.see(message)
-                except (OSError, RuntimeError, SystemError):
+                except OSError:
                     pass  # unplugged a moment ago, which `check` will find
 
     def release(self) -> None:
@@ -49,13 +49,13 @@ class _Port:
             self.send(message)
 
     def receive(self) -> list[mido.Message]:
-        return list(self._open.iter_pending()) if self._open else []
+        return list(self._open.receive()) if self._open else []
 
     def close(self) -> None:
         with self._lock:
             port, self._open = self._open, None
         if port:
-            with silenced(), suppress(OSError, RuntimeError, SystemError):
+            with silenced(), suppress(OSError):
                 port.close()
 
     def check(self, say: Say, is_system_up: bool) -> bool:
@@ -119,7 +119,7 @@ class Ports:
 
     def check(self, say: Say) -> bool:
         """True if any port has just come back."""
-        is_up = self._system is not None and self._system.lister.is_up()
+        is_up = self._system is not None and self._system.driver.is_up()
         returned = [port.check(say, is_up) for port in self._ports]
         return any(returned)
 
@@ -127,4 +127,4 @@ class Ports:
         for port in self._ports:
             port.close()
         if self._system:
-            self._system.lister.close()
+            self._system.driver.close()

@@ -38,7 +38,7 @@ def _list_devices() -> dict[str, Any]:
     foreign = {
         s: [d for d in found[s] if not d["name"].startswith(OWN_NAME)] for s in ("audio", "midi")
     }
-    return foreign | {"advice": found["advice"]}
+    return foreign | {key: found[key] for key in ("advice", "has_virtual_ports")}
 
 
 def _describe(slot: Slot, limit_s: float) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from plugin_bridge import load_preset
@@ -35,7 +36,7 @@ main()
 def _kind(words):
     if words[0] != "plugin-bridge":
         return " ".join(words[:2])
-    return words[1] if words[1] in ("live", "calibrate", "export-plugin") else "at once"
+    return words[1] if words[1] in ("live", "calibrate", "doctor", "export-plugin") else "at once"
 
 
 def _each(kind):
@@ -44,8 +45,10 @@ def _each(kind):
 
 
 def test_every_kind_of_command_has_a_test():
-    here = {"at once", "live", "calibrate", "export-plugin", "pip install", "python3 run.py"}
-    assert {_kind(words) for words in commands()} == here | {"python -m"}
+    here = {"at once", "live", "calibrate", "doctor", "export-plugin"}
+    here |= {"pip install", "python3 run.py"}
+    elsewhere = {"python -m", "pipx install", "uv tool"}  # tests/training and tests/systems
+    assert {_kind(words) for words in commands()} == here | elsewhere
     modules = {words[2] for words in commands() if _kind(words) == "python -m"}
     assert modules == {
         f"training.{name}.train" for name in ("hindsight", "judge", "memory", "poly")
@@ -74,6 +77,13 @@ def test_each_live_command_plays(cli, jackd, words):
         player.begin(line([45, 45, 45]))
         live.says("A2   velocity")
         assert live.finish(signal.SIGINT) == 0
+
+
+@_each("doctor")
+def test_doctor_finds_nothing_to_stop_the_playing(jackd, words):
+    Player(jackd).begin(np.tile(line([45]), 150))
+    with running(*words[1:], "--input", "player") as doctor:
+        assert doctor.finish() == 0, doctor.text
 
 
 @_each("calibrate")

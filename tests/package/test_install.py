@@ -1,9 +1,7 @@
 import json
-import subprocess
 from pathlib import Path
 
-from tests.support import needs
-from tests.support.installing import ROOT, Installation, copy_of_source
+from tests.support.installing import ROOT, Installation, committed_copy
 from tests.support.sounds import BASS_NOTES, line, write
 
 
@@ -29,10 +27,7 @@ def test_the_wheel_runs_elsewhere_and_compiles_only_the_first_time(wheel):
 
 
 def test_it_installs_from_a_git_url(tmp_path):
-    source = copy_of_source(tmp_path)
-    git = [needs.program("git", "git"), "-c", "user.name=test", "-c", "user.email=test@example.org"]
-    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message", "Test"]):
-        subprocess.run([*git, *step], cwd=source, check=True, capture_output=True)
+    source = committed_copy(tmp_path)
     installation = Installation(f"git+{source.as_uri()}", source)
     _check_contents(installation)
     assert "tuning" in installation.run("presets", "show", "bass").stdout

@@ -61,7 +61,8 @@ def test_notes_appear_the_marker_moves_and_the_end_is_told(serve, browse, take):
     page = browse(panel)
     expect(page.locator("#note")).to_have_text("A2")
     expect(page.locator("#sent")).to_contain_text("A2 A2")
-    expect(page.locator("#latency")).to_have_text(re.compile(r"2\.7 \+ \d+ ms"))
+    expect(page.locator("#latency")).to_contain_text(re.compile(r"MIDI: input 2\.7 \+ note \d+"))
+    expect(page.locator("#to-midi")).to_have_text(re.compile(r"\d+ ms"))
     wait_until(lambda: page.locator("#roll").evaluate(FIND_COLOUR, SOUNDING), "a note on the roll")
     string, width = page.locator("#string"), page.locator("#string").bounding_box()["width"]
     for shown, is_there in (

@@ -1,6 +1,7 @@
 """Real plugins from Debian, and small ones that the tests compile."""
 
 import os
+import platform
 import subprocess
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 from tests.support import needs
 
+MACHINE = platform.machine()
 CLAP_HEADERS = Path("/usr/share/dpf/distrho/src")
 BUILT = Path(os.environ.get("TEST_PLUGINS", Path.home() / ".cache/plugin-bridge-test-plugins"))
 
@@ -23,15 +25,36 @@ def built(name, kind):
     return str(path) if path.exists() else pytest.skip("needs .ci/build-plugins to have been run")
 
 
-def compile_probe(folder, name="probes"):
-    path = folder / f"{name}.clap"
+def _compiler(language, for_windows):
     if not CLAP_HEADERS.exists():
         pytest.skip("needs the system package dpf-source")
+    if for_windows:
+        name = f"x86_64-w64-mingw32-{language}-posix"
+        return [needs.program(name, "g++-mingw-w64-x86-64-posix"), "-shared", "-static"]
+    return [needs.program(language, language), "-shared", "-fPIC"]
+
+
+def compile_probe(folder, name="probes", for_windows=False):
+    path = folder / f"{name}.clap"
     if not path.exists():
         only = [] if name == "probes" else [f'-DONLY="{name}"']
         source = Path(__file__).with_name("probe.c")
-        flags = ["-shared", "-fPIC", f"-I{CLAP_HEADERS}", *only]
-        subprocess.run([needs.program("cc", "gcc"), *flags, source, "-lm", "-o", path], check=True)
+        flags = [f"-I{CLAP_HEADERS}", *only, source, "-lm", "-o", path]
+        subprocess.run([*_compiler("gcc", for_windows), *flags], check=True)
+    return str(path)
+
+
+def compile_dpf_probe(folder, kind, inputs, for_windows=False):
+    path = binary = folder / f"probe{inputs}.{kind}"
+    if kind == "vst3":
+        inner = f"x86_64-win/{path.name}" if for_windows else f"{MACHINE}-linux/{path.stem}.so"
+        binary = path / "Contents" / inner
+    if not binary.exists():
+        binary.parent.mkdir(parents=True, exist_ok=True)
+        own = Path(__file__).with_name("dpf_probe")
+        flags = [f"-DINPUTS={inputs}", f"-DDISTRHO_PLUGIN_TARGET_{kind.upper()}", "-w", "-DNDEBUG"]
+        flags += [f"-I{own}", f"-I{CLAP_HEADERS.parent}", own / "probe.cpp", "-o", binary]
+        subprocess.run([*_compiler("g++", for_windows), *flags], check=True)
     return str(path)
 
 

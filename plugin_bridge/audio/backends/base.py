@@ -53,8 +53,11 @@ class Backend(ABC):
     device = ""
     sample_rate: float
     buffer: int
-    latency_s: float  # from the socket to the tracker
+    input_s: float  # from the socket to the tracker
+    output_s = 0.0  # and from there to the other socket
+    server = ""
     has_midi_port = False
+    is_steady = False  # its buffers never come in bursts
 
     def __init__(self, choices: Choices, *, listens: bool) -> None:
         """Without `listens` the engine plays a file, and the input is left alone."""

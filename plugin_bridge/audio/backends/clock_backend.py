@@ -12,7 +12,7 @@ LONGEST_CATCH_UP_S = 0.25  # after the computer has slept, go on from now
 
 
 class Clock(Threaded):
-    name = "file"
+    name, is_steady = "file", True
 
     def open(self) -> None:
         if self.listens:
@@ -21,7 +21,7 @@ class Clock(Threaded):
             raise UnavailableError("--audio file has no output. Use jack or portaudio to monitor.")
         self.sample_rate = self.choices.rate or DEFAULT_RATE
         self.buffer = self.choices.buffer or DEFAULT_BUFFER
-        self.latency_s = self.buffer / self.sample_rate
+        self.input_s = self.buffer / self.sample_rate
 
     def add_outputs(self) -> bool:
         return self.choices.audio == self.name  # otherwise another back end may have some
@@ -31,6 +31,6 @@ class Clock(Threaded):
         super().start(engine)
 
     def _next_block(self) -> Samples:
-        self._due = max(self._due + self.latency_s, time.perf_counter() - LONGEST_CATCH_UP_S)
+        self._due = max(self._due + self.input_s, time.perf_counter() - LONGEST_CATCH_UP_S)
         time.sleep(max(0.0, self._due - time.perf_counter()))
         return np.zeros(self.buffer, np.float32)

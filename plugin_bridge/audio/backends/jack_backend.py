@@ -1,12 +1,12 @@
 """JACK, and PipeWire through its JACK library."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 import mido
 
-from plugin_bridge import device_names
-from plugin_bridge.audio.backends import jack_callback
+from plugin_bridge import device_names, jack_library
+from plugin_bridge.audio.backends import jack_callback, pipewire
 from plugin_bridge.audio.backends.base import Backend, Device, Engine, Say, UnavailableError
 from plugin_bridge.audio.backends.jack_callback import JackState
 from plugin_bridge.audio.backends.jack_patchbay import Patchbay
@@ -14,26 +14,25 @@ from plugin_bridge.dsp import native
 from plugin_bridge.dsp.records import blank
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.midi import wire
+from plugin_bridge.midi import jack_events
 from plugin_bridge.midi.systems import OWN_NAME
 from plugin_bridge.preset.choices import Choices
 
+PROBE = f"{OWN_NAME}-list"
 
-def _connect(name: str) -> tuple[Any, Any]:
-    """The module and a client."""
+
+def _connect(name: str) -> Any:
     try:
-        import jack
+        client = jack_events.new_client(name)
     except OSError:
-        raise UnavailableError("JACK is not installed. Install jackd2 or pipewire-jack.") from None
-    silent = jack._ffi.cast("void(*)(const char*)", jack_callback.silent_callback().address)
-    jack._lib.jack_set_error_function(silent)
-    jack._lib.jack_set_info_function(silent)
-    try:
-        return jack, jack.Client(name, no_start_server=True)
-    except jack.JackError:
-        raise UnavailableError(
-            "No JACK server is running. Start jackd, or under PipeWire run this with pw-jack."
-        ) from None
+        client, cause = None, "JACK is not installed. Install jackd2 or pipewire-jack."
+    else:
+        cause = "No JACK server or PipeWire is running. Start jackd, if you use it."
+    if client is None and jack_library.pipewire_is_running():
+        cause = "PipeWire runs, but its JACK library was not reached. Install pipewire-jack."
+    if client is None:
+        raise UnavailableError(cause)
+    return client
 
 
 def _foreign(client: Any, **kind: bool) -> list[str]:
@@ -41,7 +40,7 @@ def _foreign(client: Any, **kind: bool) -> list[str]:
 
 
 class Jack(Backend):
-    name, has_midi_port = "jack", True
+    name, server, has_midi_port, is_steady = "jack", "a JACK server", True, True
 
     def __init__(self, choices: Choices, *, listens: bool) -> None:
         super().__init__(choices, listens=listens)
@@ -50,21 +49,27 @@ class Jack(Backend):
 
     @classmethod
     def devices(cls) -> list[Device]:
-        with closing(_connect(f"{OWN_NAME}-list")[1]) as client:
+        with closing(_connect(PROBE)) as client:
             rate, latency_ms = client.samplerate, 1000 * client.blocksize / client.samplerate
             owners: dict[str, list[bool]] = {}
             for port in client.get_ports(is_audio=True):
                 owners.setdefault(port.name.split(":")[0], []).append(port.is_output)
+        driver = "PipeWire" if jack_library.is_pipewire() else "JACK"
         return [
-            Device(cls.name, "JACK", name, sides.count(True), sides.count(False), rate, latency_ms)
+            Device(cls.name, driver, name, sides.count(True), sides.count(False), rate, latency_ms)
             for name, sides in owners.items()
         ]
 
     def open(self) -> None:
         jack_callback.process_callback()
-        self._jack, self._client = _connect(OWN_NAME)
+        self._client = _connect(OWN_NAME)
         self.sample_rate, self.buffer = self._client.samplerate, self._client.blocksize
-        self.latency_s = self.buffer / self.sample_rate
+        if jack_library.is_pipewire():
+            self.close()
+            self.server = "PipeWire"
+            self.sample_rate, self.buffer = pipewire.ask(self.choices, lambda: _connect(PROBE))
+            self._client = _connect(OWN_NAME)
+        self.input_s = self.output_s = self.buffer / self.sample_rate
         self._has_shut_down, self._xruns = False, 0
         if not self._is_planned:
             self._plan_connections()
@@ -94,6 +99,8 @@ class Jack(Backend):
         choices = self.choices
         if self.listens:
             sources = self._audio_ports(choices.input, is_source=True)
+            if not sources and choices.audio == "auto" and jack_library.is_pipewire():
+                raise UnavailableError("PipeWire has no audio input. Plug in an interface.")
             if choices.channel and choices.channel > len(sources):
                 raise BridgeError(
                     f"There is no input channel {choices.channel}. "
@@ -115,17 +122,11 @@ class Jack(Backend):
                     self._patchbay.wish(own, port)
 
     def start(self, engine: Engine) -> None:
-        client, ffi, lib = self._client, self._jack._ffi, self._jack._lib
-        link = self._link = blank(JackState)
-        for name in jack_callback.FUNCTIONS:
-            setattr(link, name, int(ffi.cast("intptr_t", getattr(lib, name))))
+        client, link = self._client, blank(JackState)
+        self._link, self._incoming = link, Reader(link.events.incoming)
         link.cycle, link.state = engine.cycle, engine.state
         link.outbox = native.address_of(engine.outbox)
-        self._incoming = Reader(link.incoming)
-        callback = ffi.cast("JackProcessCallback", jack_callback.process_callback().address)
-        lib.jack_set_process_callback(
-            client._ptr, callback, ffi.cast("void*", native.address_of(link))
-        )
+        jack_events.attach(client, link.events, jack_callback.process_callback().address, link)
         client.set_shutdown_callback(self._note_shutdown)
         client.set_xrun_callback(self._note_xrun)
         try:
@@ -137,10 +138,10 @@ class Jack(Backend):
                 "midi_in": client.midi_inports.register("midi_in"),
                 "midi_out": client.midi_outports.register("midi_out"),
             }
-        except self._jack.JackError as error:
+        except jack_library.load().JackError as error:
             raise BridgeError(f"JACK refused the client ({error}). Restart the server.") from error
         for name, port in self._ports.items():
-            setattr(link, name, int(ffi.cast("intptr_t", port._ptr)))
+            setattr(link, name, jack_events.address_of(port._ptr))
         link.is_ready = True
         self._patchbay.tend(client, self._ports, lambda _: None)
         link.is_connected = True
@@ -151,13 +152,22 @@ class Jack(Backend):
     def _note_xrun(self, _late_us: float) -> None:
         self._xruns += 1
 
+    def _latency_s(self, own: str) -> float:
+        frames = map(jack_library.latency_of, self._ports[own].connections)
+        return max([self.buffer, *frames]) / self.sample_rate
+
     def tend(self, say: Say) -> bool:
-        self.buffer = self._client.blocksize
-        self.latency_s = self.buffer / self.sample_rate
-        return self.is_running() and self._patchbay.tend(self._client, self._ports, say)
+        if not self.is_running():
+            return False
+        if self.buffer != self._client.blocksize:
+            self.buffer = self._client.blocksize
+            say(f"The buffer is now {self.buffer}.")
+        with suppress(jack_library.load().JackError):  # a port went as it was asked about
+            self.input_s, self.output_s = self._latency_s("audio_in"), self._latency_s("out_1")
+        return self._patchbay.tend(self._client, self._ports, say)
 
     def incoming(self) -> list[mido.Message]:
-        return [wire.message_of(*row) for row in self._incoming.read().tolist()]
+        return jack_events.messages_in(self._incoming)
 
     def is_running(self) -> bool:
         return not self._has_shut_down and self._client.samplerate == self.sample_rate

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from plugin_bridge import device_names
+from plugin_bridge import device_names, jack_library
 from plugin_bridge.audio.backends.base import Say
 
 
@@ -37,8 +37,6 @@ class Patchbay:
 
     def tend(self, client: Any, ports: dict[str, Any], say: Say) -> bool:
         """True if midi_out has a new listener."""
-        import jack
-
         for wish in self._wishes:
             own = ports[wish.own]
             kind = {"is_audio": own.is_audio, "is_midi": own.is_midi}
@@ -53,7 +51,7 @@ class Patchbay:
                 if wish.is_announced:
                     say(f'JACK port "{wish.other}" has gone. Waiting for it.')
             elif found and not wish.is_met:
-                with suppress(jack.JackError):  # its client is not active yet
+                with suppress(jack_library.load().JackError):  # its client is not active yet
                     if not own.is_connected_to(found[0]):
                         own.connect(found[0])
                     wish.is_met = True

@@ -70,7 +70,7 @@ class Pedalboard(Threaded):
             )
         self._stream.ignore_dropped_input = True
         self.sample_rate, self.buffer = self._stream.sample_rate, self._stream.buffer_size
-        self.latency_s = self.buffer / self.sample_rate
+        self.input_s = self.buffer / self.sample_rate
 
     def start(self, engine: Engine) -> None:
         self._stream.__enter__()

@@ -1,9 +1,13 @@
 """PortAudio through sounddevice: CoreAudio, WASAPI, ASIO and ALSA."""
 
 import os
+import sys
 import threading
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from plugin_bridge import device_names
 from plugin_bridge.audio.backends import portaudio_callback
 from plugin_bridge.audio.backends.base import (
     DEFAULT_BUFFER,
@@ -13,7 +17,7 @@ from plugin_bridge.audio.backends.base import (
     LostForGoodError,
     UnavailableError,
 )
-from plugin_bridge.audio.backends.device_choice import choose_device
+from plugin_bridge.audio.backends.device_choice import asio_for, choose_device
 from plugin_bridge.audio.backends.portaudio_callback import StreamState
 from plugin_bridge.c_stderr import silenced
 from plugin_bridge.dsp import native
@@ -22,6 +26,7 @@ from plugin_bridge.errors import BridgeError
 from plugin_bridge.preset.choices import Choices
 
 CLOSING_S = 4.0
+EXCLUSIVE = " exclusive"
 
 
 def _library() -> Any:
@@ -36,6 +41,21 @@ def _library() -> Any:
     return sounddevice
 
 
+def _numbered() -> dict[Device, int]:
+    """Each WASAPI device is offered twice: shared, and for this program alone."""
+    sd, found = _library(), dict[Device, int]()
+    for number, one in enumerate(sd.query_devices()):
+        inputs, outputs = one["max_input_channels"], one["max_output_channels"]
+        latency_ms = 1000 * one[f"default_low_{'input' if inputs else 'output'}_latency"]
+        driver = sd.query_hostapis(one["hostapi"])["name"]
+        facts = (one["name"], inputs, outputs, one["default_samplerate"], latency_ms)
+        device = Device(PortAudio.name, driver, *facts)
+        found.setdefault(device, number)
+        if "WASAPI" in driver:
+            found.setdefault(replace(device, driver=driver + EXCLUSIVE), number)
+    return found
+
+
 class PortAudio(Backend):
     name = "portaudio"
 
@@ -47,19 +67,7 @@ class PortAudio(Backend):
 
     @classmethod
     def devices(cls) -> list[Device]:
-        sd = _library()
-        return [
-            Device(
-                cls.name,
-                sd.query_hostapis(d["hostapi"])["name"],
-                d["name"],
-                d["max_input_channels"],
-                d["max_output_channels"],
-                d["default_samplerate"],
-                1000 * d[f"default_low_{'input' if d['max_input_channels'] else 'output'}_latency"],
-            )
-            for d in sd.query_devices()
-        ]
+        return list(_numbered())
 
     def _choose(self, side: str, devices: list[Device]) -> Device:
         """After the first time, only the same device will do."""
@@ -77,15 +85,25 @@ class PortAudio(Backend):
             wanted = other.name
         elif wanted is None:
             sd = _library()
-            apis = [a for a in sd.query_hostapis() if (driver or "").lower() in a["name"].lower()]
+            named = device_names.matches(driver or "", (d.driver for d in devices))
+            apis = [a for a in sd.query_hostapis() if any(a["name"] in name for name in named)]
             defaults = [a[f"default_{side}_device"] for a in apis]
             defaults = defaults if driver else [sd.default.device[side], *defaults]
             index = next((n for n in defaults if n >= 0), None)
             if index is None:
                 raise UnavailableError(f"PortAudio finds no audio {side}. Plug in an interface.")
-            wanted = devices[index].name
+            wanted = sd.query_devices(index)["name"]
         self._chosen[side] = choose_device(wanted, driver, devices, side)
         return self._chosen[side]
+
+    def _attempts(self) -> list[dict[str, Device]]:
+        """Unless a driver was named, an interface's own ASIO driver is tried first."""
+        if self._chosen or self.choices.driver or self.choices.output or not self.listens:
+            return [self._chosen]
+        devices = self.devices()
+        usual = self._choose("input", devices)
+        asio = asio_for(usual, devices, any_maker=self.choices.input is None)
+        return [{"input": device} for device in (*asio[:1], usual)]
 
     def open(self) -> None:
         if self._is_stuck:
@@ -93,25 +111,35 @@ class PortAudio(Backend):
                 f'PortAudio cannot let go of "{self.device}". '
                 "Start again; on JACK, --audio jack reconnects by itself."
             )
-        sd, choices, callback = _library(), self.choices, portaudio_callback.stream_callback()
+        was_loaded = "sounddevice" in sys.modules
+        sd, callback = _library(), portaudio_callback.stream_callback().address
         try:
             with silenced():
-                if self._chosen:  # PortAudio lists devices only as it starts
+                if was_loaded:  # PortAudio lists devices only as it starts
                     sd._terminate() if sd._initialized else None
                     sd._initialize()
-                self._open_stream(sd, callback.address)
+                *hopes, last = self._attempts()
+                for self._chosen in hopes:
+                    with suppress(sd.PortAudioError, BridgeError):  # a DAW may hold the driver
+                        self._open_stream(sd, callback)
+                if not self._stream:
+                    self._chosen = last
+                    self._open_stream(sd, callback)
         except sd.PortAudioError as error:
             raise BridgeError(
-                f'"{self.device or choices.input}" did not open ({error.args[0]}). Close any '
+                f'"{self.device or self.choices.input}" did not open ({error.args[0]}). Close any '
                 "program that holds it, or try another --rate or --buffer."
             ) from error
         self.sample_rate, self.buffer = self._stream.samplerate, self._stream.blocksize
         latency = self._stream.latency
-        reported_s = latency[0] if isinstance(latency, tuple) else latency
-        self.latency_s = max(reported_s, self.buffer / self.sample_rate)  # some drivers say 0
+        self.input_s, self.output_s = (
+            max(reported_s, self.buffer / self.sample_rate)  # some drivers say 0
+            for reported_s in (latency if isinstance(latency, tuple) else (latency, latency))
+        )
 
     def _open_stream(self, sd: Any, callback: int) -> None:
-        choices, devices = self.choices, self.devices()
+        choices, numbers = self.choices, _numbered()
+        devices = list(numbers)
         sides = ["input"] * self.listens + ["output"] * (choices.wants_output or not self.listens)
         chosen = [self._choose(side, devices) for side in sides]
         link = self._link = blank(StreamState)
@@ -130,9 +158,12 @@ class PortAudio(Backend):
             )
         if "output" in sides:
             link.outputs = min(2, chosen[-1].outputs or 1)
-        indices = [devices.index(device) for device in chosen]
+        indices = [numbers[device] for device in chosen]
         channels = [int(link.inputs if side == "input" else link.outputs) for side in sides]
-        is_duplex, is_wasapi = len(sides) == 2, "WASAPI" in chosen[0].driver
+        is_duplex, is_alone = len(sides) == 2, chosen[0].driver.endswith(EXCLUSIVE)
+        wasapi = None
+        if "WASAPI" in chosen[0].driver:
+            wasapi = sd.WasapiSettings(exclusive=is_alone, auto_convert=not is_alone)
         # The base class takes a C callback as it is; its subclasses wrap a Python one.
         self._stream = sd._StreamBase(
             "duplex" if is_duplex else sides[0],
@@ -142,7 +173,7 @@ class PortAudio(Backend):
             channels=channels if is_duplex else channels[0],
             dtype="float32",
             latency="low",
-            extra_settings=sd.WasapiSettings(auto_convert=True) if is_wasapi else None,
+            extra_settings=wasapi,
             callback=callback,
             userdata=sd._ffi.cast("void*", native.address_of(link)),
         )
@@ -173,8 +204,16 @@ class PortAudio(Backend):
         stream, self._stream = self._stream, None
         if not stream:
             return
+
+        def let_go() -> None:
+            stream.abort()
+            stream.close()
+
+        if sys.platform == "win32":  # its drivers use COM, which belongs to this thread
+            let_go()
+            return
         # Its JACK driver waits ten minutes for a server that has gone.
-        closer = threading.Thread(target=lambda: (stream.abort(), stream.close()), daemon=True)
+        closer = threading.Thread(target=let_go, daemon=True)
         with silenced():
             closer.start()
             closer.join(CLOSING_S)

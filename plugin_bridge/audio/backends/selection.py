@@ -1,5 +1,7 @@
 """Opens the back end that was asked for, or the best one that works, and says why."""
 
+import re
+
 from plugin_bridge.audio.backends.base import Backend, Device, UnavailableError
 from plugin_bridge.audio.backends.clock_backend import Clock
 from plugin_bridge.audio.backends.jack_backend import Jack
@@ -11,6 +13,11 @@ from plugin_bridge.preset.choices import Choices
 BACKENDS: dict[str, type[Backend]] = {
     kind.name: kind for kind in (Jack, PortAudio, Pedalboard, Clock)
 }
+# ALSA lists its converters as devices: by name to PortAudio, and by description to JUCE.
+CONVERTERS = re.compile(
+    r"lavrate|samplerate|speexrate|speex|upmix|vdownmix|a52"
+    r"|(Rate Converter Plugin|Plugin for channel (up|down)mix|Plugin using Speex).*"
+)
 
 
 def _candidates(choices: Choices, listens: bool) -> list[str]:
@@ -32,10 +39,10 @@ def open_backend(choices: Choices, *, listens: bool) -> tuple[Backend, str]:
             refusals.append(error)
             continue
         causes = [str(refusal).split(". ")[0] for refusal in refusals]
-        first = (
-            "as asked" if choices.audio != "auto" or choices.driver else "a JACK server is running"
+        is_asked = choices.audio != "auto" or choices.driver
+        return backend, "; ".join(causes) or (
+            "as asked" if is_asked else f"{backend.server} is running"
         )
-        return backend, "; ".join(causes) or first
     mistakes = [error for error in refusals if not isinstance(error, UnavailableError)]
     if mistakes or len(refusals) == 1:
         raise (mistakes or refusals)[0]
@@ -47,7 +54,7 @@ def all_devices() -> tuple[list[Device], list[str]]:
     devices, advice = [], []
     for kind in (Jack, PortAudio, Pedalboard):
         try:
-            found = kind.devices()
+            found = [one for one in kind.devices() if not CONVERTERS.fullmatch(one.name)]
         except UnavailableError as error:
             advice.append(str(error))
             continue

@@ -32,7 +32,9 @@ UNFINISHED = "is cut short before its index, so it cannot be played. Copy or exp
 
 
 def _open(view: FileView, kind: str | None = None) -> InputContainer:
-    options: Any = {"container_options": LOCAL_ONLY, "metadata_errors": "ignore"}
+    options: Any = {"container_options": LOCAL_ONLY}
+    if int(av.__version__.partition(".")[0]) < 19:  # later ones forgive a tag's encoding unasked
+        options["metadata_errors"] = "ignore"
     try:
         container: InputContainer = av.open(view, "r", kind, **options)
     except (av.FFmpegError, ValueError) as error:

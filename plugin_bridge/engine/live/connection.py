@@ -47,9 +47,8 @@ class Connection:
     ) -> None:
         """`owed` are releases that the last connection could not deliver."""
         self._backend, self._ports, self._say = backend, ports, say
-        engine = LiveEngine(
-            live_control.preset, backend.sample_rate, plays_file=not backend.listens
-        )
+        kind = {"plays_file": not backend.listens, "is_steady": backend.is_steady}
+        engine = LiveEngine(live_control.preset, backend.sample_rate, **kind)
         engine.send_first(owed)
         engine.announce()
         live_control.apply_switches(engine)

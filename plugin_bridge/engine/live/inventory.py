@@ -23,6 +23,7 @@ class Inventory:
     audio: list[Device]
     midi: list[MidiPort]
     advice: list[str]
+    has_virtual_ports: bool
 
 
 def take_inventory() -> Inventory:
@@ -42,5 +43,5 @@ def take_inventory() -> Inventory:
         ]
         advice += [systems.NO_VIRTUAL_PORTS] * (system.api == systems.WINDOWS)
     if system:
-        system.lister.close()
-    return Inventory(audio, midi, advice)
+        system.driver.close()
+    return Inventory(audio, midi, advice, system is not None and system.api != systems.WINDOWS)

@@ -12,12 +12,15 @@ from numpy.typing import NDArray
 
 from plugin_bridge.audio.backends import base
 from plugin_bridge.audio.backends.threaded import run_cycle
-from plugin_bridge.dsp import native, ring
+from plugin_bridge.dsp import native, ring, stopwatch
 from plugin_bridge.dsp.kernel import c_function, kernel
 from plugin_bridge.dsp.native import VOID
 from plugin_bridge.dsp.records import Samples, Struct, blank, by_name
 from plugin_bridge.dsp.ring import Reader, SampleRing
+from plugin_bridge.dsp.stopwatch import Stopwatch
 from plugin_bridge.engine import pipeline
+from plugin_bridge.engine.live import bursts
+from plugin_bridge.engine.live.bursts import Bursts
 from plugin_bridge.engine.pipeline import ANNOUNCE, BYPASS, PANIC, SUSTAIN
 from plugin_bridge.hosting.process import shared_memory
 from plugin_bridge.hosting.process.shared_memory import SharedMemory
@@ -42,12 +45,15 @@ class LiveState(Struct):
     announcements_asked: int
     panics_asked: int
     plays_file: bool
+    is_steady: bool
     playback: Annotated[SampleRing, AUDIO_FRAMES, 1]
     # Written by the audio thread:
     announcements_made: int
     panics_made: int
     played_back: int
     cycles: int
+    watch: Stopwatch
+    bursts: Bursts
     heard: Annotated[SampleRing, AUDIO_FRAMES, 1]
 
 
@@ -64,9 +70,13 @@ def _play_back(live: LiveState, samples: Samples) -> None:
 
 
 @kernel
-def _sound(rack: int, outbox: Outbox, first_message: int, left: Samples, right: Samples) -> None:
+def _sound(
+    rack: int, outbox: Outbox, first_message: int, left: Samples, right: Samples, burst: int
+) -> None:
     if rack not in (DRY, SILENT):
-        shared_memory.exchange(shared_memory.link_at(rack), outbox, first_message, left, right)
+        link = shared_memory.link_at(rack)
+        shared_memory.post(link, outbox, first_message, left)
+        shared_memory.fetch(link, left, right, burst)
         return
     for n in range(len(left)):
         right[n] = left[n] = left[n] if rack == DRY else 0
@@ -74,6 +84,7 @@ def _sound(rack: int, outbox: Outbox, first_message: int, left: Samples, right: 
 
 def _cycle(address: int, block: int, right: int, count: int) -> None:
     live, samples = _live_at(address), native.samples_at(block, count)
+    burst = bursts.usual_size(live.bursts, stopwatch.now_s(live.watch), count)
     if live.plays_file:
         _play_back(live, samples)
     asked, settings, rack = live.announcements_asked, live.settings, live.rack
@@ -90,7 +101,9 @@ def _cycle(address: int, block: int, right: int, count: int) -> None:
             samples[n] = 0
         live.heard.items[ring.slot(live.heard, live.heard.written + n), 0] = samples[n]
     ring.publish(live.heard, count)
-    _sound(rack, outbox, first_message, samples, native.samples_at(right, count))
+    burst = count if live.is_steady else burst
+    _sound(rack, outbox, first_message, samples, native.samples_at(right, count), burst)
+    live.bursts.rested_from_s = stopwatch.now_s(live.watch)
     live.cycles += 1
 
 
@@ -115,8 +128,17 @@ def compiled() -> Any:
 
 
 class LiveEngine:
-    def __init__(self, preset: Preset, sample_rate: float, *, plays_file: bool = False) -> None:
+    def __init__(
+        self,
+        preset: Preset,
+        sample_rate: float,
+        *,
+        plays_file: bool = False,
+        is_steady: bool = False,
+    ) -> None:
         self.sample_rate, self._live = sample_rate, blank(LiveState)
+        self._live.bursts.sample_rate, self._live.is_steady = sample_rate, is_steady
+        stopwatch.configure(self._live.watch)
         self._address, self._state = native.address_of(self._live), pipeline.make_state(sample_rate)
         self._live.convert = pipeline.compiled().address
         self._live.state, self._live.plays_file = native.address_of(self._state), plays_file

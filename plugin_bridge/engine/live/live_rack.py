@@ -46,6 +46,14 @@ class LiveRack:
     def late_blocks(self) -> int:
         return self._late_before + (int(self._playing.link.late_blocks) if self._playing else 0)
 
+    @property
+    def latency_s(self) -> tuple[float, float]:
+        """Of the trip to its process, and of its plugins."""
+        if not self._playing:
+            return 0.0, 0.0
+        link, rate = self._playing.link, self._engine.sample_rate
+        return int(link.delay) / rate, int(link.latency) / rate
+
     def _start(self, plan: WiredRack, left_out: Collection[int] = ()) -> None:
         if self._coming:
             self._coming.close(politely=False)
@@ -68,7 +76,7 @@ class LiveRack:
             self._replace_playing(None, passes_dry=True)
         elif (
             current
-            and current.link.block == self._asked[1]
+            and self._asked[1] % current.link.block == 0
             and _needs_no_reload(current.plan, plan)
         ):
             current.update(plan)
@@ -102,10 +110,7 @@ class LiveRack:
             self._replace_playing(ready)
             self._engine.announce()
             self._spare = self._spare or warm_child()
-            latency_ms = 1000 * (ready.link.latency + ready.link.block) / self._engine.sample_rate
-            self._say(
-                f"Rack: {', '.join(ready.names or ['empty'])}; {latency_ms:.1f} ms more latency."
-            )
+            self._say(f"Rack: {', '.join(ready.names or ['empty'])}; ready.")
 
     def tend(self, wanted: WiredRack, block: int) -> None:
         if (wanted, block) != self._asked:

@@ -1,6 +1,7 @@
 """What a player wants to see, worked out away from the audio thread."""
 
 import math
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,17 @@ from plugin_bridge.tracking.clock import A4_HZ, A4_NOTE, hertz_of
 
 CLIP_SHOWN_S = 1.5
 SILENCE_DB = -99.0
+DEAD_S = 2.0
 ATTACK_S = 0.08  # left out of the tuner's window, since a pluck starts sharp
+
+
+def dead_input_advice() -> str:
+    fix = {
+        "darwin": "Allow your terminal in System Settings > Privacy & Security > Microphone, "
+        "and open it again",
+        "win32": "Allow desktop apps in Settings > Privacy > Microphone, and unmute the input",
+    }.get(sys.platform, "Unmute the input, or choose another with --input and --channel")
+    return f"The input is exact zeros, with not even hiss. {fix}."
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,7 @@ class Reading:
     messages: list[wire.Stamped]  # since the last reading
     under_range: int | None  # a note under the tuning, and under any reported before
     cents_off: float | None  # of the whole instrument, when that is news
+    has_gone_dead: bool  # just now, with nothing but zeros since the start
 
 
 class Meter:
@@ -60,7 +72,7 @@ class Meter:
         self._chord = ""
         self.sounding = Sounding()
         self._range_settings: object = None
-        self._told_cents = 0.0
+        self._told_cents, self._may_be_dead = 0.0, True
 
     def _under_range(self, samples: Samples, preset: Preset) -> int | None:
         settings = (preset.instrument, preset.input, preset.effective_gate_db)
@@ -112,6 +124,8 @@ class Meter:
         peak = float(np.abs(samples).max(initial=0))
         if peak >= CLIPPING:
             self._clipped_at = now_s
+        has_gone_dead = self._may_be_dead and not peak and now_s > DEAD_S
+        self._may_be_dead &= not (peak or has_gone_dead)
         pitch = None if note is None else self._pitch(note, held_s, preset.instrument.a4_hz)
         return Reading(
             level_db=max(SILENCE_DB, 20 * math.log10(peak + 1e-9)),
@@ -130,4 +144,5 @@ class Meter:
             messages=messages,
             under_range=self._under_range(samples, preset),
             cents_off=self._cents_off(),
+            has_gone_dead=has_gone_dead,
         )

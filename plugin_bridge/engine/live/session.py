@@ -18,11 +18,13 @@ from plugin_bridge.audio.files.reading import open_recording
 from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.live import live_engine
 from plugin_bridge.engine.live.connection import Connection, Extras
+from plugin_bridge.engine.live.latency import Latency, latency_of
 from plugin_bridge.engine.live.live_control import LiveControl
-from plugin_bridge.engine.live.meter import Reading
+from plugin_bridge.engine.live.meter import Reading, dead_input_advice
 from plugin_bridge.engine.tuning_fit import out_of_tune_advice, under_range_advice
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.scanning.catalogue import resolve_rack
+from plugin_bridge.midi import pump
 from plugin_bridge.midi.ports import Ports
 from plugin_bridge.midi.systems import VIRTUAL
 from plugin_bridge.preset.choices import Choices
@@ -41,7 +43,7 @@ class Status:
     reading: Reading
     preset: str
     is_bypassed: bool
-    buffer_ms: float
+    latency: Latency
     load: float
     dropped_blocks: int
     is_poly: bool
@@ -134,10 +136,7 @@ class Session(Performance):
         backend, choices, recording = self.backend, self._choices, self._extras.recording
         source = recording.path if recording else backend.device
         self._say(f"Audio: {backend.name} ({reason}).")
-        self._say(
-            f"Input: {source}, {backend.sample_rate:g} Hz, buffer {backend.buffer}, "
-            f"latency {1000 * backend.latency_s:.1f} ms."
-        )
+        self._say(f"Input: {source}, {backend.sample_rate:g} Hz, buffer {backend.buffer}.")
         got = {"rate": backend.sample_rate, "buffer": backend.buffer}
         for key, value in got.items():
             if getattr(choices, key) not in (None, value):
@@ -202,6 +201,17 @@ class Session(Performance):
                 self._say(f"Audio is back, at {self.backend.sample_rate:g} Hz.")
                 return
 
+    def _latency(self, connection: Connection, reading: Reading) -> Latency:
+        backend, is_heard = self.backend, self._choices.wants_output and self.backend.output_s
+        return latency_of(
+            input_s=backend.input_s,
+            note_s=reading.last.wait_ms / 1000 if reading.last else 0.0,
+            port_s=pump.POLL_S * self._ports.has_outputs,
+            rack_s=connection.rack.latency_s,
+            output_s=backend.output_s if is_heard else None,
+            sound_waits=bool(self.live_control.rack.instruments),
+        )
+
     def _serve(self, connection: Connection, checks: bool) -> Status:
         backend, live_control, engine = self.backend, self.live_control, connection.engine
         for _ in range(TICKS_TO_A_READING):
@@ -220,23 +230,30 @@ class Session(Performance):
         reading = connection.meter.read(live_control.preset)
         if reading.under_range is not None:
             self._say(under_range_advice(live_control.preset, reading.under_range))
+        if reading.has_gone_dead and backend.listens and sys.platform == "darwin":
+            self._say(dead_input_advice())
         if reading.cents_off is not None:
             self._say(out_of_tune_advice(live_control.preset, reading.cents_off))
         return Status(
             reading,
             live_control.preset_name,
             live_control.is_bypassed,
-            1000 * backend.latency_s,
+            self._latency(connection, reading),
             max(backend.load(), connection.rack.load),
             backend.dropped_blocks() + connection.rack.late_blocks,
             live_control.preset.is_poly,
         )
 
-    def play(self) -> Iterator[Status]:
-        """About 15 times a second, until `stop` is called or the file is over."""
+    def play(self, *, waits: bool = True) -> Iterator[Status]:
+        """About 15 times a second, until `stop` is called or the file is over.
+
+        Unless it `waits`, a device that stops is an error.
+        """
         readings = 0
         while self.connection and not self._should_stop:
             if not self.connection.is_alive():
+                if not waits:
+                    raise BridgeError(f'"{self.backend.device}" has stopped. Plug it in again.')
                 self._reconnect(self.connection)
                 continue
             is_over = self.connection.playback is not None and self.connection.playback.is_over

@@ -3,6 +3,7 @@
 import os
 import platform
 import sys
+import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -38,11 +39,14 @@ def user_folder(kind: str) -> Path:
     return _standard_folders(kind)[0]
 
 
-def folders() -> list[Path]:
-    """CLAP_PATH and VST3_PATH come first."""
+def named_folders() -> list[Path]:
+    """By CLAP_PATH and VST3_PATH."""
     named = [os.environ.get(f"{kind.upper()}_PATH", "").split(os.pathsep) for kind in FORMATS]
-    chosen = [Path(folder).absolute() for own in named for folder in own if folder]
-    return chosen + [folder for kind in FORMATS for folder in _standard_folders(kind)]
+    return [Path(folder).absolute() for own in named for folder in own if folder]
+
+
+def folders() -> list[Path]:
+    return named_folders() + [folder for kind in FORMATS for folder in _standard_folders(kind)]
 
 
 def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
@@ -71,6 +75,15 @@ def files_of(bundle: Path) -> list[Path]:
         for p in sorted(bundle.glob("Contents/*/*"))
         if p.is_file() and p.parent.name != "Resources"
     ]
+
+
+def loadable(bundle: Path) -> Path:
+    """On Windows, pedalboard takes a VST3's inner file and not its folder."""
+    if sys.platform != "win32" or not bundle.is_dir():
+        return bundle
+    machine = "arm64" if "arm" in sysconfig.get_platform() else "x86_64"
+    inner = [file for file in files_of(bundle) if format_of(file)]
+    return min(inner, key=lambda file: not file.parent.name.startswith(machine), default=bundle)
 
 
 def _built_for(file: Path) -> str | None:

@@ -26,6 +26,7 @@ def makers(path: Path) -> dict[tuple[str, str], Callable[[], Plugin]]:
     if bundles.format_of(path) == "vst3":
         from plugin_bridge.hosting.formats import vst3
 
+        path = bundles.loadable(path)
         return {(name, name): partial(vst3.Vst3, path, name) for name in vst3.names_in(path)}
     from plugin_bridge.hosting.formats.clap.instance import Clap
     from plugin_bridge.hosting.formats.clap.library import open_library

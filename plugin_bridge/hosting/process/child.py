@@ -15,6 +15,7 @@ import platformdirs
 Message = dict[str, Any]
 START_LIMIT_S = 300.0  # no plugin runs yet, but the first start compiles
 LARGEST_LOG_BYTES = 5_000_000
+_WINDOWS_CRASHES = range(0x8000_0000, 1 << 32)
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[1:]; "
     "from plugin_bridge.hosting.process.worker import main; main()"
@@ -44,6 +45,7 @@ class Child:
             stdout=subprocess.PIPE,
             stderr=log or subprocess.DEVNULL,
             start_new_session=True,  # Ctrl-C is the parent's to handle
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
         if log:
             log.close()
@@ -75,6 +77,8 @@ class Child:
         code = self._process.poll()
         if code is None:
             return None
+        if code in _WINDOWS_CRASHES:
+            return f"crashed (code {code:#x})"
         is_signal = -code in list(signal.Signals)
         return (
             f"crashed ({signal.Signals(-code).name})" if is_signal else f"quit (exit code {code})"

@@ -1,7 +1,6 @@
 """A child's main job: run the rack on what the engine posts, on a thread of its own."""
 
 import gc
-import os
 import queue
 import sys
 import threading
@@ -11,7 +10,6 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +18,8 @@ from plugin_bridge.dsp import native
 from plugin_bridge.dsp.records import blank, by_name
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.hosting.process import shared_memory
+from plugin_bridge.hosting.process import event_loop, shared_memory
+from plugin_bridge.hosting.process.priority import raise_priority
 from plugin_bridge.hosting.process.shared_memory import SharedMemory
 from plugin_bridge.hosting.process.worker import Parent
 from plugin_bridge.hosting.rack import rack as racks
@@ -32,7 +31,6 @@ SERVE_S = 0.01
 PRIMING_BLOCKS = 4  # some plugins know their latency only once they have run
 MOST_BLOCKS_BEHIND = 8
 LOAD_MEMORY = 0.01
-PRIORITY = 5  # under any JACK server's
 
 
 def warm(_parent: Parent) -> None:
@@ -77,9 +75,8 @@ class _AudioThread(threading.Thread):
             self._report_load(load)
 
     def run(self) -> None:
-        if self._is_live and sys.platform == "linux":
-            with suppress(PermissionError):
-                os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(PRIORITY))
+        if self._is_live:
+            raise_priority(self._block_s)
         try:
             for _ in range(PRIMING_BLOCKS):
                 self._rack.process(self._dry, (), self._mark)
@@ -122,9 +119,9 @@ def _update(rack: Rack, plan: dict[str, Any], link: SharedMemory, parent: Parent
 
 
 def run_rack(
-    parent: Parent, path: str, plan: Any, sample_rate: float, left_out: list[int], is_live: bool
+    parent: Parent, name: str, plan: Any, sample_rate: float, left_out: list[int], is_live: bool
 ) -> None:
-    link = shared_memory.mapped(Path(path))
+    link = shared_memory.mapped(name)
 
     def mark(number: int) -> None:
         link.on_main_thread = number
@@ -138,6 +135,7 @@ def run_rack(
     audio.start()
     while audio.is_alive():
         is_primed = audio.is_primed
+        event_loop.run_pending()
         _serve_main_thread(rack, link, parent, warned)
         if is_primed and not is_ready:
             parent.tell(ready=[stage.plugin.name for stage in rack.stages.values()])

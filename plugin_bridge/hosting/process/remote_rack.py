@@ -1,11 +1,7 @@
 """A rack in a child process, watched so that a crash or a hang can be laid at a plugin's door."""
 
-import os
-import tempfile
 import time
 from collections.abc import Callable, Collection
-from contextlib import suppress
-from pathlib import Path
 
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.process import shared_memory
@@ -44,20 +40,15 @@ class RemoteRack:
     ) -> None:
         """`plan` has been through catalogue.resolve_rack."""
         self._child, self.plan, self.left_out = child, plan, set(left_out)
-        in_memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
-        descriptor, name = tempfile.mkstemp(prefix="plugin-bridge-", dir=in_memory)
-        os.close(descriptor)
-        self._path, self.link = Path(name), shared_memory.mapped(Path(name))
-        self.link.block, self.link.on_audio_thread, self.link.on_main_thread = (
-            block,
-            NOBODY,
-            NOBODY,
-        )
+        self._name = name = shared_memory.new_name()
+        self.link = shared_memory.mapped(name)
+        self.link.block = self.link.delay = block
+        self.link.on_audio_thread = self.link.on_main_thread = NOBODY
         self._hang_s = LIVE_HANG_S if is_live else FILE_HANG_S
         self.names: list[str] | None = None  # None until it is ready
         self._limit_s, self._moved_at, self._made = START_LIMIT_S, time.monotonic(), 0
         details = {"plan": plan.model_dump(), "sample_rate": sample_rate, "is_live": is_live}
-        child.send(job="run_rack", path=name, left_out=sorted(left_out), **details)
+        child.send(job="run_rack", name=name, left_out=sorted(left_out), **details)
 
     def _failure(self, cause: str) -> PluginError:
         """With no plugin's call under way, a thread of one did it: blame the last that could."""
@@ -75,8 +66,7 @@ class RemoteRack:
             say(message["say"])
         elif "loading" in message:
             self._limit_s = self.plan.load_limit_s
-            with suppress(OSError):  # both have it mapped; Windows lets it go only at the end
-                self._path.unlink()
+            shared_memory.forget(self._name)  # both have it mapped by now
         elif "ready" in message:
             self.names = message["ready"]
 
@@ -103,5 +93,4 @@ class RemoteRack:
 
     def close(self, *, politely: bool = True) -> None:
         self._child.close(FAREWELL_S if politely else 0)
-        with suppress(OSError):
-            self._path.unlink()
+        shared_memory.forget(self._name)

@@ -1,6 +1,10 @@
 """The memory that the engine shares with the rack's process. Neither ever waits for the other."""
 
 import mmap
+import os
+import secrets
+import sys
+import tempfile
 from pathlib import Path
 from typing import Annotated
 
@@ -20,6 +24,8 @@ class SharedMemory(Struct):
     midi: Annotated[IntRing, 1 << 14, 4]  # the frame of `dry`, and three bytes
     block: int
     late_blocks: int
+    delay: int  # in frames, from `dry` to the output
+    is_ragged: bool
     # Written by the rack:
     wet: Annotated[SampleRing, FRAMES, 2]
     on_audio_thread: int  # the number of the slot whose code is running
@@ -32,10 +38,27 @@ class SharedMemory(Struct):
 link_at = native.record_at(SharedMemory)
 
 
-def mapped(path: Path) -> SharedMemory:
-    with path.open("r+b") as file:
-        size = file.truncate(dtype_of(SharedMemory).itemsize)
-        return over(mmap.mmap(file.fileno(), size), SharedMemory)
+def mapped(name: str) -> SharedMemory:
+    size = dtype_of(SharedMemory).itemsize
+    if sys.platform == "win32":  # with no file, since one that is mapped cannot be deleted
+        return over(mmap.mmap(-1, size, name), SharedMemory)
+    with Path(name).open("r+b") as file:
+        return over(mmap.mmap(file.fileno(), file.truncate(size)), SharedMemory)
+
+
+def new_name() -> str:
+    if sys.platform == "win32":
+        return f"plugin-bridge-{secrets.token_hex(16)}"
+    in_memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
+    descriptor, name = tempfile.mkstemp(prefix="plugin-bridge-", dir=in_memory)
+    os.close(descriptor)
+    return name
+
+
+def forget(name: str) -> None:
+    """Those who have mapped it keep it."""
+    if sys.platform != "win32":
+        Path(name).unlink(missing_ok=True)
 
 
 @kernel
@@ -53,28 +76,42 @@ def post_audio(link: SharedMemory, samples: Samples) -> None:
 
 
 @kernel
-def exchange(
-    link: SharedMemory, outbox: Outbox, first_message: int, left: Samples, right: Samples
-) -> None:
-    """Audio thread. Posts `left` and its messages, and takes what the rack made a block ago."""
+def post(link: SharedMemory, outbox: Outbox, first_message: int, samples: Samples) -> None:
+    """Audio thread. A callback's audio, and the messages that it has made."""
     start, sent = link.dry.written, outbox.messages
     for number in range(first_message, sent.written):
         row = sent.items[ring.slot(sent, number)]
-        frame = start + max(0, row[wire.SENT] - (outbox.now - len(left)))
+        frame = start + max(0, row[wire.SENT] - (outbox.now - len(samples)))
         post_message(link, frame, row[wire.STATUS], row[wire.FIRST], row[wire.SECOND])
-    post_audio(link, left)
-    first, made = start - max(link.block, len(left)), ring.published(link.wet)
-    link.late_blocks += made < first + len(left)
-    for n in range(len(left)):
-        is_made, slot = 0 <= first + n < made, ring.slot(link.wet, first + n)
-        right[n] = link.wet.items[slot, 1] if is_made else 0
-        left[n] = link.wet.items[slot, 0] if is_made else 0
+    post_audio(link, samples)
+
+
+@kernel
+def _made(link: SharedMemory, frame: int, side: int, stop: int) -> float:
+    return link.wet.items[ring.slot(link.wet, frame), side] if 0 <= frame < stop else 0.0
+
+
+@kernel
+def fetch(link: SharedMemory, left: Samples, right: Samples, burst: int) -> None:
+    """Audio thread, after `post`. What the rack made of the burst before this one."""
+    count, made, before = len(left), ring.published(link.wet), link.delay
+    start = link.dry.written - count
+    is_ragged = count % link.block != 0  # a part of a block must wait for the rest
+    link.is_ragged = is_ragged or (link.is_ragged and start % link.block != 0)
+    link.delay = burst + (link.block - 1) * link.is_ragged
+    link.late_blocks += made < start + count - link.delay
+    for n in range(count):
+        for side, out in enumerate((left, right)):
+            out[n] = _made(link, start + n - link.delay, side, made)
+            if link.delay != before and 0 <= start + n - before < made:  # fade between the two
+                out[n] += (_made(link, start + n - before, side, made) - out[n]) * (1 - n / count)
 
 
 @kernel
 def take_block(address: int, dry: Samples, most_behind: int) -> int:
     """The rack's side. The first frame of the next block, now in `dry`, or -1 if none is due."""
     link, block = link_at(address), dry.shape[1]
+    most_behind += link.delay
     while ring.published(link.dry) - link.wet.written > most_behind:  # catch up in silence
         for n in range(block):
             slot = ring.slot(link.wet, link.wet.written + n)

@@ -61,9 +61,13 @@ function build(state) {
   const ports = (isOutput) =>
     devices.midi.filter((port) => port.is_output === isOutput).map(({ name }) => name);
   const outputs = devices.audio.filter(
-    ({ backend, outputs: count }) => count !== 0 && ["auto", backend].includes(choices.audio),
+    ({ backend, driver, outputs: count }) =>
+      count !== 0 &&
+      ["auto", backend].includes(choices.audio) &&
+      [null, driver].includes(choices.driver),
   );
   const channels = Array.from({ length: MOST_CHANNELS }, (_, n) => [n + 1, `${n + 1}`]);
+  const virtual = devices.has_virtual_ports ? ["virtual"] : [];
   const pedals = portChecks("midi_in", ports(false), choices);
   rebuild(byId("devices"), [
     group(
@@ -95,8 +99,8 @@ function build(state) {
     ),
     group(
       "Send MIDI to",
-      portChecks("midi_out", ["virtual", ...ports(true)], choices),
-      hint("With none ticked, a DAW finds the port plugin-bridge."),
+      portChecks("midi_out", [...virtual, ...ports(true)], choices),
+      virtual.length > 0 && hint("With none ticked, a DAW finds the port plugin-bridge."),
     ),
     group("Take pedals from", pedals.length ? pedals : hint("No MIDI input was found.")),
     group(

@@ -34,8 +34,18 @@ let frame = QUIET,
 
 function writeHealth() {
   const isRunning = frame !== QUIET,
-    wait = frame.wait ? ` + ${frame.wait.toFixed(0)}` : "";
-  setText(byId("latency"), isRunning ? `${frame.buffer.toFixed(1)}${wait} ms` : "–");
+    spelled = [];
+  for (const [end, name] of [
+    ["midi", "MIDI"],
+    ["sound", "sound"],
+  ]) {
+    const parts = Object.entries(frame.latency?.[end] ?? {}),
+      total = parts.reduce((sum, [, ms]) => sum + ms, 0);
+    setText(byId(`to-${end}`), parts.length ? `${total.toFixed(0)} ms` : "–");
+    const terms = parts.map(([part, ms]) => `${part} ${ms.toFixed(1)}`).join(" + ");
+    if (terms) spelled.push(`To ${name}: ${terms} ms.`);
+  }
+  setText(byId("latency"), spelled.join(" "));
   setText(byId("load"), isRunning ? `${Math.round(100 * frame.load)}%` : "–");
   setText(byId("dropped"), isRunning ? `${frame.dropped}` : "–");
   byId("load").classList.toggle("warn", frame.load > 0.8);

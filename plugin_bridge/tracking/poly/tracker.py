@@ -273,4 +273,4 @@ def track_hop(
 @once
 def compiled() -> Any:
     """`track_hop(tracker, settings, mono tracker, its settings, events)`, for `call`."""
-    return c_function(track_hop, VOID(*SIGNATURE))
+    return c_function(track_hop, VOID(*SIGNATURE), kernels=45)

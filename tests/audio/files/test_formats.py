@@ -223,3 +223,12 @@ def test_any_damage_gives_whole_blocks_or_a_clear_error(tmp_path, name, place, j
         assert name in str(error)
     else:
         assert set(shapes[:-1]) <= {(recording.channels, size)}
+
+
+def test_a_title_that_is_not_utf_8_does_no_harm(cli):
+    take = Path("a.flac")
+    with soundfile.SoundFile(take, "w", RATE, 1) as file:
+        file.title = "Cafe song"
+        file.write(line([45]))
+    take.write_bytes(take.read_bytes().replace(b"Cafe song", b"Caf\xe9 song"))
+    assert "1 note" in cli("transcribe", take).out

@@ -88,3 +88,10 @@ def test_edits_move_a_parameter_in_place_and_swap_plugins_without_a_gap(stage, p
     hears(0.5)
     set_rack("mono", "offset = 0.125")
     hears(0.125)
+
+
+def test_the_latency_shown_is_the_whole_path_in_its_parts(stage, probe):
+    s = stage(*MONITORED, "--plugin", probe("late"))
+    s.player.play(line([40]))
+    s.live.says("to sound 101.3 ms (input 5.3 + rack 5.3 + plugins 85.3 + output 5.3)")
+    s.live.says("ms (input 5.3 + note ")
