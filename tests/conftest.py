@@ -6,10 +6,11 @@ import pytest
 from plugin_bridge.hosting.scanning import catalogue
 from plugin_bridge.strings.performance import Stroke, perform
 from tests.support import needs
+from tests.support.desktop import screen
 from tests.support.installing import Installation
 from tests.support.jack_rig import JackServer
 from tests.support.panel import CHROMIUM_FLAGS
-from tests.support.plugins import CLAP_HEADERS, compile_probe
+from tests.support.plugins import CLAP_HEADERS, compile_dpf_probe, compile_probe
 from tests.support.running import in_process
 from tests.support.sounds import RATE
 
@@ -35,6 +36,12 @@ def jackd(_private_machine):
 
 
 @pytest.fixture
+def desktop(monkeypatch):
+    with screen(monkeypatch):
+        yield
+
+
+@pytest.fixture
 def cli(capsys, tmp_path, monkeypatch):
     """Runs a command in an empty folder."""
     monkeypatch.chdir(tmp_path)
@@ -51,6 +58,12 @@ def long_note():
 def probe(tmp_path_factory):
     """`probe("late")` is the path of that plugin alone, and `probe()` of a file with several."""
     return partial(compile_probe, tmp_path_factory.mktemp("probes"))
+
+
+@pytest.fixture(scope="session")
+def dpf_probe(tmp_path_factory):
+    """`dpf_probe("vst3", inputs)`. With no inputs it is an instrument."""
+    return partial(compile_dpf_probe, tmp_path_factory.mktemp("dpf"))
 
 
 @pytest.fixture(scope="session")

@@ -89,7 +89,7 @@ def live(
             chosen, draft, say, port=panel_port or 0, record_in=record, loops=loop, on_ready=shows
         )
     else:
-        session = Session(chosen, draft.load, say, record_in=record, loops=loop)
+        session = Session(chosen, draft.load, say, draft=draft, record_in=record, loops=loop)
     earlier = takes_in(record) if record else set()
     with screen.showing(session) as display:
         if save:

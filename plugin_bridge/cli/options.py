@@ -86,6 +86,14 @@ def listening_loader(changes: dict[str, object]) -> Callable[[str], "Preset"]:
     """For commands that make no sound, and so must load no plugin."""
     from plugin_bridge.preset.loading import load_preset
 
-    unused = ("rack.effects", "rack.instruments", "modulation", "zones", "actions", "cues")
+    unused = (
+        "rack.effects",
+        "rack.instruments",
+        "modulation",
+        "zones",
+        "actions",
+        "cues",
+        "pedals",
+    )
     quiet = dict.fromkeys(unused, ()) | {"tracking.mode": "mono"}
     return lambda name: load_preset(name, changes | quiet)

@@ -86,6 +86,8 @@ def show(
     print_table(
         heading, [[parameter[key] for key in heading] for parameter in report["parameters"]]
     )
+    if report["programs"]:
+        say(f"Programs: {', '.join(report['programs'])}")
 
 
 @app.command()
@@ -100,7 +102,7 @@ def edit(
     plugin_id: Id = None,
     limit: Limit = 15,
 ) -> None:
-    """Open a VST3's own window, and save what was set when it closes."""
+    """Open a plugin's own window, and save what was set when it closes."""
     from plugin_bridge.hosting.scanning import editing
 
     editing.check_for_desktop()

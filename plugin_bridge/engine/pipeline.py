@@ -27,7 +27,7 @@ from plugin_bridge.tracking.poly.tracker import PolySettings, PolyTracker
 from plugin_bridge.tracking.tuning import Tuning
 
 # Each is a bit of the `requests` that a call may carry. They are met before its samples.
-RELEASE, ANNOUNCE, BYPASS, SUSTAIN, PANIC = 1, 2, 4, 8, 16
+RELEASE, ANNOUNCE, BYPASS, SUSTAIN, PANIC, FREEZE = 1, 2, 4, 8, 16, 32
 
 
 class PipelineSettings(Struct):
@@ -158,6 +158,7 @@ def _meet_requests(
         encoder.release_all(out, routing)
     else:
         encoder.sustain(out, routing, bool(requests & SUSTAIN))
+        encoder.freeze(out, bool(requests & FREEZE))
     if requests & PANIC:
         encoder.silence_every_channel(out)
     if requests & ANNOUNCE:
@@ -199,7 +200,7 @@ def convert(
 ) -> None:
     state, settings = state_at(state_address), settings_at(settings_address)
     if requests != state.requests_in_force:
-        state.requests_in_force = requests & (BYPASS | SUSTAIN)
+        state.requests_in_force = requests & (BYPASS | SUSTAIN | FREEZE)
         _meet_requests(state, settings.routing, settings.modulation, requests)
     conditioner = state.tracker.listener.conditioner
     for sample in native.samples_at(samples, count):

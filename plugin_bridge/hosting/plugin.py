@@ -1,7 +1,8 @@
 """The one interface behind which built-in, VST3 and CLAP plugins stand."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,6 +18,18 @@ Midi = Sequence[tuple[int, int, int, int]]  # frame offset, status, first and se
 ENDLESS = 2**31 - 1
 
 
+@dataclass
+class Playing:
+    """What a rack's plugins may know besides their audio and MIDI, as each block begins."""
+
+    bpm: float = 120.0
+    beats: float = 0.0
+    seconds: float = 0.0
+    pluck: float = 0.5  # from 0 near the bridge to 1 near the neck
+    gate: float = 0.001  # the input's peaks: at the least that counts, and in hard playing
+    hard: float = 0.5
+
+
 class Plugin(ABC):
     """Methods belong to the main thread unless they say otherwise."""
 
@@ -28,6 +41,10 @@ class Plugin(ABC):
     latency = 0  # in samples
     tail: int | None = None  # in samples; None where the plugin does not tell
     parameters: dict[str, Parameter]
+    playing = Playing()  # a rack gives it its own
+    hears_string = False  # as its side chain
+    has_window = False
+    program: int | None = None  # the one in force, if that is known
 
     def _list(self, parameters: Iterable[Parameter]) -> None:
         self.parameters = {}
@@ -72,6 +89,16 @@ class Plugin(ABC):
 
     def load_own_file(self, path: Path) -> None:
         raise BridgeError(f"{path} is no state of it. Make one with `plugins edit`.")
+
+    def programs(self) -> list[str]:
+        return []
+
+    def choose_program(self, number: int) -> None:
+        raise BridgeError("it has no such program. Load the page again.")
+
+    def show_window(self, goes_on: Callable[[], bool]) -> None:
+        """Returns once it is closed, or `goes_on`, asked every few milliseconds, says so."""
+        raise BridgeError("it has no window. Use its parameters.")
 
     @property
     def needs_main_thread(self) -> bool:

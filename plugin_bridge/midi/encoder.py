@@ -30,6 +30,9 @@ class Encoder(Struct):
     sustains: Annotated[Flags, CHANNELS]
     bent_at: Annotated[Ints, CHANNELS]
     pressed_at: Annotated[Ints, CHANNELS]
+    frozen: Annotated[Flags, CHANNELS, NOTES]  # keys whose note-offs are held back
+    frozen_channels: int  # a mask
+    is_frozen: bool
     last_strike: int
     last_member: int
 
@@ -52,8 +55,9 @@ def _set_pressure(encoder: Encoder, channel: int, pressure: int) -> None:
 def _end(encoder: Encoder, note: int) -> None:
     if encoder.is_on[note]:
         encoder.is_on[note] = False
-        status = wire.NOTE_OFF | encoder.channels[note]
-        send(encoder.outbox, status, encoder.keys[note], RELEASE_VELOCITY)
+        channel, key = encoder.channels[note], encoder.keys[note]
+        if not encoder.frozen[channel, key]:
+            send(encoder.outbox, wire.NOTE_OFF | channel, key, RELEASE_VELOCITY)
 
 
 @kernel
@@ -68,7 +72,7 @@ def _sharers(encoder: Encoder, routing: Routing) -> int:
 @kernel
 def _next_member(encoder: Encoder, members: int) -> int:
     """In turn, so that a release tail keeps its own bend, and past those that hold a note."""
-    busy = 0
+    busy = encoder.frozen_channels
     for note in range(NOTES):
         busy |= encoder.is_on[note] << encoder.channels[note]
     for step in range(members):
@@ -83,6 +87,8 @@ def _make_way(encoder: Encoder, note: int, channel: int, key: int) -> None:
     for other in range(NOTES):  # splits and actions can lead two notes to one key
         if other == note or (encoder.keys[other] == key and encoder.channels[other] == channel):
             _end(encoder, other)
+    if encoder.frozen[channel, key]:  # it is struck again, and stays frozen
+        send(encoder.outbox, wire.NOTE_OFF | channel, key, RELEASE_VELOCITY)
     encoder.is_on[note], encoder.keys[note], encoder.channels[note] = True, key, channel
 
 
@@ -95,6 +101,8 @@ def _start(encoder: Encoder, routing: Routing, note: int, level_db: float) -> No
         channel = encoder.last_member = _next_member(encoder, routing.mpe_channels)
     _make_way(encoder, note, channel, key)
     _set_bend(encoder, channel, 0)
+    if routing.mpe_channels:  # or it would start with the pressure of its channel's last note
+        _set_pressure(encoder, channel, 0)
     send(encoder.outbox, wire.NOTE_ON | channel, key, velocity_of(routing, level_db))
 
 
@@ -147,7 +155,7 @@ def encode(encoder: Encoder, events: Events, routing: Routing, samples_per_hop: 
             _start(encoder, routing, note, value)
         elif kind == END:
             _end(encoder, note)
-        elif not encoder.is_on[note]:
+        elif not encoder.is_on[note] or encoder.frozen[channel, encoder.keys[note]]:
             continue
         elif kind == PITCH and encoder.announced.bend_ranges[channel]:
             _bend(encoder, routing, note, value)
@@ -168,10 +176,31 @@ def sustain(encoder: Encoder, routing: Routing, is_down: bool) -> None:
 
 
 @kernel
+def freeze(encoder: Encoder, is_wanted: bool) -> None:
+    """Holds the notes that sound now. Few synths obey sostenuto, so their note-offs wait too."""
+    if is_wanted == encoder.is_frozen:
+        return
+    for note in range(STRIKES, NOTES):  # on thawing, one that is still played goes on
+        if encoder.is_on[note]:
+            encoder.frozen[encoder.channels[note], encoder.keys[note]] = is_wanted
+            encoder.frozen_channels |= int(is_wanted) << encoder.channels[note]
+    for channel in range(CHANNELS):
+        if encoder.frozen_channels >> channel & 1:
+            send(encoder.outbox, wire.CONTROL | channel, wire.SOSTENUTO, 127 * is_wanted)
+        for key in range(0 if is_wanted else NOTES):
+            if encoder.frozen[channel, key]:
+                encoder.frozen[channel, key] = False
+                send(encoder.outbox, wire.NOTE_OFF | channel, key, RELEASE_VELOCITY)
+    encoder.is_frozen = is_wanted
+    encoder.frozen_channels *= is_wanted
+
+
+@kernel
 def release_all(encoder: Encoder, routing: Routing) -> None:
     """Leave the synth silent, unbent and unsustained."""
     for note in range(NOTES):
         _end(encoder, note)
+    freeze(encoder, False)
     sustain(encoder, routing, False)
     for channel in range(CHANNELS):
         _set_bend(encoder, channel, 0)

@@ -7,14 +7,17 @@ import numpy as np
 from plugin_bridge.dsp.kernel import setting
 from plugin_bridge.dsp.records import Flags, Ints, Struct
 from plugin_bridge.midi.wire import CHANNELS, NOTES
+from plugin_bridge.music.keys import key_of
 from plugin_bridge.preset.schema import Preset
 
 UNSENT = -1
+OUT_OF_RANGE = 1000
 
 
 class Routing(Struct):
     split_keys: Annotated[Ints, NOTES]  # before `midi.transpose`
     keys: Annotated[Ints, NOTES]  # UNSENT where transposition leaves MIDI's range
+    scale_shifts: Annotated[Ints, 12]  # for each pitch class
     channels: Annotated[Ints, NOTES]
     uses_channel: Annotated[Flags, CHANNELS]
     mpe_channels: int  # 0 without MPE
@@ -38,6 +41,7 @@ SLACK = 0.85  # events come a hop or two apart, and one that is barely early sho
 def set_transposition(routing: Routing, semitones: int) -> None:
     for note in range(NOTES):
         key = routing.split_keys[note] + semitones
+        key += routing.scale_shifts[key % 12]
         routing.keys[note] = key if 0 <= key < NOTES else UNSENT
 
 
@@ -55,6 +59,9 @@ def choose(routing: Routing, preset: Preset, sample_rate: float) -> None:
         keys[notes] = np.arange(NOTES)[notes] + split.transpose
         channels[notes] = (split.channel or midi.channel) - 1
     routing.split_keys, routing.channels = keys, channels
+    if midi.scale:
+        shifts = np.array([key_of(midi.scale).nearest(note) - note for note in range(12)])
+        routing.scale_shifts = shifts if midi.off_scale == "nearest" else abs(shifts) * OUT_OF_RANGE
     set_transposition(routing, midi.transpose)
     routing.mpe_channels = midi.mpe_channels if midi.mpe else 0
     used = range(1, midi.mpe_channels + 1) if midi.mpe else channels

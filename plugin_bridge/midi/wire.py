@@ -12,7 +12,7 @@ from plugin_bridge.music import chord_names
 
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
 CLOCK, START = 0xF8, 0xFA
-SUSTAIN, ALL_SOUND_OFF, ALL_NOTES_OFF = 64, 120, 123
+SUSTAIN, SOSTENUTO, ALL_SOUND_OFF, ALL_NOTES_OFF = 64, 66, 120, 123
 SIGNAL = 0x100  # not MIDI: a number and a value, for the rack and the displays
 PLUCK_TENTHS = -1  # the number of the signal that carries the plucking point
 CHORD = -2  # and of the one that carries a mask of pitch classes times NOTES, plus the bass

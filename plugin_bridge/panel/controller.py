@@ -10,19 +10,32 @@ from typing import Self
 
 from plugin_bridge.engine.calibration import STEPS
 from plugin_bridge.engine.live.live_engine import LiveEngine
+from plugin_bridge.engine.live.live_rack import LiveRack
 from plugin_bridge.engine.live.session import TICK_S, Performance, Session, Status
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.hosting.scanning.editing import check_for_desktop
 from plugin_bridge.panel import commands, devices, rack_edits, views
 from plugin_bridge.panel.guided_calibration import GuidedCalibration
 from plugin_bridge.panel.lookups import Lookups
 from plugin_bridge.panel.mailbox import Mailbox, encoded
+from plugin_bridge.panel.plugin_edits import PluginEdits
 from plugin_bridge.panel.preset_library import PresetLibrary
 from plugin_bridge.panel.server import Server
+from plugin_bridge.panel.state_files import StateFiles
 from plugin_bridge.preset.choices import Choices
 from plugin_bridge.preset.draft import Changes, Draft
+from plugin_bridge.preset.pedalling import slot_changes
 from plugin_bridge.tracking.poly import tracker as poly
 
 PULSE_S = 0.5  # with no audio, the page still hears that the engine is there
+LOSING_THE_RACK = (
+    commands.Save,
+    commands.Choose,
+    commands.Add,
+    commands.Arrange,
+    commands.Link,
+    commands.Lists,
+)
 
 
 class PanelController(Performance):
@@ -41,7 +54,9 @@ class PanelController(Performance):
         self._draft, self._print, self._port, self._on_ready = draft, say, port, on_ready
         self._record_in, self._loops = record_in, loops
         self._session = self._new_session()
-        self._presets, self._lookups = PresetLibrary(choices.preset), Lookups(self._touch)
+        self._files, self._lookups = StateFiles(), Lookups(self._touch)
+        self._presets = PresetLibrary(choices.preset, self._files)
+        self._edits = PluginEdits(self._files, self._lookups)
         self._mailbox = Mailbox(self._session.live_control.preset)
         self._calibrating: GuidedCalibration | None = None
         self._calibration: dict[str, object] | None = None
@@ -54,6 +69,7 @@ class PanelController(Performance):
             self._choices,
             self._draft.load,
             self._say,
+            draft=self._draft,
             record_in=self._record_in,
             loops=self._loops,
             on_tick=self._between_ticks,
@@ -64,7 +80,10 @@ class PanelController(Performance):
             self._server = Server(self._mailbox, self._port)
             undo.callback(self._server.close)
             undo.callback(self._lookups.close)
+            undo.callback(self._files.close)
+            undo.callback(self._rescue_unsaved)
             self._playing = undo.enter_context(ExitStack())
+            undo.callback(self._gather_edits, waits=True)
             poly.compiled()  # now, since compiling would hold up the playing
             self._open()
             self._show()
@@ -83,6 +102,10 @@ class PanelController(Performance):
     def _engine(self) -> LiveEngine | None:
         return self._session.connection.engine if self._session.connection else None
 
+    @property
+    def _rack(self) -> LiveRack | None:
+        return self._session.connection.rack if self._session.connection else None
+
     def _touch(self) -> None:
         self._is_stale = True
 
@@ -100,6 +123,7 @@ class PanelController(Performance):
             if is_again:
                 name = self._session.live_control.preset_name
                 self._choices = self._choices.model_copy(update={"preset": name})
+                self._record_in = self._session.record_in
                 self._session = self._new_session()
             self._playing.enter_context(self._session)
         except BridgeError as error:
@@ -121,25 +145,44 @@ class PanelController(Performance):
                     self._fail("The recording has ended.")
             except BridgeError as error:
                 self._fail(str(error))
+            self._gather_edits(waits=True)
             self._playing.close()
 
     def _publish(self, status: Status) -> None:
         if self._engine:
             frame = views.frame(status, self._engine, self._session.live_control.preset)
-            self._mailbox.post(
-                "frame", frame | {"calibrating": self._calibrating and self._calibrating.progress}
-            )
+            frame["calibrating"] = self._calibrating and self._calibrating.progress
+            frame["clock"] = self._session.live_control.tempo.clock_bpm(time.monotonic())
+            self._mailbox.post("frame", frame)
+
+    def _glance(self) -> tuple[object, ...]:
+        """What may change with no command from the page."""
+        live_control, connection = self._session.live_control, self._session.connection
+        switches = (live_control.is_frozen, live_control.feet.listener)
+        if connection is None:
+            return live_control.preset, switches
+        rack = connection.rack
+        return (
+            live_control.preset,
+            switches,
+            connection.engine,
+            connection.recorder,
+            rack.faults,
+            rack.window,
+        )
 
     def _show(self) -> None:
         live_control, lookups, engine = self._session.live_control, self._lookups, self._engine
-        self._is_stale, self._shown, preset = (
-            False,
-            (live_control.preset, engine),
-            live_control.preset,
-        )
+        self._is_stale, self._shown, preset = False, self._glance(), live_control.preset
+        connection = self._session.connection
         state = self._presets.view(live_control.preset_name, preset) | {
             "settings": views.settings(preset),
-            "rack": views.rack(preset, lookups),
+            "rack": views.rack(preset, lookups, self._rack, self._edits.turned),
+            **views.lists(preset),
+            **views.scale(preset),
+            "frozen": live_control.is_frozen,
+            "learning": live_control.feet.listener is not None,
+            "taking": bool(connection and connection.recorder),
             "plugins": views.plugins(lookups),
             "scanning": lookups.is_scanning,
             "devices": lookups.devices,
@@ -170,7 +213,8 @@ class PanelController(Performance):
                 self._show()
                 outcome.set_result(None)
         self._advance_calibration()
-        if self._is_stale or self._shown != (self._session.live_control.preset, self._engine):
+        self._gather_edits()
+        if self._is_stale or self._shown != self._glance():
             self._show()
         if self._engine is None and time.monotonic() > self._pulsed_at + PULSE_S:
             self._pulsed_at = time.monotonic()
@@ -199,20 +243,60 @@ class PanelController(Performance):
             self._restart()
 
     def _change(self, changes: Changes) -> None:
+        self._session.live_control.change(self._engine, changes)
+
+    def _gather_edits(self, *, waits: bool = False) -> None:
         live_control = self._session.live_control
-        with self._draft.changing(live_control.preset_name, changes):
+        try:
+            if self._rack and self._edits.gather(
+                self._rack, lambda: live_control.preset, self._change, waits=waits
+            ):
+                self._touch()
+        except BridgeError as error:
+            self._say(str(error))
+
+    def _rescue_unsaved(self) -> None:
+        for name, preset in self._draft.unsaved().items():
             try:
-                live_control.reload(self._engine)
+                kept = self._presets.rescue(name, preset)
+                self._print(f"Changes to {name} were not saved, so they are kept as {kept}.")
             except BridgeError as error:
-                raise BridgeError(str(error).removeprefix("override: ")) from None
+                self._print(f"Changes to {name} could not be kept. {error}")
+
+    def _learn(self, wanted: commands.Learn | None) -> None:
+        def assign(controller: int) -> None:
+            assert wanted
+            try:
+                self._gather_edits(waits=True)
+                preset = self._session.live_control.preset
+                self._change(rack_edits.learned(wanted, controller, preset, self._lookups))
+                self._say(f"Controller {controller} is learned.")
+            except BridgeError as error:
+                self._say(str(error))
+
+        self._session.live_control.feet.listener = assign if wanted else None
+
+    def _ask_rack(self, **request: int | None) -> None:
+        if self._rack is None:
+            raise BridgeError("The rack plays only with an input. Choose one under Devices.")
+        self._rack.ask(**request)
+
+    def _take_response(self, command: commands.Response) -> None:
+        preset = self._session.live_control.preset
+        slot = next(iter(preset.rack.slots[command.slot :]), None)
+        if slot is None or slot.plugin.lower() != "convolution":
+            raise BridgeError(rack_edits.STALE)
+        path = self._files.keep_response(slot, command.audio)
+        self._change(slot_changes(preset, command.slot, {"state": path}))
 
     def _do(self, what: str) -> None:
         live_control, engine = self._session.live_control, self._engine
         if what == "panic" and engine:
-            engine.panic()
+            live_control.press(engine, "panic")
         elif what == "revert":
+            self._gather_edits(waits=True)
             self._draft.forget(live_control.preset_name)
-            live_control.reload(engine)
+            live_control.change(engine, {})
         elif what == "scan":
             self._lookups.scan()
         elif what == "find_devices":
@@ -226,9 +310,16 @@ class PanelController(Performance):
             )
         elif what == "cancel_calibration":
             self._calibrating = None
+        elif what == "cancel_learning":
+            self._learn(None)
+        elif what == "reload" and self._rack:
+            self._lookups.forget_failures()
+            self._rack.reload()
 
     def _obey(self, command: commands.Command) -> None:
         live_control = self._session.live_control
+        if isinstance(command, LOSING_THE_RACK):
+            self._gather_edits(waits=True)
         match command:
             case commands.Simple():
                 self._do(command.do)
@@ -246,6 +337,19 @@ class PanelController(Performance):
                 offered = (self._first, self._choices, self._lookups.devices)
                 self._choices = devices.chosen(command, live_control.preset_name, *offered)
                 self._restart()
+            case commands.Press():
+                live_control.press(self._engine, command.button)
+            case commands.Lists():
+                self._change(command.model_dump(mode="json", exclude={"do"}, exclude_defaults=True))
+            case commands.Learn():
+                self._learn(command)
+            case commands.Window():
+                check_for_desktop()
+                self._ask_rack(window=command.slot)
+            case commands.Program():
+                self._ask_rack(program=command.number, slot=command.slot)
+            case commands.Response():
+                self._take_response(command)
             case _:
                 self._change(rack_edits.changes_for(command, live_control.preset, self._lookups))
         self._listen_for_rack()

@@ -25,6 +25,10 @@ def key_of(entry: Entry) -> str:
     return hashlib.sha256(repr(entry).encode()).hexdigest()[:16]
 
 
+def _identity(slot: Slot) -> object:
+    return slot.plugin, slot.format, slot.id, slot.state_key
+
+
 def _list_devices() -> dict[str, Any]:
     """In another process, since listing them would restart PortAudio under the playing."""
     command = [sys.executable, "-P", "-m", "plugin_bridge", "devices", "--json"]
@@ -99,10 +103,23 @@ class Lookups:
             self._devices = self._listing.result()
         return self._devices
 
+    def revise(self, old: Slot, new: Slot, values: dict[str, str], program: int | None) -> None:
+        """The playing plugin has told what its new state holds, so no other need be asked."""
+        found = self._descriptions.get(_identity(old))
+        if found and found.done():
+            listed = found.result()["parameters"]
+            fresh = [one | {"value": values.get(one["key"], one["value"])} for one in listed]
+            revised = self._descriptions[_identity(new)] = Future()
+            revised.set_result(found.result() | {"parameters": fresh, "program": program})
+
+    def forget_failures(self) -> None:
+        known = self._descriptions.items()
+        self._descriptions = {k: d for k, d in known if not (d.done() and "error" in d.result())}
+
     def description(self, slot: Slot, limit_s: float) -> dict[str, Any] | None:
         """Of the plugin before the preset's parameters are set. None until it is known."""
         bare = Slot(plugin=slot.plugin, format=slot.format, id=slot.id, state=slot.state)
-        key = repr(bare)
+        key = _identity(slot)
         if key not in self._descriptions and all(d.done() for d in self._descriptions.values()):
             self._descriptions[key] = self._start(lambda: _describe(bare, limit_s))
         found = self._descriptions.get(key)

@@ -14,6 +14,7 @@ from plugin_bridge.preset.modulation import slot_number
 from plugin_bridge.preset.schema import Preset
 
 STALE = "The rack has changed since. Try again."
+NAMING_KEYS = {"zones": "effect", "pedals": "slot"}  # of those that name a whole slot
 
 
 def _table(section: Section) -> Table:
@@ -25,20 +26,21 @@ def _name(slot: Table) -> str:
 
 
 class _Edit:
-    """Routes, zones and actions follow their slots wherever those move, and go when they do."""
+    """Whatever names a slot follows it wherever it moves, and goes when it does."""
 
     def __init__(self, preset: Preset) -> None:
         rack = preset.rack
         self.effects = [_table(slot) for slot in rack.effects]
         self.instruments = [_table(slot) for slot in rack.instruments]
-        names = ("modulation", "zones", "actions", "cues")
+        names = ("modulation", "zones", "actions", "cues", "pedals")
         self.lists = {name: [_table(item) for item in getattr(preset, name)] for name in names}
         self.ties: list[tuple[Table, Table, str | None]] = []  # an item, its slot, its parameter
         for name, tables in self.lists.items():
             for item, table in zip(getattr(preset, name), tables, strict=True):
-                if name == "zones" and item.effect:
-                    self.ties.append((table, self.slots[slot_number(rack, item.effect)], None))
-                elif name != "zones" and item.is_for_the_rack:
+                if name in NAMING_KEYS:
+                    if named := table.get(NAMING_KEYS[name]):
+                        self.ties.append((table, self.slots[slot_number(rack, named)], None))
+                elif item.is_for_the_rack:
                     slot, parameter = item.target.rsplit(".", 1)
                     self.ties.append((table, self.slots[slot_number(rack, slot)], parameter))
 
@@ -86,6 +88,7 @@ class _Edit:
             self.ties.append((routes[0], slot, command.parameter))
         routes[-1] |= {"source": command.source}
         routes[-1] |= {"range": list(command.range)} if command.range else {}
+        routes[-1] |= {} if command.controller is None else {"controller": command.controller}
 
     def changes(self) -> Changes:
         slots = self.slots
@@ -97,24 +100,36 @@ class _Edit:
                 continue
             is_plain = names.count(names[at]) == 1 and names[at] not in ("cc", "note")
             label = _name(slot) if is_plain and not names[at].isdecimal() else str(at + 1)
-            item |= {"target": f"{label}.{parameter}"} if parameter else {"effect": label}
+            key = NAMING_KEYS["pedals" if "target" in item else "zones"]
+            item |= {"target": f"{label}.{parameter}"} if parameter else {key: label}
         return {"rack.effects": self.effects, "rack.instruments": self.instruments, **self.lists}
 
 
-def _add(edit: _Edit, key: str, lookups: Lookups) -> None:
-    entry = lookups.plugins.get(key)
+def _chain(edit: _Edit, after: int | str | None, preset: Preset) -> list[Table]:
+    if after == "guitar" or (after is None and (preset.rack.has_dry or not edit.instruments)):
+        return edit.effects
+    owner = edit.slot(after) if isinstance(after, int) else edit.instruments[-1]
+    if not any(owner is one for one in edit.instruments):
+        raise BridgeError(STALE)
+    chain: list[Table] = owner.setdefault("effects", [])
+    return chain
+
+
+def _add(edit: _Edit, command: commands.Add, preset: Preset, lookups: Lookups) -> None:
+    entry = lookups.plugins.get(command.plugin)
     if entry is None:
         raise BridgeError("That plugin has not been scanned. Scan again.")
     if entry.refused:
         raise BridgeError(f"{entry.name}: {entry.refused}")
-    slot = {"plugin": entry.name}
+    slot: Table = {"plugin": entry.name}
     if entry.format != "builtin":
         namesakes = [e for e in lookups.plugins.values() if key_of(e.name) == key_of(entry.name)]
         is_plain = Path(entry.name).name == entry.name and "." not in entry.name
         if not is_plain or sum(e.format == entry.format for e in namesakes) > 1:
             slot = {"plugin": entry.path, "id": entry.id}
         slot["format"] = entry.format
-    (edit.instruments if entry.kind == "instrument" else edit.effects).append(slot)
+    is_played = entry.kind == "instrument"
+    (edit.instruments if is_played else _chain(edit, command.after, preset)).append(slot)
 
 
 def _check(description: dict[str, Any] | None, key: str, values: tuple[Any, ...]) -> None:
@@ -135,7 +150,7 @@ def _check(description: dict[str, Any] | None, key: str, values: tuple[Any, ...]
 def changes_for(command: commands.RackCommand, preset: Preset, lookups: Lookups) -> Changes:
     edit = _Edit(preset)
     if isinstance(command, commands.Add):
-        _add(edit, command.plugin, lookups)
+        _add(edit, command, preset, lookups)
         return edit.changes()
     slot = edit.slot(command.slot)
     description = lookups.description(preset.rack.slots[command.slot], preset.rack.load_limit_s)
@@ -152,4 +167,22 @@ def changes_for(command: commands.RackCommand, preset: Preset, lookups: Lookups)
         case commands.Link():
             _check(description, command.parameter, command.range or ())
             edit.link(slot, command)
+    return edit.changes()
+
+
+def learned(wanted: commands.Learn, controller: int, preset: Preset, lookups: Lookups) -> Changes:
+    """A parameter gets a route, which the audio thread follows. All else gets a pedal."""
+    if wanted.is_parameter and wanted.slot is not None:
+        given: Table = {"parameter": wanted.target, "controller": controller, "range": wanted.range}
+        link = commands.Link(do="link", slot=wanted.slot, source="controller", **given)
+        return changes_for(link, preset, lookups)
+    edit, pedal = _Edit(preset), dict[str, Any](controller=controller, target=wanted.target)
+    slot = None if wanted.slot is None else edit.slot(wanted.slot)
+    for old in list(edit.lists["pedals"]):
+        its_slot = next((own for item, own, _ in edit.ties if item is old), None)
+        if old["target"] == wanted.target and its_slot is slot:
+            edit.drop(old)
+    pedal |= {"range": list(wanted.range)} if wanted.range else {}
+    edit.lists["pedals"].append(pedal)
+    edit.ties += [] if slot is None else [(pedal, slot, None)]
     return edit.changes()

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from starlette.applications import Starlette
-from starlette.requests import Request
-from starlette.responses import PlainTextResponse, Response
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
@@ -17,6 +17,7 @@ from plugin_bridge.panel import commands
 from plugin_bridge.panel.file_routes import FileRoutes
 from plugin_bridge.panel.guard import Allowance
 from plugin_bridge.panel.mailbox import Mailbox, encoded
+from plugin_bridge.panel.state_files import LARGEST_RESPONSE_BYTES
 
 PAGE = Path(__file__).with_name("page")
 TYPES = {
@@ -40,6 +41,7 @@ class Routes:
             routes=[
                 Route("/", self._file),
                 *FileRoutes(mailbox).routes,
+                Route("/response/{slot:int}", self._response, methods=["POST"]),
                 Route("/{name}", self._file),
                 WebSocketRoute("/socket", self._socket),
             ]
@@ -50,6 +52,19 @@ class Routes:
         if name not in self._files:
             return PlainTextResponse("There is no such file.", 404)
         return Response(self._files[name], media_type=TYPES[Path(name).suffix])
+
+    async def _response(self, request: Request) -> Response:
+        audio = bytearray()
+        try:
+            async for piece in request.stream():
+                audio += piece
+                if len(audio) > LARGEST_RESPONSE_BYTES:
+                    raise BridgeError("That is too large for an impulse response. Cut it shorter.")
+            command = commands.Response(slot=request.path_params["slot"], audio=bytes(audio))
+            await asyncio.wrap_future(self._mailbox.ask(command))
+        except (BridgeError, ClientDisconnect) as refusal:
+            return JSONResponse({"error": str(refusal)})
+        return JSONResponse({"error": None})
 
     async def _tell(self, socket: WebSocket) -> None:
         mailbox, state, seen = self._mailbox, "", self._mailbox.posted

@@ -1,21 +1,21 @@
 """The engine's readings and settings, in the shapes that the page draws."""
 
-from functools import reduce
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from plugin_bridge.engine.live.live_engine import LiveEngine
+from plugin_bridge.engine.live.live_rack import LiveRack
 from plugin_bridge.engine.live.session import Status
 from plugin_bridge.hosting.parameters import key_of, number_in
 from plugin_bridge.midi.wire import UNBENT, Stamped
-from plugin_bridge.panel import commands
+from plugin_bridge.music import keys
 from plugin_bridge.panel.lookups import Lookups
-from plugin_bridge.preset.modulation import MOST_ROUTES
-from plugin_bridge.preset.rack import Effect, HostedInstrument, Value
+from plugin_bridge.preset.modulation import MOST_ROUTES, slot_number
+from plugin_bridge.preset.pedals import LIVE_KEYS, SLOT_KEYS, setting_of
+from plugin_bridge.preset.rack import HostedInstrument, Value
 from plugin_bridge.preset.schema import Preset
 
 View = dict[str, Any]
-MOST_PARAMETERS = 200  # of one plugin
 
 
 def _event(stamped: Stamped, rate: float, bend_range: int) -> list[object] | None:
@@ -46,6 +46,7 @@ def frame(status: Status, engine: LiveEngine, preset: Preset) -> View:
         "chord": reading.chord,
         "pluck": mm,
         "place": (pluck.string, pluck.fret) if pluck and is_fresh else None,
+        "pickup": pluck and pluck.pickup_mm,
         "links": engine.route_positions(preset),
         "cue": engine.next_cue,
         "latency": {"midi": status.latency.to_midi, "sound": status.latency.to_sound},
@@ -64,51 +65,73 @@ def _in_unit(value: Value, parameter: View) -> Value:
     return number if number is not None and abs(number) < float("inf") else value
 
 
-def _parameters(preset: Preset, number: int, described: list[View]) -> list[View]:
-    own = {key_of(key): value for key, value in preset.rack.slots[number].parameters.items()}
+def _parameters(preset: Preset, number: int, described: list[View], turned: View) -> list[View]:
+    own = {
+        key_of(key): value for key, value in preset.rack.slots[number].parameters.items()
+    } | turned
     wires = [w for w in preset.wired_rack.wires if w.slot == number and w.signal < MOST_ROUTES]
     links = {key_of(wire.parameter or ""): wire for wire in wires}
     views = []
-    for parameter in described[:MOST_PARAMETERS]:
+    for parameter in described:
         key, link = parameter["key"], None
         if wire := links.get(key):
-            ends = [_in_unit(end, parameter) for end in wire.ends]
-            source = preset.modulation[wire.signal].source
-            link = {"route": wire.signal, "source": source, "ends": ends}
-        value = _in_unit(({key: parameter["value"]} | own)[key], parameter)
+            route, ends = (
+                preset.modulation[wire.signal],
+                [_in_unit(e, parameter) for e in wire.ends],
+            )
+            link = {
+                "route": wire.signal,
+                "ends": ends,
+                **route.model_dump(include={"source", "controller"}),
+            }
+        value = _in_unit(own[key] if key in own else parameter["value"], parameter)
         views.append(parameter | {"value": value, "link": link})
     return views
 
 
-def rack(preset: Preset, lookups: Lookups) -> list[View]:
+def rack(
+    preset: Preset, lookups: Lookups, live: LiveRack | None, turned: dict[int, dict[str, str]]
+) -> list[View]:
     views = []
     for number, slot in enumerate(preset.rack.slots):
         found = lookups.description(slot, preset.rack.load_limit_s)
+        known = found or {}
         role = "instrument" if isinstance(slot, HostedInstrument) else "effect"
+        name = known.get("name") or Path(slot.plugin).stem
         views.append(
             {
-                "name": (found or {}).get("name") or Path(slot.plugin).stem,
+                "name": name,
                 "role": role if role != "effect" or number < len(preset.rack.effects) else "after",
                 "format": slot.format,
-                "bypass": slot.bypass,
-                "gain_db": slot.gain_db,
-                "mix": slot.mix if isinstance(slot, Effect) else None,
-                "error": (found or {}).get("error"),
-                "parameters": found and _parameters(preset, number, found["parameters"]),
+                **{key: getattr(slot, key, None) for key in SLOT_KEYS},
+                **{key: known.get(key) for key in ("has_window", "programs", "program")},
+                "error": (live and live.faults.get(number)) or known.get("error"),
+                "is_open": live is not None and live.window == number,
+                "response": bool(slot.state) if name == "Convolution" else None,
+                "parameters": found
+                and _parameters(preset, number, found["parameters"], turned.get(number, {})),
             }
         )
     return views
 
 
 def settings(preset: Preset) -> View:
-    keys = (
-        *get_args(commands.Key),
-        "instrument.scale_mm",
-        "instrument.lowest",
-        "instrument.highest",
-    )
-    values: View = {key: reduce(getattr, key.split("."), preset) for key in keys}
-    return values | {"rack.dry": preset.rack.has_dry}
+    shown = (*LIVE_KEYS, "instrument.lowest", "instrument.highest")
+    return {key: setting_of(preset, key) for key in shown} | {"rack.dry": preset.rack.has_dry}
+
+
+def scale(preset: Preset) -> View:
+    key = keys.key_of(preset.midi.scale) if preset.midi.scale else None
+    return {"scales": list(keys.SCALES), "scale": key and {"root": key.root, "kind": key.scale}}
+
+
+def lists(preset: Preset) -> View:
+    """With the number of the slot that each zone or pedal names."""
+    shown = preset.model_dump(mode="json", include={"splits", "zones", "pedals"})
+    for item in shown["zones"] + shown["pedals"]:
+        named = item.get("effect") or item.get("slot")
+        item["number"] = named and slot_number(preset.rack, named)
+    return shown
 
 
 def plugins(lookups: Lookups) -> list[View]:

@@ -1,10 +1,10 @@
 """Presets as they are being played: each file, under the command line's and the panel's changes."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.preset.loading import has_users_tuning, load_preset
+from plugin_bridge.preset.loading import Layer, file_layers, has_users_tuning, preset_of
 from plugin_bridge.preset.schema import Preset
 
 Changes = Mapping[str, object]  # by dotted key
@@ -16,15 +16,36 @@ class Draft:
     def __init__(self, overrides: Changes, effects: Sequence[str], synths: Sequence[str]) -> None:
         self._overrides, self._plugins = dict(overrides), (effects, synths)
         self._changes: dict[str, Changes] = {}
+        self._files: dict[str, list[Layer]] = {}
         self._plain: set[str] = set()  # these hold the command line's changes themselves
 
-    def load(self, name: str) -> Preset:
-        changes = self._changes.get(name, {})
+    def _made(self, name: str, files: list[Layer], changes: Changes) -> Preset:
         if name in self._plain:
-            return load_preset(name, changes)
+            return preset_of(files, changes)
         kept = {key: value for key, value in self._overrides.items() if key not in changes}
-        preset = load_preset(name, {**kept, **changes})
+        preset = preset_of(files, {**kept, **changes})
         return preset if "rack.effects" in changes else preset.with_plugins(*self._plugins)
+
+    def load(self, name: str) -> Preset:
+        files = file_layers(name)
+        preset, self._files[name] = self._made(name, files, self._changes.get(name, {})), files
+        return preset
+
+    def remembers(self, name: str) -> bool:
+        return name in self._files
+
+    def remake(self, name: str) -> Preset:
+        """From its files as they last loaded, whatever has become of them."""
+        return self._made(name, self._files[name], self._changes.get(name, {}))
+
+    def unsaved(self) -> dict[str, Preset]:
+        """Those with changes other than the command line's."""
+        found = {}
+        for name in self._changes:
+            with suppress(BridgeError):
+                if (preset := self.remake(name)) != self._made(name, self._files[name], {}):
+                    found[name] = preset
+        return found
 
     def has_users_tuning(self, name: str) -> bool:
         overrides = {} if name in self._plain else self._overrides

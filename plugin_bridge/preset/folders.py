@@ -20,6 +20,11 @@ def user_folder() -> Path:
     return config_folder() / "presets"
 
 
+def takes_folder() -> Path:
+    chosen = os.environ.get("PLUGIN_BRIDGE_HOME")
+    return Path(chosen, "takes") if chosen else platformdirs.user_music_path() / "plugin-bridge"
+
+
 def shipped_folder() -> Path:
     package = Path(__file__).parents[1]
     in_wheel = package / "presets"

@@ -22,7 +22,7 @@ _SWITCH = re.compile(r"(?im)^(\s*[\w.-]+\s*=\s*)(true|false)(?=\s*(#|$))")
 
 
 @dataclass(frozen=True)
-class _Layer:
+class Layer:
     source: str
     table: Table
 
@@ -104,8 +104,8 @@ def anchor_paths(table: Mapping[str, Any], folder: Path) -> None:
                 own[key] = [whole(name, folders.is_path(str(name))) for name in value]
 
 
-def _file_layers(name: str | os.PathLike[str]) -> list[_Layer]:
-    layers: list[_Layer] = []
+def file_layers(name: str | os.PathLike[str]) -> list[Layer]:
+    layers: list[Layer] = []
     path: Path | None = folders.find(name)
     while path:
         if len(layers) == DEEPEST_EXTENDS:
@@ -118,15 +118,15 @@ def _file_layers(name: str | os.PathLike[str]) -> list[_Layer]:
         base = table.pop("extends", None)
         if not isinstance(base, str | None):
             raise BridgeError(f'{path}: extends = {base!r}: it must be a name such as "bass".')
-        layers.insert(0, _Layer(str(path), table))
+        layers.insert(0, Layer(str(path), table))
         path = folders.find(base, path) if base else None
     return layers
 
 
-def _override_layer(key: str, value: Any) -> _Layer:
+def _override_layer(key: str, value: Any) -> Layer:
     for step in reversed(key.split(".")):
         value = {step: value}
-    return _Layer("override", _lowered(value, "override"))
+    return Layer("override", _lowered(value, "override"))
 
 
 def _merged(base: Any, change: Any) -> Any:
@@ -150,12 +150,12 @@ def _depth_set(table: Any, place: Place) -> int:
 
 def source_files(name: str | os.PathLike[str]) -> list[Path]:
     """The preset's own file, last, after those that it extends."""
-    return [Path(layer.source) for layer in _file_layers(name)]
+    return [Path(layer.source) for layer in file_layers(name)]
 
 
 def has_users_tuning(name: str | None, overrides: Mapping[str, object]) -> bool:
     """Whether an override, or a file that does not ship, gives the tuning."""
-    files = _file_layers(name) if name else []
+    files = file_layers(name) if name else []
     layers = [own for own in files if Path(own.source).parent != folders.shipped_folder()]
     layers += [_override_layer(key, value) for key, value in overrides.items()]
     return any(_depth_set(layer.table, ("instrument", "tuning")) == 2 for layer in layers)
@@ -165,8 +165,11 @@ def load_preset(
     name: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
 ) -> Preset:
     """`name` is a preset's name or a file's path. `overrides` has dotted keys: "midi.channel"."""
-    layers = _file_layers(name)
-    layers += [_override_layer(key, value) for key, value in (overrides or {}).items()]
+    return preset_of(file_layers(name), overrides)
+
+
+def preset_of(files: list[Layer], overrides: Mapping[str, object] | None = None) -> Preset:
+    layers = files + [_override_layer(key, value) for key, value in (overrides or {}).items()]
     table: Table = {}
     for layer in layers:
         table = _merged(table, layer.table)

@@ -1,5 +1,6 @@
 """The settings of the rack: effects on the dry sound, and instruments that the notes play."""
 
+import re
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -26,6 +27,12 @@ class Slot(Section):
     bypass: bool = False
     """An effect passes its input, as late as ever. An instrument is silent."""
 
+    @property
+    def state_key(self) -> str | None:
+        """A file that is named for its content is the same state in any folder."""
+        named = re.search(r"-[0-9a-f]{16}\.\w+$", self.state or "")
+        return named[0] if named else self.state
+
 
 class Effect(Slot):
     mix: Share = 1.0
@@ -38,6 +45,10 @@ Chain = Annotated[tuple[Effect, ...], Field(max_length=32)]
 
 
 class HostedInstrument(NoteRange, Slot):
+    bridge: bool = False
+    """While playing live, fill the wait for each note with sound made from the string."""
+    bridge_db: Annotated[Number, between(-24, 12)] = 0.0
+    """On that sound, which otherwise matches the instrument's level."""
     effects: Chain = ()
     """Its own chain, with the keys of `rack.effects`."""
 
@@ -51,6 +62,8 @@ class Rack(Section):
     """On the guitar, after its effects."""
     gain_db: Gain = 0.0
     """On the whole mix."""
+    tempo_bpm: Annotated[Number, between(20, 400)] = 120.0
+    """What plugins are told, unless MIDI clock comes in."""
     load_limit_s: Annotated[Number, between(1, 600)] = 15.0
     """How long one plugin may take to load."""
 
@@ -77,3 +90,7 @@ class Wire(Section):
 
 class WiredRack(Rack):
     wires: tuple[Wire, ...] = ()
+    # Of the input as the rack gets it, before any gain:
+    gate_db: float = -60.0
+    hard_db: float = -6.0
+    pluck_range_mm: tuple[float, float] = (20, 200)

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
+from plugin_bridge.music.keys import key_of
 from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset.actions import MOST_ACTIONS, MOST_CUES, Action
 from plugin_bridge.preset.fields import (
@@ -23,6 +24,7 @@ from plugin_bridge.preset.fields import (
     between,
 )
 from plugin_bridge.preset.modulation import MOST_ROUTES, MOST_ZONES, Pluck, Route, Zone, wired
+from plugin_bridge.preset.pedals import MOST_PEDALS, Pedal
 from plugin_bridge.preset.poly import Poly
 from plugin_bridge.preset.rack import Effect, HostedInstrument, Rack, WiredRack
 
@@ -33,6 +35,14 @@ SENSITIVITY_SPAN_DB = 30.0
 
 def moved_gate_db(gate_db: float, sensitivity: float) -> float:
     return gate_db + SENSITIVITY_SPAN_DB * (0.5 - sensitivity)
+
+
+def _key(text: str) -> str:
+    try:
+        key_of(text)
+    except ValueError as error:
+        raise ValueError(str(error).rstrip(".")) from None
+    return text
 
 
 class Instrument(Section):
@@ -136,6 +146,10 @@ class Midi(Section):
     """The least time between bends. At 4 they take a quarter of a MIDI cable."""
     slurs: Annotated[Literal["notes", "legato", "bend"], AnyCase] = "notes"
     """Hammer-ons, pull-offs and taps: separate notes, overlapping ones, or bends if in range."""
+    scale: Annotated[str, AfterValidator(_key)] | None = None
+    """A key such as `"A minor"` or `"Bb blues"`, which the notes that are sent keep to."""
+    off_scale: Annotated[Literal["nearest", "silent"], AnyCase] = "nearest"
+    """A note outside it moves by a semitone, down if it can, or is not sent."""
     aftertouch: bool = False
     """Send the note's envelope as channel pressure."""
     mpe: bool = False
@@ -185,6 +199,7 @@ class Preset(Section):
     midi: Midi = Midi()
     splits: Annotated[tuple[Split, ...], Field(max_length=16)] = ()
     control: Control = Control()
+    pedals: Annotated[tuple[Pedal, ...], Field(max_length=MOST_PEDALS)] = ()
     rack: Rack = Rack()
     modulation: Annotated[tuple[Route, ...], Field(max_length=MOST_ROUTES)] = ()
     zones: Annotated[tuple[Zone, ...], Field(max_length=MOST_ZONES)] = ()
@@ -208,7 +223,13 @@ class Preset(Section):
 
     @property
     def wired_rack(self) -> WiredRack:
-        return wired(self.rack, self.modulation, self.zones, self.all_actions)
+        hands = {
+            "gate_db": self.effective_gate_db - self.input.gain_db,
+            "hard_db": self.velocity.hard_db - self.input.gain_db,
+            "pluck_range_mm": self.pluck.range_mm,
+        }
+        rack = wired(self.rack, self.modulation, self.zones, self.all_actions)
+        return rack.model_copy(update=hands)
 
     def looking_ahead(self, is_on: bool) -> Self:
         """Only a file can be looked ahead in, so what plays in real time turns it off."""

@@ -8,12 +8,12 @@ import tomlkit
 from tomlkit.items import AoT, Array, InlineTable, Table
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.files import replacing
+from plugin_bridge.files import move_to_backup, replacing
 from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset import writing
 from plugin_bridge.preset.fields import Section
-from plugin_bridge.preset.loading import load_preset, source_files
-from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.loading import load_preset, slot_tables, source_files
+from plugin_bridge.preset.schema import FORMAT, Preset
 
 Sections = tuple[Section, ...]
 
@@ -90,19 +90,37 @@ def _update(table: Any, before: Section | Mapping[str, Any], after: Any) -> None
             table[key] = list(new) if isinstance(new, tuple) else new
 
 
-def save(preset: Preset, source: str, to: Path) -> None:
-    """`preset` came from `source`, whose comments it keeps. `to` may be that very file."""
-    *bases, own = (path.resolve() for path in source_files(source))
+def _text(document: Any, folder: Path) -> str:
+    """States under the preset's folder are named from there, so that the two can move together."""
+    for slot in slot_tables(document):
+        state = Path(slot.get("state", ""))
+        if state.is_absolute() and state.is_relative_to(folder):
+            slot["state"] = state.relative_to(folder).as_posix()
+    return tomlkit.dumps(document)
+
+
+def _starting_point(source: str, to: Path) -> tuple[Any, Preset]:
+    try:
+        before, (*bases, own) = load_preset(source), map(Path.resolve, source_files(source))
+    except BridgeError:  # it has gone, or been spoilt
+        if to.exists():
+            move_to_backup(to)
+        return tomlkit.parse(f"format = {FORMAT}\n"), Preset()
     if to.resolve() in bases:
         raise BridgeError(f"{to.stem}: this preset extends that one. Choose another name.")
-    document = writing.document_of(to) if to.resolve() == own else writing.copied(source)
-    _update(document, load_preset(source), preset)
+    return writing.document_of(to) if to.resolve() == own else writing.copied(source), before
+
+
+def save(preset: Preset, source: str, to: Path) -> None:
+    """`preset` came from `source`, whose comments it keeps. `to` may be that very file."""
+    (document, before), folder = _starting_point(source, to), to.resolve().parent
+    _update(document, before, preset)
     with replacing(to) as draft:
-        draft.write_text(tomlkit.dumps(document), encoding="utf-8")
+        draft.write_text(_text(document, folder), encoding="utf-8")
         if load_preset(draft) != preset:  # TOML cannot unset what a base has set, so it goes
             document.pop(writing.key_in(document, "extends"), None)
             draft.write_text(tomlkit.dumps(document), encoding="utf-8")
             _update(document, load_preset(draft), preset)
-            draft.write_text(tomlkit.dumps(document), encoding="utf-8")
+            draft.write_text(_text(document, folder), encoding="utf-8")
         if load_preset(draft) != preset:
             raise BridgeError(f"{to.name}: cannot hold these settings. Save under another name.")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from plugin_bridge.errors import BridgeError
 from plugin_bridge.preset.loading import source_files
 from plugin_bridge.preset.schema import Preset
 
@@ -18,10 +19,16 @@ def _stamp(path: Path) -> tuple[int, int] | None:
 
 
 class WatchedPreset:
-    def __init__(self, name: str, loader: Loader) -> None:
+    def __init__(self, name: str, loader: Loader, remembered: Loader | None = None) -> None:
+        """`remembered` serves if the file has gone since it was last played."""
         self.name, self.loader = name, loader
         self._files: list[Path] = []
-        self.preset = self.reload()
+        try:
+            self.preset = self.reload()
+        except BridgeError:
+            if remembered is None:
+                raise
+            self.preset = remembered(name)
         self._seen = self._loaded
 
     def _stamps(self) -> list[tuple[int, int] | None]:

@@ -86,8 +86,8 @@ def derive(name: str, to: Path, description: str, changes: Mapping[str, object])
     write_text(to, tomlkit.dumps(document))
 
 
-def state_linker(path: Path, number: int, slots: int) -> Callable[[Path], None]:
-    """Checks now that a slot is in this very file. The result points it at a VST3's state."""
+def state_linker(path: Path, number: int, slots: int, kind: str) -> Callable[[Path], None]:
+    """Checks now that a slot is in this very file. The result points it at a saved state."""
     if len(slot_tables(document_of(path))) != slots:
         raise BridgeError(f"{path}: inherits its rack. Name the preset that holds it.")
 
@@ -98,7 +98,7 @@ def state_linker(path: Path, number: int, slots: int) -> Callable[[Path], None]:
             state.resolve().parent == path.resolve().parent,
         )
         slot.pop(key_in(slot, "parameters"), None)
-        _put(slot, {"format": "vst3", "state": state.name if is_beside else str(state.resolve())})
+        _put(slot, {"format": kind, "state": state.name if is_beside else str(state.resolve())})
         write_text(path, tomlkit.dumps(document))
 
     return link

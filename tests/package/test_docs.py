@@ -141,6 +141,12 @@ def test_the_panels_benchmark_runs(jackd, tmp_path):
     assert subprocess.check_output([*command, "0.3"], text=True).count("calls a second") == 3
 
 
+def test_the_hand_over_benchmark_runs(tmp_path):
+    files = (write(tmp_path / "a.wav", line([33], length_s=1)), "-o", tmp_path / "a.png")
+    command = [sys.executable, ROOT / "benchmarks/hand_over.py", *files]
+    assert subprocess.check_output(command, text=True).count("sounds after") == 2
+
+
 def test_the_long_files_benchmark_runs():
     command = [sys.executable, ROOT / "benchmarks/long_files.py", "0.1"]
     assert subprocess.check_output(command, text=True).count(" MB") == 2

@@ -128,6 +128,9 @@ class Listener:
     def audio(self):
         return np.concatenate(self._blocks[:])
 
+    def latest(self, frames):
+        return np.concatenate(self._blocks[-frames // BUFFER :])
+
     def hears(self, kind, times=1, **fields):
         def found():
             fits = [

@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
@@ -56,7 +57,9 @@ class Remote:
         self.until(lambda message: message["kind"] == "state")
 
     def until(self, fits):
+        deadline = time.monotonic() + 60
         while True:
+            assert time.monotonic() < deadline, "gave up waiting for the panel"
             message = json.loads(self._socket.recv(60))
             self.state = message if message["kind"] == "state" else self.state
             if fits(message):

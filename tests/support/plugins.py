@@ -22,7 +22,11 @@ def zam(name, kind):
 
 def built(name, kind):
     path = BUILT / f"{name}.{kind}"
-    return str(path) if path.exists() else pytest.skip("needs .ci/build-plugins to have been run")
+    return (
+        str(path)
+        if path.exists()
+        else pytest.skip("needs .ci/build-plugins and .ci/build-juce-probe to have been run")
+    )
 
 
 def _compiler(language, for_windows):

@@ -189,6 +189,43 @@ static void deactivate(const clap_plugin_t *plugin) { SELF; MUST(on_main(p) && !
 static bool start(const clap_plugin_t *plugin) { SELF; MUST(on_audio(p) && p->active && !p->processing); return p->processing = true; }
 static void stop(const clap_plugin_t *plugin) { SELF; MUST(on_audio(p) && p->processing); p->processing = false; }
 
+/* Preset discovery, which these headers lack: two presets inside the plugin, and one in a file. */
+typedef struct { void *own, *error; bool (*begin)(void *, const char *, const char *); } Receiver;
+typedef struct { uint32_t flags; const char *name; uint32_t kind; const char *path; } Location;
+typedef struct {
+    clap_version_t version; const char *words[4]; void *own;
+    bool (*declare_type)(void *, const char *(*)[3]), (*declare_location)(void *, Location *);
+} Indexer;
+static Indexer *indexer;
+static bool declare(void *provider) {
+    const char *type[3] = {"Offset", "", "offset"}, *folder = getenv("PROBE_PRESETS");
+    indexer->declare_type(indexer, &type);
+    if (folder) indexer->declare_location(indexer, &(Location){1, "Files", 0, folder});
+    return indexer->declare_location(indexer, &(Location){1, "Own", 1, NULL});
+}
+static bool list(void *provider, uint32_t kind, const char *path, Receiver *to) {
+    return path ? to->begin(to, NULL, NULL) : to->begin(to, "Low", "0.25") && to->begin(to, "High", "0.5");
+}
+static void forget(void *provider) { indexer = NULL; }
+static uint32_t one(void *factory) { return 1; }
+static void *name_provider(void *factory, uint32_t n) {
+    static struct { clap_version_t version; const char *id; } description = {CLAP_VERSION_INIT, "own"};
+    return &description;
+}
+static void *provide(void *factory, Indexer *its, const char *id) {
+    static void *provider[] = {NULL, NULL, declare, forget, list, NULL};
+    return indexer = its, provider;
+}
+static bool load_preset(const clap_plugin_t *plugin, uint32_t kind, const char *path, const char *key) {
+    SELF;
+    MUST(on_main(p) && kind == !path);
+    return p->values[OFFSET] = path ? 0.75 : atof(key), true;
+}
+
+/* A window that crashes as it is made. */
+static bool supports(const clap_plugin_t *plugin, const char *api, bool floats) { return true; }
+static bool crash(const clap_plugin_t *plugin, const char *api, bool floats) { abort(); }
+
 static const void *extension(const clap_plugin_t *plugin, const char *id) {
     static const clap_plugin_audio_ports_t audio = {audio_count, audio_get};
     static const clap_plugin_note_ports_t notes = {note_count, note_get};
@@ -196,7 +233,9 @@ static const void *extension(const clap_plugin_t *plugin, const char *id) {
     static const clap_plugin_state_t state = {save, load};
     static const clap_plugin_latency_t late = {latency}, ringing = {tail};
     static const clap_plugin_timer_support_t timers = {on_timer};
+    static const void *presets[] = {load_preset}, *window[] = {supports, NULL, crash};
     const struct { const char *id; const void *table; } all[] = {
+        {"clap.preset-load/2", presets}, {"clap.gui", strcmp(plugin->desc->id, "abort-window") ? NULL : window},
         {CLAP_EXT_AUDIO_PORTS, &audio}, {CLAP_EXT_NOTE_PORTS, &notes}, {CLAP_EXT_PARAMS, &params},
         {CLAP_EXT_STATE, &state}, {CLAP_EXT_LATENCY, &late}, {"clap.tail", &ringing},
         {CLAP_EXT_TIMER_SUPPORT, &timers},
@@ -225,6 +264,8 @@ static bool begin(const char *path) { static int calls; MUST(!calls++); return t
 static void end(void) {}
 static const void *factory(const char *id) {
     static const clap_plugin_factory_t plugins = {count, describe, create};
+    static const void *providers[] = {one, name_provider, provide};
+    if (!strcmp(id, "clap.preset-discovery-factory/2")) return providers;
     return strcmp(id, CLAP_PLUGIN_FACTORY_ID) ? NULL : &plugins;
 }
 CLAP_EXPORT const clap_plugin_entry_t clap_entry = {CLAP_VERSION_INIT, begin, end, factory};

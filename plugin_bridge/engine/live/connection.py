@@ -20,6 +20,7 @@ from plugin_bridge.engine.live.recorder import Recorder
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi.ports import Ports
 from plugin_bridge.midi.pump import Pump
+from plugin_bridge.preset.schema import Preset
 
 STALLED_S = 1.0  # with no block for so long, the device has gone without saying so
 SLOW_START_S = 3.0
@@ -88,6 +89,17 @@ class Connection:
             except BridgeError as error:  # a full disk must not stop the music
                 self._say(f"{error} Recording has stopped.")
                 self._end_recording(is_broken=True)
+
+    def record(self, folder: Path | None, preset: Preset) -> None:
+        """Ends the take, and with a folder starts another."""
+        ended = self.recorder
+        self._end_recording()
+        if ended:
+            self._say(f"Recorded {ended.path} and .mid.")
+        if folder:
+            self.recorder = Recorder(folder, self.engine, preset)
+            self.engine.announce()
+            self._say(f"Recording to {self.recorder.path} and .mid.")
 
     def _end_recording(self, is_broken: bool = False) -> None:
         recorder, self.recorder = self.recorder, None

@@ -21,7 +21,7 @@ from plugin_bridge.dsp.stopwatch import Stopwatch
 from plugin_bridge.engine import pipeline
 from plugin_bridge.engine.live import bursts
 from plugin_bridge.engine.live.bursts import Bursts
-from plugin_bridge.engine.pipeline import ANNOUNCE, BYPASS, PANIC, SUSTAIN
+from plugin_bridge.engine.pipeline import ANNOUNCE, BYPASS, FREEZE, PANIC, SUSTAIN
 from plugin_bridge.hosting.process import shared_memory
 from plugin_bridge.hosting.process.shared_memory import SharedMemory
 from plugin_bridge.midi import wire
@@ -174,8 +174,8 @@ class LiveEngine:
         without = DRY if passes_dry else SILENT
         self._point("rack", without if shared is None else native.address_of(shared), shared)
 
-    def set_switches(self, *, bypass: bool, sustain: bool) -> None:
-        self._live.switches = BYPASS * bypass | SUSTAIN * sustain
+    def set_switches(self, *, bypass: bool, sustain: bool, freeze: bool = False) -> None:
+        self._live.switches = BYPASS * bypass | SUSTAIN * sustain | FREEZE * freeze
 
     def announce(self) -> None:
         self._live.announcements_asked += 1

@@ -6,16 +6,17 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.hosting.process.child import Child
+from plugin_bridge.hosting.process.child import Child, Message
 from plugin_bridge.hosting.process.remote_rack import PluginError, RemoteRack, warm_child
 from plugin_bridge.hosting.rack.rack import NOBODY
 from plugin_bridge.hosting.scanning.catalogue import resolve_rack
+from plugin_bridge.preset.loading import slot_tables
 from plugin_bridge.preset.rack import WiredRack
 
 
 def _needs_no_reload(old: WiredRack, new: WiredRack) -> bool:
     def layout(rack: WiredRack) -> list[object]:
-        return [(type(s), s.plugin, s.id, s.state) for s in rack.slots] + [
+        return [(type(s), s.plugin, s.id, s.state_key) for s in rack.slots] + [
             len(rack.effects),
             rack.wires,
         ]
@@ -37,6 +38,8 @@ class LiveRack:
         self._finder = ThreadPoolExecutor(1)  # finding a plugin by name may take a scan
         self._finding: Future[WiredRack] | None = None
         self._late_before = 0
+        self.faults: dict[int, str] = {}  # by slot
+        self._must_reload = self._is_old = False  # an old one plays on if the new did not load
 
     @property
     def load(self) -> float:
@@ -54,7 +57,50 @@ class LiveRack:
         link, rate = self._playing.link, self._engine.sample_rate
         return int(link.delay) / rate, int(link.latency) / rate
 
+    @property
+    def _current(self) -> RemoteRack | None:
+        """The one that plays, if its slots are those of the preset."""
+        return None if self._coming or self._is_old else self._playing
+
+    @property
+    def window(self) -> int | None:
+        return self._playing.window if self._playing else None
+
+    def ask(self, **request: int | None) -> None:
+        if self._current is None:
+            raise BridgeError("The rack is not playing yet. Try again in a moment.")
+        self._current.ask(**request)
+
+    def take_edits(self, *, waits: bool = False) -> list[Message]:
+        """What was done in a plugin's window or by its programs."""
+        rack = self._playing
+        if rack is None:
+            return []
+        if waits and rack.is_edited:
+            rack.capture(self._say)
+        edits, rack.edits = rack.edits, []
+        return edits if rack is self._current else []
+
+    def adopt(self, number: int, state: str) -> str | None:
+        """The slot is in this state already, and so need not be loaded again. Gives its format."""
+        assert self._playing
+        table = self._playing.plan.model_dump(mode="json")
+        slot_tables({"rack": table})[number].update(state=state, parameters={})
+        self._playing.plan = WiredRack(**table)
+        self._finding = None  # it may be for the state before
+        return self._playing.plan.slots[number].format
+
+    def reload(self) -> None:
+        """With every plugin that was left out."""
+        self._finding, self._must_reload = self._finder.submit(resolve_rack, self._asked[0]), True
+
+    def follow(self, *, bridges: bool, clock_bpm: float, starts: int) -> None:
+        if self._playing:
+            link = self._playing.link
+            link.bridges, link.tempo, link.starts = bridges, clock_bpm, starts
+
     def _start(self, plan: WiredRack, left_out: Collection[int] = ()) -> None:
+        self.faults = {number: why for number, why in self.faults.items() if number in left_out}
         if self._coming:
             self._coming.close(politely=False)
         child, self._spare = self._spare or warm_child(), None
@@ -72,24 +118,32 @@ class LiveRack:
         if not plan.slots:
             if self._coming:
                 self._coming.close(politely=False)
-            self._coming = None
+            self._coming, self.faults = None, {}
             self._replace_playing(None, passes_dry=True)
         elif (
             current
+            and not self._must_reload
             and self._asked[1] % current.link.block == 0
             and _needs_no_reload(current.plan, plan)
         ):
             current.update(plan)
+            self.faults = {n: why for n, why in self.faults.items() if n in current.left_out}
+            self._is_old = False
         else:
             self._start(plan)
+        self._must_reload = False
 
     def _leave_out(self, rack: RemoteRack, error: PluginError) -> None:
         rack.close(politely=False)
+        if rack is self._coming or not self._coming:
+            blamed = range(len(rack.plan.slots)) if error.number == NOBODY else [error.number]
+            self.faults = self.faults | dict.fromkeys(blamed, str(error))
         if rack is self._coming:
             self._coming = None
         else:
             self._replace_playing(None)
         if rack.names is None and self._playing:
+            self._is_old = True
             self._say(f"{error} The rack's old settings stay.")
         elif error.number == NOBODY:
             self._say(f"{error} It is silent until the preset's rack is changed.")
@@ -108,6 +162,7 @@ class LiveRack:
         if self._coming and self._coming.names is not None:
             ready, self._coming = self._coming, None
             self._replace_playing(ready)
+            self._is_old = False
             self._engine.announce()
             self._spare = self._spare or warm_child()
             self._say(f"Rack: {', '.join(ready.names or ['empty'])}; ready.")
@@ -122,6 +177,7 @@ class LiveRack:
             try:
                 self._take(found.result())
             except BridgeError as error:
+                self._is_old = True
                 self._say(f"{error} The rack's old settings stay.")
         self._check_racks()
 

@@ -13,6 +13,7 @@ from plugin_bridge.files import cannot_write
 from plugin_bridge.midi import wire
 from plugin_bridge.midi.programs import instrument_messages
 from plugin_bridge.midi.smf import MidiFileWriter
+from plugin_bridge.midi.sounding import Sounding
 from plugin_bridge.midi.timeline import Timeline
 from plugin_bridge.preset.schema import Preset
 
@@ -28,10 +29,12 @@ def _free_name(folder: Path) -> Path:
 
 
 class Recorder:
-    """Make it before the engine starts: sample 0 of the audio is then tick 0 of the MIDI."""
+    """Sample 0 of the audio is tick 0 of the MIDI. A note that began before it is left out."""
 
     def __init__(self, folder: Path, engine: LiveEngine, preset: Preset) -> None:
         self._engine, self._audio, self._messages = engine, engine.audio(), engine.messages()
+        self._origin, self._started = self._audio.position, set[tuple[int, int]]()
+        self._sounding = Sounding()
         self._timeline, rate = Timeline(engine.sample_rate), engine.sample_rate
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -46,14 +49,25 @@ class Recorder:
         except OSError as error:
             raise cannot_write(folder, error) from error
 
+    def _add(self, stamped: wire.Stamped) -> None:
+        sent, played, message = stamped
+        if message.type == "note_on":
+            self._started.add((message.channel, message.note))
+        if message.type != "note_off" or (message.channel, message.note) in self._started:
+            self._sounding.see(message)
+            sent, played = (max(0, at - self._origin) for at in (sent, played))
+            self._timeline.add(wire.Stamped(sent, played, message))
+
     def write(self, *, is_last: bool = False) -> None:
         self._timeline.is_poly = self._engine.is_poly
         samples = self._audio.read()[:, 0]
-        if self._audio.position > MOST_FRAMES:
+        now = self._audio.position - self._origin
+        if now > MOST_FRAMES:
             raise BridgeError(f"{self.path}: has reached WAV's limit of 4 GB. Start a new take.")
         for stamped in wire.stamped(self._messages.read().tolist()):
-            self._timeline.add(stamped)
-        now = self._audio.position
+            self._add(stamped)
+        for message in self._sounding.releases() if is_last else ():
+            self._timeline.add(wire.Stamped(now, now, message))
         try:
             if lost := now - len(samples) - self._wav.frames:  # silence keeps the two aligned
                 self._wav.write(np.zeros(lost, np.float32))

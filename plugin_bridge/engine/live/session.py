@@ -28,6 +28,8 @@ from plugin_bridge.midi import pump
 from plugin_bridge.midi.ports import Ports
 from plugin_bridge.midi.systems import VIRTUAL
 from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.draft import Draft
+from plugin_bridge.preset.folders import takes_folder
 from plugin_bridge.preset.watching import Loader
 
 TICK_S = 0.004  # a pedal is obeyed within this
@@ -78,6 +80,7 @@ class Session(Performance):
         loader: Loader,
         say: Callable[[str], None],
         *,
+        draft: Draft | None = None,
         record_in: Path | None = None,
         loops: bool = False,
         sends_midi: bool = True,
@@ -86,9 +89,11 @@ class Session(Performance):
         """`on_tick` is called every few milliseconds of `play`, on its thread, for a panel."""
         self._on_tick = on_tick
         self._say, self._sends_midi, self._should_stop = say, sends_midi, False
-        self.live_control = LiveControl(choices.preset, loader, say)
+        self.live_control = LiveControl(choices.preset, loader, say, draft)
+        self.live_control.on_record = self._switch_recording
+        self._takes_folder = record_in or takes_folder()
         racks = [resolve_rack(preset.wired_rack) for preset in self.live_control.reachable]
-        self._has_rack = any(rack.slots for rack in racks)
+        self._has_rack = any(rack.slots for rack in racks) or self.live_control.may_reach_any_preset
         if self._has_rack and choices.monitor is None and choices.audio != "file":
             choices = choices.model_copy(update={"monitor": True})
         self._choices, self._extras = choices, Extras(loops=loops, record_in=record_in)
@@ -131,6 +136,22 @@ class Session(Performance):
             return True
         self._choices = self._choices.model_copy(update={"monitor": True})
         return self.backend.add_outputs()
+
+    def _switch_recording(self) -> None:
+        if self.connection is None:
+            self._say("There is no input to record. Choose one first.")
+            return
+        folder = None if self.connection.recorder else self._takes_folder
+        try:
+            self.connection.record(folder, self.live_control.preset)
+            self._extras = replace(self._extras, record_in=folder)
+        except BridgeError as error:
+            self._say(str(error))
+
+    @property
+    def record_in(self) -> Path | None:
+        """While it records."""
+        return self._extras.record_in
 
     def _describe_audio(self, reason: str) -> None:
         backend, choices, recording = self.backend, self._choices, self._extras.recording
@@ -209,7 +230,7 @@ class Session(Performance):
             port_s=pump.POLL_S * self._ports.has_outputs,
             rack_s=connection.rack.latency_s,
             output_s=backend.output_s if is_heard else None,
-            sound_waits=bool(self.live_control.rack.instruments),
+            sound_waits=any(not one.bridge for one in self.live_control.rack.instruments),
         )
 
     def _serve(self, connection: Connection, checks: bool) -> Status:
@@ -217,7 +238,11 @@ class Session(Performance):
         for _ in range(TICKS_TO_A_READING):
             for message in backend.incoming() + self._ports.receive():
                 live_control.obey(engine, message)
+            live_control.follow_pedals(engine)
             live_control.follow_actions(engine, connection.signals)
+            tempo, bridges = live_control.tempo, not live_control.is_bypassed
+            clock_bpm = tempo.clock_bpm(time.monotonic())
+            connection.rack.follow(bridges=bridges, clock_bpm=clock_bpm, starts=tempo.starts)
             self._tick()
         connection.move_files_on()
         connection.rack.tend(live_control.rack, backend.buffer)

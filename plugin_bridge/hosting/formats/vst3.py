@@ -1,26 +1,34 @@
 """VST3, through pedalboard."""
 
-import ctypes
+import math
 import re
-import threading
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pedalboard
 
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.hosting.formats.vst3_controllers import Pacer
+from plugin_bridge.hosting.formats.windows import forgive_x11_errors
 from plugin_bridge.hosting.parameters import MOST_CHOICES, Parameter
 from plugin_bridge.hosting.plugin import Midi, Plugin
-from plugin_bridge.once import once
 
 if TYPE_CHECKING:
     from plugin_bridge.dsp.records import Samples
 
 # Stand-ins through which VST3 takes MIDI controllers: some synths have 2,080 of them.
 _PSEUDO = re.compile(r"MIDI (CC|Ch\.) ")
+_PROGRAM = re.compile(r"(current )?(program|preset)", re.IGNORECASE)
+MOST_PROGRAMS = 5000
+PROGRAM_S = 0.2  # for a plugin to take up a program
+WARM_UP_S = 1.0  # pedalboard waits for an instrument to sound, and by default for 10 s
+NUDGE = 0.05  # plugins round a controller's value down, and 12 / 127 * 127 is under 12
 _TWO_BYTES = (0xC0, 0xD0)
 _library: Any = pedalboard
 # On loading, pedalboard sweeps each parameter through 1,000 values, which can take minutes.
@@ -28,13 +36,12 @@ _library: Any = pedalboard
 _library._pedalboard.PARAMETER_NAME_REGEXES_TO_IGNORE.add(re.compile(""))
 
 
-@once
-def _forgive_x11_errors() -> object:
-    """pedalboard asks about a window that does not exist, and Xlib's own handler then exits."""
-    handler = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)(lambda *_: 0)
-    with suppress(OSError):
-        ctypes.CDLL("libX11.so.6").XSetErrorHandler(handler)
-    return handler
+def _refusal(error: Exception) -> BridgeError:
+    if "Main bus currently expects" in str(error):
+        return BridgeError(
+            "it has not as many outputs as inputs, which pedalboard needs. Use its CLAP."
+        )
+    return BridgeError(f"it did not load ({str(error).splitlines()[0]}).")
 
 
 def names_in(path: Path) -> list[str]:
@@ -45,16 +52,32 @@ def names_in(path: Path) -> list[str]:
 
 
 class Vst3(Plugin):
+    has_window = True  # pedalboard tells only by trying
+
     def __init__(self, path: Path, name: str) -> None:
         try:
-            self._plugin: Any = _library.VST3Plugin(str(path), plugin_name=name)
+            self._plugin: Any = _library.VST3Plugin(
+                str(path), plugin_name=name, initialization_timeout=WARM_UP_S
+            )
         except (ImportError, RuntimeError, ValueError) as error:
-            raise BridgeError(f"it did not load ({str(error).splitlines()[0]}).") from error
+            raise _refusal(error) from error
+        self._pacer, self._stale_at = Pacer(self._deliver), math.inf
         self.name = self.id = name
         self.vendor, self.is_instrument = self._plugin.manufacturer_name, self._plugin.is_instrument
         self._read_parameters()
 
+    def _deliver(self, channel: int, control: int, value: int) -> bool:
+        """Through its stand-in, as JUCE and DPF name those."""
+        names = (f"MIDI CC {channel}|{control}", f"MIDI Ch. {channel + 1} CC {control}")
+        for name in self._pseudo.keys() & names:
+            self._pseudo[name].raw_value = min(1.0, (value + NUDGE) / 127)
+            return True
+        return False
+
     def _read_parameters(self) -> None:
+        named = {raw.name: raw for raw in self._plugin._parameters}
+        self._pseudo = {name: raw for name, raw in named.items() if _PSEUDO.match(name)}
+        self._program: Any = next((r for n, r in named.items() if _PROGRAM.fullmatch(n)), None)
         self._list(
             Parameter(
                 raw.name,
@@ -87,20 +110,20 @@ class Vst3(Plugin):
         return messages, (self._block + 0.5) / self._rate
 
     def activate(self, sample_rate: float, block: int) -> None:
-        self._rate, self._block, refusal = sample_rate, block, ""
+        self._rate, self._block, refusal = sample_rate, block, Exception()
         for channels in (2, 1):
             self.inputs, self.outputs = 0 if self.is_instrument else channels, channels
             self._silence = np.zeros((self.inputs, block), np.float32)
             try:
                 self.process(self._silence, (), None)
             except (ValueError, RuntimeError) as error:
-                refusal = str(error)
+                refusal = error
             else:
                 return
-        raise BridgeError(f"it takes neither mono nor stereo through pedalboard ({refusal}).")
+        raise _refusal(refusal)
 
     def process(self, audio: "Samples", midi: Midi, side: "Samples | None") -> "Samples":
-        out = self._call(audio, midi)
+        out = self._call(audio, self._pacer.due(midi))
         self.latency = self._plugin.reported_latency_samples
         if out.shape[-1] < self._block:  # pedalboard drops a plugin's first, latent frames
             out = np.pad(out.reshape(self.outputs, -1), ((0, 0), (self._block - out.shape[-1], 0)))
@@ -135,10 +158,36 @@ class Vst3(Plugin):
             super().load_own_file(path)
         self._restore(partial(self._plugin.load_preset, str(path)))
 
-    def show_window(self, closer: threading.Event) -> None:
-        """Returns when the window is closed, or `closer` is set."""
-        _forgive_x11_errors()
-        try:
-            self._plugin.show_editor(closer)
+    def programs(self) -> list[str]:
+        count = self._program.num_steps if self._program else 0
+        names = range(count if 1 < count <= MOST_PROGRAMS else 0)
+        return [self._program.get_text_for_raw_value(n / (count - 1)) for n in names]
+
+    @property
+    def program(self) -> int | None:  # type: ignore[override]
+        chosen = self._program
+        return round(chosen.raw_value * (chosen.num_steps - 1)) if chosen else None
+
+    def choose_program(self, number: int) -> None:
+        if not 0 <= number < len(self.programs()):
+            super().choose_program(number)
+        self._program.raw_value = number / (self._program.num_steps - 1)
+        self._stale_at = time.monotonic() + PROGRAM_S
+
+    @property
+    def needs_main_thread(self) -> bool:
+        return time.monotonic() > self._stale_at
+
+    def serve(self) -> None:
+        """pedalboard reads a plugin's values anew only when it has been given a state."""
+        if self.needs_main_thread:
+            self._stale_at = math.inf
+            with suppress(BridgeError):
+                self.load(self.save())
+
+    def show_window(self, goes_on: Callable[[], bool]) -> None:
+        forgive_x11_errors()
+        try:  # pedalboard keeps the thread, but asks this every 10 ms
+            self._plugin.show_editor(SimpleNamespace(is_set=lambda: not goes_on()))
         except RuntimeError as error:
             raise BridgeError(f"its window did not open ({error}).") from error

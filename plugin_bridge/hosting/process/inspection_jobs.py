@@ -1,11 +1,12 @@
 """A child's jobs on one plugin: list a file, describe a plugin, or show its window."""
 
 import math
-import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
-from plugin_bridge.errors import BridgeError
+import numpy as np
+
 from plugin_bridge.hosting.formats import loading
 from plugin_bridge.hosting.parameters import Parameter
 from plugin_bridge.hosting.plugin import Plugin
@@ -44,10 +45,18 @@ def _describe_parameter(key: str, parameter: Parameter, raw: float) -> dict[str,
     }
 
 
-def _report(plugin: Plugin, has_state: bool) -> dict[str, Any]:
-    parameters = [_describe_parameter(k, p, plugin.get(p)) for k, p in plugin.parameters.items()]
+def _report(parent: Parent, plugin: Plugin, has_state: bool) -> dict[str, Any]:
+    parameters = []
+    for key, parameter in plugin.parameters.items():
+        parent.tell(loading=0)  # thousands of them may take longer than the limit on loading
+        parameters.append(_describe_parameter(key, parameter, plugin.get(parameter)))
     report = _summary(plugin) | {"inputs": plugin.inputs, "outputs": plugin.outputs}
     report |= {"latency": plugin.latency, "parameters": parameters}
+    report |= {
+        "has_window": plugin.has_window,
+        "programs": plugin.programs(),
+        "program": plugin.program,
+    }
     report |= {"state": loading.state_text(plugin)} if has_state else {}
     plugin.close()
     return report
@@ -57,25 +66,29 @@ def describe(parent: Parent, slot: dict[str, Any], has_state: bool = False) -> d
     parent.tell(loading=-1 if slot["format"] == "builtin" else 0)
     plugin = loading.open_plugin(Slot(**slot))
     plugin.activate(SAMPLE_RATE, BLOCK)
-    return _report(plugin, has_state)
+    return _report(parent, plugin, has_state)
 
 
 def edit(parent: Parent, slot: dict[str, Any]) -> dict[str, Any]:
-    from plugin_bridge.hosting.formats.vst3 import Vst3
-
     parent.tell(loading=0)
-    plugin, closer = loading.open_plugin(Slot(**slot)), threading.Event()
-    if not isinstance(plugin, Vst3):
-        raise BridgeError("only a VST3's window can be opened. Set its parameters in the preset.")
+    plugin = loading.open_plugin(Slot(**slot))
     plugin.activate(SAMPLE_RATE, BLOCK)
     parent.tell(loading=-1)
+    silence = np.zeros((plugin.inputs, BLOCK), np.float32)
 
-    def close_when_told() -> None:
-        parent.inbox.get()
-        closer.set()
+    def goes_on() -> bool:
+        plugin.serve()
+        return parent.inbox.empty()
 
-    threading.Thread(target=close_when_told, daemon=True).start()
-    plugin.show_window(closer)
+    def run_block() -> None:  # a plugin's processor learns of changes only with one
+        plugin.process(silence, (), None)
+        plugin.stop()
+
+    plugin.show_window(goes_on)
     parent.tell(loading=0)
-    plugin.process_bare()  # a VST3's processor learns of changes only with a block
-    return _report(plugin, has_state=True)
+    with ThreadPoolExecutor(1) as audio_thread:
+        running = audio_thread.submit(run_block)
+        while wait([running], 0.01).not_done:
+            plugin.serve()
+    running.result()
+    return _report(parent, plugin, has_state=True)

@@ -1,14 +1,12 @@
 """A child's main job: run the rack on what the engine posts, on a thread of its own."""
 
 import gc
-import queue
 import sys
 import threading
 import time
 import traceback
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -18,16 +16,16 @@ from plugin_bridge.dsp import native
 from plugin_bridge.dsp.records import blank, by_name
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.hosting.process import event_loop, shared_memory
+from plugin_bridge.hosting.process import shared_memory
+from plugin_bridge.hosting.process.front_desk import SERVE_S, FrontDesk
 from plugin_bridge.hosting.process.priority import raise_priority
 from plugin_bridge.hosting.process.shared_memory import SharedMemory
 from plugin_bridge.hosting.process.worker import Parent
 from plugin_bridge.hosting.rack import rack as racks
-from plugin_bridge.hosting.rack.rack import NOBODY, Rack
+from plugin_bridge.hosting.rack.rack import Rack
 from plugin_bridge.preset import rack as settings
 
 POLL_S = 0.0002  # the engine's audio thread may not wake us, since that can block
-SERVE_S = 0.01
 PRIMING_BLOCKS = 4  # some plugins know their latency only once they have run
 MOST_BLOCKS_BEHIND = 8
 LOAD_MEMORY = 0.01
@@ -49,9 +47,17 @@ class _AudioThread(threading.Thread):
         self._dry, self._reader = np.zeros((1, link.block), np.float32), Reader(link.midi)
         self._mark = partial(by_name(link).__setitem__, "on_audio_thread")
         self._report_load = partial(by_name(link).__setitem__, "load")
+        self._told: Any = by_name(link)[["tempo", "bridges", "starts"]].item
+        self._starts = -1
         self.changes: deque[Callable[[], None]] = deque()
         self.is_primed, self.should_stop = False, False
         self.error: BridgeError | None = None
+
+    def _follow_engine(self) -> None:
+        tempo, self._rack.bridges, starts = self._told()
+        self._rack.playing.bpm = tempo or self._rack.plan.tempo_bpm
+        if starts != self._starts:
+            self._starts, self._rack.playing.beats, self._rack.playing.seconds = starts, 0.0, 0.0
 
     def _play(self) -> None:
         link, dry, messages = self._link, self._dry, deque[list[int]]()
@@ -65,6 +71,7 @@ class _AudioThread(threading.Thread):
             began, midi = time.perf_counter(), []
             while self.changes:
                 self.changes.popleft()()
+            self._follow_engine()
             if self._reader.has_news:
                 messages.extend(self._reader.read().tolist())
             while messages and messages[0][0] < start + block:
@@ -92,32 +99,6 @@ class _AudioThread(threading.Thread):
             self.error = BridgeError(f"it failed ({error}).")
 
 
-def _serve_main_thread(rack: Rack, link: SharedMemory, parent: Parent, warned: set[int]) -> None:
-    for number, stage in rack.stages.items():
-        if stage.plugin.needs_main_thread:
-            link.on_main_thread = number
-            stage.plugin.serve()
-            link.on_main_thread = NOBODY
-        if stage.bad_samples and number not in warned:
-            warned.add(number)
-            parent.tell(say=f"{stage.plugin.name} puts out NaN or wild values, which are silenced.")
-    link.latency, link.tail = rack.latency, rack.tail
-
-
-def _update(rack: Rack, plan: dict[str, Any], link: SharedMemory, parent: Parent) -> list[Any]:
-    try:
-        return [
-            rack.prepare(
-                settings.WiredRack(**plan), partial(by_name(link).__setitem__, "on_main_thread")
-            )
-        ]
-    except BridgeError as error:
-        name = rack.stages[int(link.on_main_thread)].plugin.name
-        link.on_main_thread = NOBODY
-        parent.tell(say=f"{name}: {error} The rack's old settings stay.")
-        return []
-
-
 def run_rack(
     parent: Parent, name: str, plan: Any, sample_rate: float, left_out: list[int], is_live: bool
 ) -> None:
@@ -131,21 +112,16 @@ def run_rack(
     gc.collect()
     gc.freeze()  # later collections are then too short to make a block late
     sys.setswitchinterval(POLL_S)
-    audio, is_ready, warned = _AudioThread(rack, link, sample_rate, is_live), False, set[int]()
+    audio = _AudioThread(rack, link, sample_rate, is_live)
+    desk, is_ready = FrontDesk(rack, link, parent, audio.changes.append), False
     audio.start()
     while audio.is_alive():
         is_primed = audio.is_primed
-        event_loop.run_pending()
-        _serve_main_thread(rack, link, parent, warned)
+        desk.serve(audio.is_alive)
         if is_primed and not is_ready:
             parent.tell(ready=[stage.plugin.name for stage in rack.stages.values()])
             is_ready = True
-        with suppress(queue.Empty):
-            request = parent.inbox.get(timeout=SERVE_S)
-            audio.should_stop = audio.should_stop or "finish" in request
-            audio.changes += (
-                _update(rack, request["plan"], link, parent) if "plan" in request else []
-            )
+        audio.should_stop = desk.is_over
     if audio.error:
         raise audio.error
     for stage in rack.stages.values():

@@ -11,6 +11,7 @@ from plugin_bridge.hosting.rack.rack import NOBODY
 from plugin_bridge.preset.rack import WiredRack
 
 LIVE_HANG_S, FILE_HANG_S = 0.7, 5.0  # on one block
+CAPTURE_S = 3.0
 
 
 class PluginError(BridgeError):
@@ -43,7 +44,10 @@ class RemoteRack:
         self._name = name = shared_memory.new_name()
         self.link = shared_memory.mapped(name)
         self.link.block = self.link.delay = block
-        self.link.on_audio_thread = self.link.on_main_thread = NOBODY
+        self.link.on_audio_thread = self.link.on_main_thread = self.link.in_window = NOBODY
+        self.window: int | None = None  # the slot whose window is open
+        self.edits: list[Message] = []  # from windows and programs
+        self.is_edited = self._is_capturing = False
         self._hang_s = LIVE_HANG_S if is_live else FILE_HANG_S
         self.names: list[str] | None = None  # None until it is ready
         self._limit_s, self._moved_at, self._made = START_LIMIT_S, time.monotonic(), 0
@@ -52,7 +56,9 @@ class RemoteRack:
 
     def _failure(self, cause: str) -> PluginError:
         """With no plugin's call under way, a thread of one did it: blame the last that could."""
-        running = (int(self.link.on_main_thread), int(self.link.on_audio_thread))
+        running = map(
+            int, (self.link.on_main_thread, self.link.on_audio_thread, self.link.in_window)
+        )
         slots = enumerate(self.plan.slots)
         foreign = [n for n, slot in slots if slot.format != "builtin" and n not in self.left_out]
         suspects = [n for n in running if n != NOBODY] + foreign[::-1] + [NOBODY]
@@ -69,6 +75,12 @@ class RemoteRack:
             shared_memory.forget(self._name)  # both have it mapped by now
         elif "ready" in message:
             self.names = message["ready"]
+        elif "window" in message:
+            self.window = message["window"]
+        elif "edited" in message:
+            self.edits.append(message)
+        elif "captured" in message:
+            self._is_capturing = False
 
     def check(self, say: Callable[[str], None]) -> None:
         """Call often. Raises PluginError once the rack has failed."""
@@ -85,6 +97,20 @@ class RemoteRack:
         limit_s = self._limit_s if is_loading else self._hang_s
         if now - self._moved_at > limit_s:
             raise self._failure(see_log(f"did not answer in {limit_s:g} s"))
+
+    def ask(self, **request: int | None) -> None:
+        self.is_edited = True
+        self._child.send(**request)
+
+    def capture(self, say: Callable[[str], None]) -> None:
+        """Waits until `edits` has all that was done in a window."""
+        self._child.send(capture=True)
+        self._is_capturing, deadline = True, time.monotonic() + CAPTURE_S
+        while self._is_capturing and not self._child.fate and time.monotonic() < deadline:
+            message = self._child.receive(0.01) or {}
+            self._is_capturing &= "error" not in message
+            if message and "error" not in message:
+                self._hear(message, say)
 
     def update(self, plan: WiredRack) -> None:
         """New settings for the same plugins."""

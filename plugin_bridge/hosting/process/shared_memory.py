@@ -26,10 +26,14 @@ class SharedMemory(Struct):
     late_blocks: int
     delay: int  # in frames, from `dry` to the output
     is_ragged: bool
+    bridges: bool
+    tempo: float  # of incoming MIDI clock, or 0
+    starts: int  # how often that clock has begun its song
     # Written by the rack:
     wet: Annotated[SampleRing, FRAMES, 2]
     on_audio_thread: int  # the number of the slot whose code is running
     on_main_thread: int
+    in_window: int
     latency: int
     tail: int
     load: float

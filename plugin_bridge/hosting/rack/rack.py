@@ -10,7 +10,8 @@ from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.formats.loading import open_plugin
-from plugin_bridge.hosting.plugin import Midi
+from plugin_bridge.hosting.plugin import Midi, Playing
+from plugin_bridge.hosting.rack.bridge import Bridge
 from plugin_bridge.hosting.rack.stage import GLIDE_S, Delay, Fader, Stage
 from plugin_bridge.midi import wire
 from plugin_bridge.preset import rack as settings
@@ -71,10 +72,13 @@ class Rack:
         left_out: Collection[int] = (),
     ) -> None:
         self.stages: dict[int, Stage] = {}
+        self.playing, self._block_s = Playing(), block / sample_rate
+        self.bridges = False  # only while notes are late, which they are not in a file
         for number, slot in enumerate(plan.slots):
             if number not in left_out:
                 mark(number)
                 plugin = open_plugin(slot)
+                plugin.playing = self.playing
                 _check_role(slot, plugin.is_instrument)
                 self.stages[number] = Stage(plugin, slot, sample_rate, block)
         self._listeners: dict[int, Callable[[int], None]] = {}
@@ -89,7 +93,7 @@ class Rack:
             self._branches.append(_Branch(own, sample_rate, block))
             first += size
         self._out, self._gain = np.zeros((2, block), np.float32), 1.0
-        self._recovery, self._plan = 1 / (RECOVERY_S * sample_rate), plan
+        self._recovery, self.plan = 1 / (RECOVERY_S * sample_rate), plan
         self._adjust(plan, [])
 
     @property
@@ -103,6 +107,9 @@ class Rack:
 
     def _adjust(self, plan: settings.Rack, moves: list[Callable[[], None]]) -> None:
         master = from_db(plan.gain_db)
+        hands = plan if isinstance(plan, settings.WiredRack) else settings.WiredRack()
+        self.playing.gate, self.playing.hard = from_db(hands.gate_db), from_db(hands.hard_db)
+        self.playing.bpm, self._pluck_range_mm = plan.tempo_bpm, hands.pluck_range_mm
         self._branches[0].fader.aim(0, master * from_db(plan.dry_db) * plan.has_dry)
         for branch, instrument in zip(self._branches[1:], plan.instruments, strict=True):
             branch.fader.aim(1, master)
@@ -118,11 +125,11 @@ class Rack:
         for number, stage in self.stages.items():
             mark(number)
             for name, value in plan.slots[number].parameters.items():
-                if self._plan.slots[number].parameters.get(name) != value:
+                if self.plan.slots[number].parameters.get(name) != value:
                     raw = stage.plugin.parameter(name).raw_of(value)
                     moves.append(partial(stage.mover(name), raw, GLIDE_S, False))
         mark(NOBODY)
-        self._plan = plan
+        self.plan = plan
         return partial(self._adjust, plan, moves)
 
     def process(self, dry: Samples, midi: Midi, mark: Mark = lambda _: None) -> Samples:
@@ -132,6 +139,9 @@ class Rack:
             for _, status, number, value in midi:
                 if status == wire.SIGNAL and number in self._listeners:
                     self._listeners[number](value)
+                elif status == wire.SIGNAL and number == wire.PLUCK_TENTHS:
+                    near, far = self._pluck_range_mm
+                    self.playing.pluck = min(1.0, max(0.0, (value / 10 - near) / (far - near)))
             midi = [message for message in midi if message[1] != wire.SIGNAL]
         for branch in self._branches:
             audio, is_dry = branch.audio, branch is self._branches[0]
@@ -139,10 +149,13 @@ class Rack:
             notes = [m for m in midi if branch.wants(m[1], m[2])] if midi and not is_dry else ()
             for number, stage in branch.stages:
                 mark(number)
-                stage.run(audio, notes if stage.plugin.is_instrument else (), dry)
+                own = notes if stage.plugin.is_instrument else ()
+                stage.run(audio, own, dry, midi if self.bridges else None)
             branch.delay.apply(audio, max(0, latency - branch.latency))
             branch.fader.blend(self._out, audio)
         mark(NOBODY)
+        self.playing.seconds += self._block_s
+        self.playing.beats += self._block_s * self.playing.bpm / 60
         self._gain = mixing.limit(self._out, self._gain, self._recovery)
         return self._out
 
@@ -156,3 +169,4 @@ def warm() -> None:
     stereo = Rack(settings.Rack(instruments=own), 48_000, 16).process(dry, ())
     mixing.fold(stereo, dry)
     Delay().apply(stereo, 1)
+    Bridge(48_000, 16).join(stereo, dry, 0, True)

@@ -8,9 +8,11 @@ import numpy as np
 from plugin_bridge.dsp import mixing
 from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.records import Samples
-from plugin_bridge.hosting.parameters import Parameter
+from plugin_bridge.hosting.parameters import Parameter, key_of
 from plugin_bridge.hosting.plugin import Midi, Plugin
-from plugin_bridge.preset.rack import Effect, Slot
+from plugin_bridge.hosting.rack.bridge import NO_NOTE, Bridge
+from plugin_bridge.midi import wire
+from plugin_bridge.preset.rack import Effect, HostedInstrument, Slot
 
 RAMP_S = 0.02
 GLIDE_S = 0.02
@@ -71,8 +73,8 @@ class Stage:
         self._fader, self._dry_delay = Fader(sample_rate), Delay()
         self._mono = np.zeros((1, block), np.float32)
         self._moving: dict[int, Glide] = {}
-        self._glides: dict[int, Glide] = {}
-        self._is_on = True
+        self._glides: dict[str, Glide] = {}
+        self._is_on, self._bridge = True, Bridge(sample_rate, block)
         self.adjust(slot)
         plugin.activate(sample_rate, block)
 
@@ -85,7 +87,12 @@ class Stage:
         self._slot = slot
         is_effect, gain = isinstance(slot, Effect), from_db(slot.gain_db)
         mix = slot.mix if isinstance(slot, Effect) else 1.0
-        self._has_side_chain = isinstance(slot, Effect) and slot.side_chain
+        self._has_side_chain = (
+            slot.side_chain if isinstance(slot, Effect) else self.plugin.hears_string
+        )
+        self._has_bridge = isinstance(slot, HostedInstrument) and slot.bridge
+        if isinstance(slot, HostedInstrument):
+            self._bridge.adjust(slot.bridge_db, self.plugin.playing)
         self._fader.aim(
             *((is_effect, 0) if slot.bypass or not self._is_on else (gain * (1 - mix), gain * mix))
         )
@@ -93,7 +100,7 @@ class Stage:
     def mover(self, name: str) -> Callable[[float, float, bool], None]:
         """Main thread. Gives the audio thread's `move(raw, smoothing_s, is_modulation)`."""
         parameter = self.plugin.parameter(name)
-        glide = self._glides.setdefault(id(parameter), Glide(parameter, self.plugin.get(parameter)))
+        glide = self._glides.setdefault(key_of(name), Glide(parameter, self.plugin.get(parameter)))
 
         def move(raw: float, smoothing_s: float, is_modulation: bool) -> None:
             glide.target, glide.is_modulation = raw, is_modulation
@@ -102,8 +109,19 @@ class Stage:
 
         return move
 
-    def run(self, audio: Samples, midi: Midi, dry: Samples) -> None:
-        """In place, on two rows."""
+    def was_turned(self, key: str, raw: float) -> bool:
+        """Main thread, for a value that has changed. False if that was the rack's own doing."""
+        glide = self._glides.get(key)
+        if glide is None:
+            return True
+        is_as_set = abs(raw - glide.heard) <= ARRIVED * (glide.parameter.high - glide.parameter.low)
+        if glide.is_modulation or id(glide) in self._moving or is_as_set:
+            return False
+        glide.base = glide.heard = glide.target = raw
+        return True
+
+    def run(self, audio: Samples, midi: Midi, dry: Samples, all_midi: Midi | None = None) -> None:
+        """In place, on two rows. The bridge needs `all_midi`, with other instruments' notes."""
         plugin, source = self.plugin, audio
         if self._moving:
             self._moving = {key: g for key, g in self._moving.items() if g.step(plugin)}
@@ -111,5 +129,8 @@ class Stage:
             source = self._mono
             mixing.fold(audio, source)
         wet = plugin.process(source, midi, dry if self._has_side_chain else None)
+        if self._has_bridge and all_midi is not None:
+            start = next((m for m in all_midi if m[1] & 0xF0 == wire.NOTE_ON), None)
+            wet = self._bridge.join(wet, dry, start[0] if start else NO_NOTE, start in midi)
         self._dry_delay.apply(audio, plugin.latency)
         self.bad_samples += self._fader.blend(audio, wet)

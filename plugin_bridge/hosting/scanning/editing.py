@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import write_text
+from plugin_bridge.hosting.formats import bundles
 from plugin_bridge.hosting.formats.loading import STATE_SUFFIX
 from plugin_bridge.hosting.parameters import key_of
 from plugin_bridge.hosting.process.one_job import run_job
@@ -60,6 +61,10 @@ def check_for_desktop() -> None:
         )
 
 
+def _kind_of(name: str) -> str:
+    return bundles.format_of(Path(name)) or "vst3"
+
+
 def edit_alone(
     name: str,
     plugin_id: str | None,
@@ -69,7 +74,7 @@ def edit_alone(
 ) -> Path:
     """Goes on from `save`, if that exists."""
     save = save or Path(f"{key_of(Path(name).stem)}{STATE_SUFFIX}")
-    slot = slot_of(name, "vst3", plugin_id, save if save.exists() else None, {})
+    slot = slot_of(name, _kind_of(name), plugin_id, save if save.exists() else None, {})
     _run("edit", slot, limit_s, save, should_finish=should_close)
     return save
 
@@ -83,9 +88,10 @@ def edit_in_preset(
     number = next((n for n, s in enumerate(slots) if key_of(Path(s.plugin).stem) == wanted), None)
     if number is None or path.parent == folders.shipped_folder():
         raise BridgeError(f'{path}: has no "{name}" of your own. Add it to the rack of a copy.')
-    slot = resolve(slots[number].model_copy(update={"format": "vst3"}))
+    kind = slots[number].format or _kind_of(slots[number].plugin)
+    slot = resolve(slots[number].model_copy(update={"format": kind}))
     save = save or path.with_name(f"{path.stem}-{wanted}-{number + 1}{STATE_SUFFIX}")
-    link_state = writing.state_linker(path, number, len(slots))
+    link_state = writing.state_linker(path, number, len(slots), kind)
     _run("edit", slot, limit_s, save, should_finish=should_close)
     link_state(save)
     return save

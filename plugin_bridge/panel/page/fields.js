@@ -1,7 +1,9 @@
-// Labelled controls. Each has `show(value)`, which leaves it alone while the player is changing it.
+// Labelled controls. One with an `aim` can be learned.
+// Each has `show(value)`, which leaves it alone while the player is changing it.
 
 import { h, setText } from "./dom.js";
 import { engine } from "./engine.js";
+import { learnable } from "./learn.js";
 
 let count = 0;
 
@@ -20,7 +22,7 @@ function labelled(label, control, key, ...extras) {
 }
 
 // `scale` has `from(position)`, `to(value)` and `steps`. With `isLazy` it reports only when let go.
-export function slider({ label, key, scale, text = String, ends, isLazy = false, onChange }) {
+export function slider({ label, key, scale, text = String, ends, isLazy = false, onChange, aim }) {
   const input = h("input", { type: "range", min: 0, max: scale.steps }),
     output = h("output", { "aria-live": "off" });
   const captions =
@@ -49,7 +51,8 @@ export function slider({ label, key, scale, text = String, ends, isLazy = false,
     input.value = scale.to(value);
     paint(value);
   };
-  return field;
+  const range = [scale.from(0), scale.from(scale.steps)];
+  return aim ? learnable(field, { range, ...aim }) : field;
 }
 
 export function linear(low, high, step) {
@@ -61,7 +64,7 @@ export function linear(low, high, step) {
 }
 
 // `options` are pairs of a value and its text.
-export function chooser({ label, key, options, onChange }) {
+export function chooser({ label, key, options, onChange, aim }) {
   const select = h(
     "select",
     {},
@@ -73,10 +76,11 @@ export function chooser({ label, key, options, onChange }) {
     select.selectedIndex = options.findIndex(([own]) => own === value);
     return field;
   };
-  return field;
+  const range = [options[0]?.[0], options.at(-1)?.[0]];
+  return aim && !range.includes(null) ? learnable(field, { range, ...aim }) : field;
 }
 
-export function check({ label, key, onChange }) {
+export function check({ label, key, onChange, aim }) {
   const input = h("input", {
     type: "checkbox",
     "data-key": key ?? label,
@@ -87,12 +91,12 @@ export function check({ label, key, onChange }) {
     input.checked = value;
     return field;
   };
-  return field;
+  return aim ? learnable(field, aim) : field;
 }
 
-export function entry({ label, type = "text", onChange, ...more }) {
+export function entry({ label, key, type = "text", onChange, ...more }) {
   const input = h("input", { type, spellcheck: false, ...more });
-  const field = labelled(label, input);
+  const field = labelled(label, input, key);
   let isEdited = false;
   input.oninput = () => (isEdited = true);
   input.onchange = () => {

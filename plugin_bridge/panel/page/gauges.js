@@ -40,6 +40,7 @@ export function drawKeyboard(canvas, chroma) {
 }
 
 const SHOWN_SHARE = 0.62; // of the scale, from the bridge: the hand is never further up
+const LABEL_ROOM = 38;
 const MARKED_FRETS = [9, 12, 15, 17, 19, 21];
 
 export function drawString(canvas, { mm, trail, swing, scaleMm, rangeMm }) {
@@ -53,7 +54,8 @@ export function drawString(canvas, { mm, trail, swing, scaleMm, rangeMm }) {
     box(pen, "#8f877f", fret(number - 0.5) - 3, level + 13, 8, 8, 4);
   const [near, far] = rangeMm.map(x);
   box(pen, `${colour.warm}55`, Math.min(near, far), level + 29, Math.abs(far - near), 4, 2);
-  for (let at = 0; x(at) < width - 20; at += 50) label(pen, `${at}`, x(at), height - 16);
+  const every = [50, 100, 200].find((step) => x(step) - x(0) > LABEL_ROOM) ?? 400;
+  for (let at = 0; x(at) < width - 20; at += every) label(pen, `${at}`, x(at), height - 16);
   box(pen, colour.dim, 5, level - 22, 9, 44, 3);
   trail.forEach((past, n) =>
     box(pen, `${colour.warm}${20 + 10 * n}`, x(past) - 5, level - 5, 10, 10, 5),

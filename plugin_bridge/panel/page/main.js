@@ -1,8 +1,10 @@
+import { startButtons } from "./buttons.js";
 import { startCalibration } from "./calibrate.js";
 import { findDevices, startDevices } from "./devices.js";
 import { byId, notify, setText } from "./dom.js";
 import { engine } from "./engine.js";
 import { showWork, startFile } from "./file.js";
+import { startLearning } from "./learn.js";
 import { startPlay } from "./play.js";
 import { startPresets } from "./presets.js";
 import { startRack } from "./rack.js";
@@ -78,6 +80,8 @@ engine.connect();
 for (const start of [
   startTabs,
   startPanic,
+  startButtons,
+  startLearning,
   startBanner,
   startPresets,
   startStage,

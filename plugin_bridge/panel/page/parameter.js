@@ -45,7 +45,7 @@ const textOf =
       .replace("-", "−");
 
 function titleOf({ name }) {
-  const words = name.replace(/_(hz|db|ms|seconds)$/, "").replaceAll("_", " ");
+  const words = name.replace(/_(hz|db|ms|seconds)$/, "").replaceAll("_", " ").replace("lfo", "LFO");
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
@@ -67,7 +67,8 @@ function offerSources(title, isLinked, link) {
 function linkView(parameter, key, link) {
   const bar = h("i"),
     now = h("output", { "aria-live": "off" }),
-    { source, route } = parameter.link;
+    { source, route, controller } = parameter.link;
+  const title = SOURCES[source][0] + (source === "controller" ? ` ${controller}` : "");
   let { ends } = parameter.link;
   const sliders = !parameter.range
     ? []
@@ -84,7 +85,7 @@ function linkView(parameter, key, link) {
   const view = h(
     "div",
     { className: "link" },
-    h("div", { className: "field" }, h("b", {}, SOURCES[source][0]), now),
+    h("div", { className: "field" }, h("b", {}, title), now),
     h("div", { className: "travel" }, bar),
     row(sliders),
   );
@@ -106,11 +107,13 @@ export function parameterView(slot, parameter) {
     target = { slot, parameter: parameter.key };
   const onChange = (value) => engine.ask({ do: "turn", ...target, value }, { topic: key });
   const link = (source, range = null) => engine.ask({ do: "link", ...target, source, range });
+  const aim = { slot, target: parameter.key, is_parameter: true };
   const control = parameter.range
-    ? slider({ label, key, scale: scaleOf(parameter), text: textOf(parameter), onChange })
+    ? slider({ label, key, aim, scale: scaleOf(parameter), text: textOf(parameter), onChange })
     : chooser({
         label,
         key,
+        aim,
         options: parameter.choices.map((choice) => [choice, choice]),
         onChange,
       });

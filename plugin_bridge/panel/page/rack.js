@@ -1,84 +1,29 @@
 // The Rack tab: the plugins in order, and the list that they are added from.
 
-import { button, byId, dialog, h, hint, rebuild, row } from "./dom.js";
+import { button, byId, dialog, h, hint, rebuild } from "./dom.js";
 import { engine } from "./engine.js";
-import { check, linear, slider } from "./fields.js";
-import { parameterView } from "./parameter.js";
+import { check, chooser, linear, slider } from "./fields.js";
+import { decibels, slotView } from "./slot.js";
 
-const ROLES = { effect: "On the guitar", instrument: "Instrument", after: "On the instrument" };
 const FORMATS = { builtin: "Built in", clap: "CLAP", vst3: "VST3" };
-const decibels = { scale: linear(-60, 24, 0.5), text: (db) => `${db} dB`.replace("-", "−") };
 let layout = "",
   updates = [],
-  parameters = [],
+  slots = [],
   relist = null;
 
-function canMove(rack, slot, step) {
-  const { role } = rack[slot];
-  const others = step < 0 ? rack.slice(0, slot) : rack.slice(slot + 1);
-  return role === "instrument"
-    ? others.some((other) => other.role === role)
-    : rack[slot + step]?.role === role;
+// Where an effect may go. By default it is on what is heard.
+function placeChooser(owner) {
+  const { rack, settings } = engine.state;
+  const played = [...rack.keys()].filter((n) => rack[n].role === "instrument");
+  const options = [["guitar", "The guitar"], ...played.map((n) => [n, rack[n].name])];
+  const field = chooser({ label: "An effect goes on", options, onChange: (to) => (field.after = to) });
+  field.after = owner ?? (settings["rack.dry"] ? "guitar" : (played.at(-1) ?? "guitar"));
+  field.hidden = !played.length;
+  return field.show(field.after);
 }
 
-function slotView(one, slot, rack) {
-  const adjust = (key) => (value) =>
-    engine.ask({ do: "adjust", slot, key, value }, { topic: `${slot}-${key}` });
-  const arrange = (text, how, meaning, disabled = false) =>
-    button(text, () => engine.ask({ do: how, slot }), {
-      className: "small",
-      disabled,
-      title: meaning,
-      "aria-label": `${meaning} ${one.name}`,
-      "data-key": `${one.name}-${how}`,
-    });
-  const bypass = button("Bypass", () => adjust("bypass")(!engine.state.rack[slot].bypass), {
-    className: "small",
-    "aria-label": `Bypass ${one.name}`,
-    "data-key": `${slot}-bypass`,
-  });
-  const own = (one.parameters ?? []).map((parameter) => parameterView(slot, parameter));
-  const gain = slider({
-    label: "Slot gain",
-    key: `${slot}.gain`,
-    ...decibels,
-    onChange: adjust("gain_db"),
-  });
-  const mix =
-    one.mix !== null &&
-    slider({
-      label: "Slot mix",
-      key: `${slot}.mix`,
-      scale: linear(0, 1, 0.01),
-      text: (share) => `${Math.round(100 * share)}%`,
-      onChange: adjust("mix"),
-    });
-  const view = h(
-    "div",
-    { className: `slot ${one.role}`, role: "group", "aria-label": one.name },
-    row(
-      h("h3", {}, one.name, h("span", { className: "hint" }, ROLES[one.role])),
-      bypass,
-      arrange("↑", "up", "Move up", !canMove(rack, slot, -1)),
-      arrange("↓", "down", "Move down", !canMove(rack, slot, 1)),
-      arrange("✕", "remove", "Remove"),
-    ),
-    one.error && h("p", { className: "warn" }, one.error),
-    !one.parameters && hint("Reading its parameters…"),
-    h("div", { className: "parameters" }, own, mix, gain),
-  );
-  parameters.push(...own);
-  updates.push(({ rack: { [slot]: fresh } }) => {
-    bypass.setAttribute("aria-pressed", fresh.bypass);
-    view.classList.toggle("bypassed", fresh.bypass);
-    own.forEach((parameter, n) => parameter.show(fresh.parameters[n]));
-    gain.show(fresh.gain_db);
-    if (mix) mix.show(fresh.mix);
-  });
-  return view;
-}
-
-function offerPlugins() {
+function offerPlugins(owner) {
+  const place = placeChooser(owner);
   const search = h("input", {
     type: "search",
     placeholder: "Search",
@@ -87,7 +32,7 @@ function offerPlugins() {
   });
   const list = h("div", { className: "options" }),
     status = hint("");
-  const box = dialog("Add a plugin", search, list, status);
+  const box = dialog("Add a plugin", search, place, list, status);
   const option = (plugin) =>
     h(
       "button",
@@ -97,7 +42,7 @@ function offerPlugins() {
         "data-key": plugin.key,
         onclick: () => {
           box.close();
-          engine.ask({ do: "add", plugin: plugin.key });
+          engine.ask({ do: "add", plugin: plugin.key, after: place.after });
         },
       },
       plugin.name,
@@ -111,8 +56,10 @@ function offerPlugins() {
   relist = () => {
     const { plugins, scanning } = engine.state,
       wanted = search.value.toLowerCase();
-    const fitting = plugins.filter(({ name, vendor, kind, format }) =>
-      `${name} ${vendor} ${kind} ${format}`.toLowerCase().includes(wanted),
+    const fitting = plugins.filter(
+      ({ name, vendor, kind, format }) =>
+        (owner === undefined || kind === "effect") &&
+        `${name} ${vendor} ${kind} ${format}`.toLowerCase().includes(wanted),
     );
     status.textContent = scanning
       ? "Scanning this computer's plugins…"
@@ -125,25 +72,24 @@ function offerPlugins() {
   engine.ask({ do: "scan" });
 }
 
+function setting(key, make, options) {
+  const field = make({ ...options, aim: { target: key }, onChange: (to) => engine.set(key, to) });
+  updates.push(({ settings }) => field.show(settings[key]));
+  return field;
+}
+
 function build({ rack }) {
-  [updates, parameters] = [[], []];
-  const dry = check({
-    label: "Hear the guitar",
-    onChange: (value) => engine.set("rack.dry", value),
-  });
-  const master = slider({
-    label: "Output",
-    ...decibels,
-    onChange: (value) => engine.set("rack.gain_db", value),
-  });
-  updates.push(({ settings }) => [
-    dry.show(settings["rack.dry"]),
-    master.show(settings["rack.gain_db"]),
-  ]);
+  updates = [];
+  slots = rack.map((one, n) => slotView(one, n, rack, offerPlugins));
   rebuild(byId("rack"), [
-    button("Add a plugin", offerPlugins, { className: "main", "data-key": "add" }),
+    button("Add a plugin", () => offerPlugins(), { className: "main", "data-key": "add" }),
     rack.length
-      ? [...rack.map(slotView), dry, master]
+      ? [
+          ...slots,
+          setting("rack.dry", check, { label: "Hear the guitar" }),
+          setting("rack.gain_db", slider, { label: "Output", ...decibels(-60, 24) }),
+          setting("rack.tempo_bpm", slider, { label: "Plugins' beat", scale: linear(40, 240, 1), text: (bpm) => `${bpm} a minute` }),
+        ]
       : hint("Effects play on the guitar's own sound, and instruments play its notes."),
   ]);
 }
@@ -151,11 +97,12 @@ function build({ rack }) {
 // All that decides which controls there are, so that one being dragged is not replaced.
 const layoutOf = (rack) =>
   JSON.stringify(
-    rack.map(({ name, role, error, parameters: own }) => [
+    rack.map(({ name, role, error, response, parameters: own }) => [
       name,
       role,
       error,
-      own?.map(({ key, link }) => [key, link?.source, link?.route]),
+      response,
+      own?.map(({ key, link }) => [key, link?.source, link?.route, link?.controller]),
     ]),
   );
 
@@ -163,7 +110,8 @@ export function startRack() {
   engine.on("state", (state) => {
     if (layout !== (layout = layoutOf(state.rack))) build(state);
     updates.forEach((update) => update(state));
+    slots.forEach((view, n) => view.show(state.rack[n]));
     relist?.();
   });
-  engine.on("frame", ({ links }) => parameters.forEach((parameter) => parameter.move(links)));
+  engine.on("frame", ({ links }) => slots.forEach((view) => view.move(links)));
 }

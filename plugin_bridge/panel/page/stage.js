@@ -109,7 +109,7 @@ function paintIfChanged(id, paint, content) {
   const canvas = byId(id);
   const rounded = (_, value) => (typeof value === "number" ? value.toFixed(2) : value);
   const look = JSON.stringify([canvas.clientWidth, devicePixelRatio, content], rounded);
-  if (painted.get(id) !== look) paint(canvas, content);
+  if (canvas.clientWidth && painted.get(id) !== look) paint(canvas, content);
   painted.set(id, look);
 }
 
@@ -147,11 +147,6 @@ function draw(now) {
 export function startStage() {
   engine.on("frame", take);
   for (const kind of ["pulse", "gone"]) engine.on(kind, () => take(QUIET));
-  engine.on("state", ({ settings }) =>
-    setText(
-      byId("chord-hint"),
-      settings["tracking.mode"] === "poly" ? "" : "Choose Poly for chords",
-    ),
-  );
+  engine.on("state", ({ settings }) => (byId("chords").hidden = settings["tracking.mode"] !== "poly"));
   requestAnimationFrame(draw);
 }

@@ -60,7 +60,8 @@ def test_each_form_keeps_the_notes_and_their_times(cli, clean, name):
 
 @pytest.mark.parametrize("rate", [8000, 11_025, 16_000, 22_050, 32_000, 44_100])
 def test_an_mp3_of_any_rate(cli, rate):
-    _check(cli, encode(Path("a.mp3"), line(BASS_NOTES, rate=rate), "libmp3lame", rate=rate))
+    """Written by libsndfile, since PyAV 19 records too short a delay at low rates."""
+    _check(cli, write(Path("a.mp3"), line(BASS_NOTES, rate=rate), rate))
 
 
 @pytest.mark.parametrize(

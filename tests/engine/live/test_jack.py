@@ -241,5 +241,14 @@ def test_a_terminal_shows_the_level_the_note_and_clipping(jackd, tmp_path):
             while True:
                 shown += screen.read(4096)
     assert process.returncode == 0
-    for word in ("level", "CLIPPING", "A1", "cents", "wait", "buffer 5.3 ms", "load", "dropped"):
+    for word in (
+        "level",
+        "CLIPPING",
+        "A1",
+        "cents",
+        "wait",
+        "ms (input 5.3 + note",
+        "load",
+        "dropped",
+    ):
         assert word.encode() in shown

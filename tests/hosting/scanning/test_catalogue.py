@@ -2,7 +2,6 @@ import json
 import os
 import shutil
 import signal
-import subprocess
 import time
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import pytest
 from plugin_bridge import load_preset
 from plugin_bridge.hosting.formats import bundles
 from plugin_bridge.hosting.process.child import log_path
-from tests.support import needs
+from tests.support.desktop import click, screen, windows_named
 from tests.support.plugins import zam
 from tests.support.running import running, wait_until
 
@@ -94,44 +93,20 @@ def test_listing_showing_copying_and_transcribing_load_no_plugin(cli, folder, pr
     assert not log_path().exists()
 
 
-def test_edit_opens_the_window_and_saves_a_turned_knob_in_the_preset(cli, monkeypatch):
-    xvfb, xdotool = needs.program("Xvfb", "xvfb"), needs.program("xdotool", "xdotool")
-    plugin = zam("ZamComp", "vst3")
+@pytest.mark.parametrize(("kind", "title"), [("vst3", "Pedalboard"), ("clap", "^ZamComp")])
+def test_edit_opens_the_window_and_saves_a_turned_knob_in_the_preset(cli, monkeypatch, kind, title):
+    plugin = zam("ZamComp", kind)
     Path("p.toml").write_text(
         f'[[rack.effects]]  # mine\nplugin = "{plugin}"\nparameters.ratio = 9\n'
     )
     monkeypatch.delenv("DISPLAY", raising=False)
     assert cli("plugins", "edit", plugin).is_one_error("needs a desktop")
-
-    def drive(*words):
-        return subprocess.run(
-            [xdotool, *map(str, words)], capture_output=True, text=True, check=False
-        ).stdout
-
-    with running("-displayfd", 1, "-screen", 0, "1280x600x24", command=[xvfb]) as screen:
-        monkeypatch.setenv("DISPLAY", f":{wait_until(lambda: screen.text.strip(), 'Xvfb')}")
-        with running("plugins", "edit", "ZamComp", "--preset", "p.toml") as editor:
-            window = wait_until(
-                lambda: drive("search", "--onlyvisible", "--name", "Pedalboard"),
-                lambda: editor.text,
-                60,
-            )
-            time.sleep(2)
-            drive(
-                "mousemove",
-                "--window",
-                window.split()[0],
-                45,
-                65,
-                "sleep",
-                0.3,
-                "click",
-                "--repeat",
-                9,
-                4,
-            )
-            time.sleep(0.5)
-            assert editor.finish(signal.SIGINT) == 0, editor.text
+    with screen(monkeypatch), running("plugins", "edit", "ZamComp", "--preset", "p.toml") as editor:
+        window = wait_until(lambda: windows_named(title), lambda: editor.text, 60)[0]
+        time.sleep(2)
+        click(window, 45, 65, 4, 9)
+        time.sleep(0.5)
+        assert editor.finish(signal.SIGINT) == 0, editor.text
     (effect,) = load_preset("p.toml").rack.effects
     assert effect.parameters == {}
     assert "# mine" in Path("p.toml").read_text()

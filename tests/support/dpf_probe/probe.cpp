@@ -37,8 +37,8 @@ protected:
         const TimePosition& time = getTimePosition();
         const auto& at = time.bbt;
         const double beats = (at.bar - 1) * at.beatsPerBar + at.beat - 1 + at.tick / at.ticksPerBeat;
-        const double left = tells ? time.playing * at.beatsPerMinute / 1000 : ranges[channel] / 128.;
-        const double right = tells ? beats / 1000 : zone / 128.;
+        const double left = tells ? at.beatsPerMinute / 1000 : ranges[channel] / 128.;
+        const double right = tells ? time.playing * beats / 1000 : zone / 128.;
         for (uint32_t n = 0; n < frames; ++n) out[0][n] = is_held * left, out[1][n] = is_held * right;
     }
 

@@ -10,6 +10,8 @@ TUNING, PRESSURE = 2, 6  # note expressions
 CLAP_DIALECT, MIDI_DIALECT, MPE_DIALECT = 1, 2, 4
 STEPPED, HIDDEN, READ_ONLY, MODULATABLE = 1, 1 << 2, 1 << 3, 1 << 10
 PROCESS_ERROR = 0
+TRANSPORT, ROLLING = 9, 0b11111  # it has a tempo, beats, seconds and a metre, and is playing
+FIXED_POINT = 1 << 31  # of the transport's times
 ANY = -1
 
 ffi: Any = FFI()
@@ -31,6 +33,10 @@ typedef struct {
     Header header; u32 id; void *cookie; int32_t note; int16_t port, channel, key; double value;
 } Change;
 typedef struct { Header header; uint16_t port; uint8_t data[3]; } Midi;
+typedef struct {
+    Header header; u32 flags; int64_t beats, seconds; double tempo, tempo_step;
+    int64_t loop[4], bar_start; int32_t bar; uint16_t numerator, denominator;
+} Transport;
 typedef struct { void *own; u32 (*size)(void *); void *(*get)(void *, u32); } Inbox;
 typedef struct { void *own; bool (*push)(void *, void *); } Outbox;
 typedef struct { float **floats; double **doubles; u32 channels, latency; uint64_t constant; } Bus;
@@ -55,6 +61,13 @@ typedef struct {
 typedef struct { bool (*supports)(void *, u32); void (*rescan)(void *, u32); } HostAudioPorts;
 typedef struct { u32 (*dialects)(void *); void (*rescan)(void *, u32); } HostNotePorts;
 typedef struct { bool (*add)(void *, u32, u32 *); bool (*remove)(void *, u32); } HostTimers;
+typedef struct {
+    bool (*add)(void *, int, u32), (*change)(void *, int, u32), (*remove)(void *, int);
+} HostFiles;
+typedef struct {
+    void (*hints_changed)(void *); bool (*request_resize)(void *, u32, u32);
+    bool (*request_show)(void *), (*request_hide)(void *); void (*closed)(void *, bool);
+} HostGui;
 
 typedef struct {
     Descriptor *descriptor; void *own;
@@ -90,6 +103,42 @@ typedef struct {
 typedef struct { bool (*save)(void *, Stream *), (*load)(void *, Stream *); } State;
 typedef struct { u32 (*get)(void *); } Length;
 typedef struct { void (*on_timer)(void *, u32); } Timers;
+typedef struct { void (*on_file)(void *, int, u32); } Files;
+typedef struct { const char *api; uintptr_t handle; } Window;
+typedef struct {
+    bool (*supports)(void *, const char *, bool); void *preferred;
+    bool (*create)(void *, const char *, bool); void (*destroy)(void *); void *set_scale;
+    bool (*size)(void *, u32 *, u32 *), (*can_resize)(void *); void *hints;
+    bool (*adjust_size)(void *, u32 *, u32 *), (*set_size)(void *, u32, u32);
+    bool (*set_parent)(void *, Window *); void *set_transient;
+    void (*suggest_title)(void *, const char *); bool (*show)(void *), (*hide)(void *);
+} Gui;
+
+typedef struct { bool (*load)(void *, u32, const char *, const char *); } PresetLoad;
+typedef struct { const char *name, *description, *extension; } FileType;
+typedef struct { u32 flags; const char *name; u32 kind; const char *path; } Location;
+typedef struct { const char *abi, *id; } PluginId;
+typedef struct {
+    Version clap; const char *name, *vendor, *url, *version; void *own;
+    bool (*file_type)(void *, FileType *), (*location)(void *, Location *), (*pack)(void *, void *);
+    void *(*extension)(void *, const char *);
+} Indexer;
+typedef struct {
+    void *own; void (*error)(void *, int32_t, const char *);
+    bool (*begin)(void *, const char *, const char *); void (*plugin)(void *, PluginId *);
+    void (*pack)(void *, const char *), (*flags)(void *, u32), (*creator)(void *, const char *);
+    void (*description)(void *, const char *), (*times)(void *, uint64_t, uint64_t);
+    void (*feature)(void *, const char *), (*extra)(void *, const char *, const char *);
+} Receiver;
+typedef struct {
+    void *descriptor, *own; bool (*init)(void *); void (*destroy)(void *);
+    bool (*read)(void *, u32, const char *, Receiver *);
+} Provider;
+typedef struct { Version clap; const char *id; } ProviderDescriptor;
+typedef struct {
+    u32 (*count)(void *); ProviderDescriptor *(*describe)(void *, u32);
+    Provider *(*create)(void *, Indexer *, const char *);
+} ProviderFactory;
 """)
 
 

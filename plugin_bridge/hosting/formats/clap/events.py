@@ -52,5 +52,5 @@ class Events:
                 target = (ANY, 0, channel, key, value)
                 if kind in notes:
                     self._add("Note", notes[kind], offset, *target)
-                else:
+                elif kind in expressions:
                     self._add("Expression", abi.NOTE_EXPRESSION, offset, expressions[kind], *target)

@@ -3,14 +3,15 @@
 import io
 import json
 import threading
-from functools import partial
+from collections.abc import Callable
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.hosting.formats.clap import abi
+from plugin_bridge.hosting.formats.clap import abi, presets, window
 from plugin_bridge.hosting.formats.clap.abi import Table, ffi, text
 from plugin_bridge.hosting.formats.clap.buses import Buses
 from plugin_bridge.hosting.formats.clap.events import Events
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from plugin_bridge.dsp.records import Samples
 
 TEXT_BYTES = 256
+BEATS_IN_A_BAR = 4
 VALUES_MARK = b"plugin-bridge parameter values\n"
 
 
@@ -46,6 +48,15 @@ class Clap(Plugin):
             self._extension("tail", "Length"),
             self._extension("timer-support", "Timers"),
         )
+        self._gui, self._files = (
+            self._extension("gui", "Gui"),
+            self._extension("posix-fd-support", "Files"),
+        )
+        self.has_window, self._entry = self._gui is not None, open_library(path).entry
+        self._transport = ffi.new(
+            "Transport *", ((ffi.sizeof("Transport"), 0, 0, abi.TRANSPORT), abi.ROLLING)
+        )
+        self._transport.numerator = self._transport.denominator = BEATS_IN_A_BAR
         self._read_ports()
         self._read_parameters()
         self.is_instrument = "instrument" in description.features or (
@@ -119,7 +130,8 @@ class Clap(Plugin):
         self._in, self._out = (Buses(side, block) for side in self._channels)
         buses = (self._in.structs, self._out.structs, len(self._in.audio), len(self._out.audio))
         self._call = ffi.new(
-            "Process *", (0, block, ffi.NULL, *buses, self._events.inbox, self._events.outbox)
+            "Process *",
+            (0, block, self._transport, *buses, self._events.inbox, self._events.outbox),
         )
         self._read_latency()
         self._read_tail()
@@ -129,6 +141,13 @@ class Clap(Plugin):
         self._restarted.clear()
         self._awaits_restart = True
         self._restarted.wait()
+
+    def _tell_time(self) -> None:
+        transport, now = self._transport, self.playing
+        transport.tempo, transport.bar = now.bpm, int(now.beats // BEATS_IN_A_BAR)
+        transport.beats = int(now.beats * abi.FIXED_POINT)
+        transport.seconds = int(now.seconds * abi.FIXED_POINT)
+        transport.bar_start = transport.bar * BEATS_IN_A_BAR * abi.FIXED_POINT
 
     def process(self, audio: "Samples", midi: Midi, side: "Samples | None") -> "Samples":
         if self._host.wants_restart:
@@ -144,6 +163,7 @@ class Clap(Plugin):
             for port in self._in.audio[1:]:
                 np.copyto(port, side)
         self._events.sent.clear()
+        self._tell_time()
         if midi:
             self._events.add_midi(midi, self._dialects)
         if self._plugin.process(self._plugin, self._call) == abi.PROCESS_ERROR:
@@ -209,11 +229,37 @@ class Clap(Plugin):
             raise BridgeError("it refused the saved state, which may be from another version.")
         self._read_parameters()
 
+    @cached_property
+    def _loader(self) -> Any:
+        names = ("preset-load/2", "preset-load.draft/2")
+        return next(filter(None, (self._extension(name, "PresetLoad") for name in names)), None)
+
+    @cached_property
+    def _programs(self) -> list[presets.Program]:
+        return presets.find_programs(self._entry, self.id) if self._loader else []
+
+    def programs(self) -> list[str]:
+        return [program.name for program in self._programs]
+
+    def choose_program(self, number: int) -> None:
+        if not 0 <= number < len(self._programs):
+            super().choose_program(number)
+        name, kind, path, key = self._programs[number]
+        if not self._loader.load(self._plugin, kind, path or ffi.NULL, key or ffi.NULL):
+            raise BridgeError(f'it refused its program "{name}". Choose another.')
+        self.program = number
+
+    def show_window(self, goes_on: Callable[[], bool]) -> None:
+        if not self._gui:
+            super().show_window(goes_on)
+        window.show(self._gui, self._plugin, self._host, self.name, goes_on)
+
     @property
     def needs_main_thread(self) -> bool:
         host = self._host
         has_news = host.wants_callback or host.has_new_parameters or host.has_new_latency
-        return has_news or self._awaits_restart or bool(self._timers and host.due_timers())
+        is_due = (self._timers and host.due_timers()) or (self._files and host.ready_files())
+        return bool(has_news or self._awaits_restart or is_due)
 
     def _restart(self) -> None:
         self._awaits_restart, steady_time = False, self._call.steady_time
@@ -232,6 +278,8 @@ class Clap(Plugin):
         for number in host.due_timers() if self._timers else ():
             if host.wind_timer(number):
                 self._timers.on_timer(self._plugin, number)
+        for descriptor, event in host.ready_files() if self._files else ():
+            self._files.on_file(self._plugin, descriptor, event)
         if self._awaits_restart:
             self._restart()
         if host.has_new_parameters:

@@ -45,7 +45,7 @@ class Library:
         if not entry.init(os.fsencode(path)):
             raise BridgeError("it refused to start. Its log may say why.")
         atexit.register(entry.deinit)
-        self.factory = entry.factory(b"clap.plugin-factory")
+        self.entry, self.factory = entry, entry.factory(b"clap.plugin-factory")
         if self.factory == ffi.NULL:
             raise BridgeError("it holds no plugins. Check its name.")
 

@@ -1,0 +1,219 @@
+"""The page's controls for the stage, in Chromium."""
+
+import os
+import re
+import signal
+from pathlib import Path
+from types import SimpleNamespace
+
+import mido
+import numpy as np
+import pytest
+import soundfile
+from playwright.sync_api import expect
+
+from plugin_bridge import load_preset
+from plugin_bridge.strings.performance import Stroke, perform
+from tests.support.jack_rig import RATE, Listener, Player
+from tests.support.panel import Remote
+from tests.support.sounds import left_on, line, started, write
+
+
+@pytest.fixture
+def stage(jackd, serve, browse):
+    player, listener = Player(jackd), Listener(jackd)
+
+    def start(*arguments):
+        ends = ("--input", "player", "--output", "listener", "--midi-out", "listener")
+        panel = serve(*ends, "--midi-in", "pedals", *arguments)
+        return SimpleNamespace(
+            live=panel.live, page=browse(panel), player=player, listener=listener
+        )
+
+    return start
+
+
+def _button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def _type(field, text):
+    field.fill(text)
+    field.press("Enter")
+
+
+def _saved(page):
+    _button(page, "Save").click()
+    _type(page.get_by_label("Name", exact=True), "mine")
+    expect(page.get_by_label("Preset", exact=True)).to_have_value("mine")
+    return load_preset("mine")
+
+
+def test_the_play_tab_reaches_the_rest_of_the_preset(stage):
+    s = stage("-p", "bass-synth")
+    page = s.page
+    for label, option in {"Slurs": "Legato", "Pickup": "Saddle", "Keep to key": "A"}.items():
+        page.get_by_label(label, exact=True).select_option(option)
+    expect(page.get_by_label("Keep to key")).to_have_value("A")
+    page.wait_for_timeout(300)
+    page.get_by_label("Its scale").select_option("minor pentatonic")
+    for label, place in {
+        "Curve": 36,
+        "Soft": 20,
+        "Hard": 30,
+        "Least": 39,
+        "Scale length": 262,
+    }.items():
+        page.get_by_label(label, exact=True).fill(str(place))
+    _type(page.get_by_label("Distance, mm"), "90")
+    _button(page, "Add a split").click()
+    _type(page.get_by_label("To note"), "H9")
+    expect(page.locator("#notices")).to_contain_text('a note such as "E1"')
+    _type(page.get_by_label("On channel"), "5")
+    _button(page, "Add a zone").click()
+    page.get_by_label("Switches on").select_option("Synth")
+    preset = _saved(page)
+    assert (preset.midi.slurs, preset.midi.scale) == ("legato", "A minor pentatonic")
+    assert (preset.pickup.kind, preset.pickup.distance_mm) == ("saddle", 90)
+    assert dict(preset.velocity) == {"soft_db": -50, "hard_db": -10, "curve": 2, "range": (40, 127)}
+    assert (preset.instrument.scale_mm, preset.zones[0].effect) == (762, "1")
+    s.player.play(line([34, 43]))
+    s.listener.hears("note_on", note=33, channel=4)
+    s.listener.hears("note_on", note=43, channel=0)
+    page.get_by_label("Silence notes outside it").check()
+    page.get_by_label("Remove split 1").click()
+    expect(page.get_by_label("On channel")).to_have_count(0)
+    s.player.play(line([34, 38]))
+    s.listener.hears("note_on", note=38, channel=0)
+    assert started(s.listener.messages) == [33, 43, 38]
+
+
+def test_effects_go_after_the_synth_and_convolution_takes_a_response(stage, tmp_path):
+    s = stage("-p", "bass-synth")
+    page = s.page
+    page.get_by_role("tab", name="Rack").click()
+    _button(page, "Add a plugin").click()
+    page.get_by_role("button", name=re.compile("^Reverb")).click()
+    page.get_by_label("Add an effect after Synth").click()
+    page.get_by_role("button", name=re.compile("^Convolution")).click()
+    picker = page.get_by_role("group", name="Convolution").locator("input[type=file]")
+    (tmp_path / "text.wav").write_text("words")
+    picker.set_input_files(tmp_path / "text.wav")
+    expect(page.locator("#notices")).to_contain_text("no impulse response")
+    picker.set_input_files(write(tmp_path / "hall.wav", np.hanning(200)))
+    expect(_button(page, "Choose another response")).to_be_visible()
+    page.get_by_label("Bridge the wait").uncheck()
+    page.get_by_label("Plugins' beat").fill("50")
+    rack = _saved(page).rack
+    (synth,) = rack.instruments
+    assert (rack.effects, rack.has_dry, rack.tempo_bpm, synth.bridge) == ((), False, 90, False)
+    assert [slot.plugin for slot in synth.effects] == ["Reverb", "Convolution"]
+    assert soundfile.info(synth.effects[1].state).frames == 200
+
+
+def test_pedals_are_learned_for_a_slider_a_switch_a_parameter_and_a_button(stage):
+    s = stage("-p", "bass-synth")
+    page = s.page
+
+    def learn(control, number):
+        _button(page, "Learn").click()
+        control.click(force=True)
+        expect(page.locator("#lesson")).to_contain_text("Now move")
+        s.player.send("control_change", control=number, value=127)
+        s.live.says(f"Controller {number} is learned")
+        expect(page.locator("#lesson")).to_be_hidden()
+
+    learn(page.get_by_label("Transpose"), 20)
+    learn(page.get_by_label("Aftertouch"), 21)
+    learn(_button(page, "Next preset"), 22)
+    page.get_by_label("Each press toggles").check()
+    page.get_by_role("tab", name="Rack").click()
+    learn(page.get_by_label("Cutoff", exact=True), 23)
+    learn(page.get_by_label("Bypass Synth"), 24)
+    for number, value in ((20, 95), (21, 127), (21, 0), (23, 127), (24, 127)):
+        s.player.send("control_change", control=number, value=value)
+    expect(page.get_by_label("Bypass Synth")).to_have_attribute("aria-pressed", "true")
+    expect(page.locator(".link")).to_contain_text("Controller 23100%")
+    preset = _saved(page)
+    assert (preset.midi.transpose, preset.midi.aftertouch, len(preset.pedals)) == (12, True, 4)
+    for name in ("bass", "bass-5"):  # which have no pedals of their own
+        s.player.send("control_change", control=22, value=127)
+        expect(page.get_by_label("Preset", exact=True)).to_have_value(name)
+    _button(page, "Previous preset").click()
+    expect(page.get_by_label("Preset", exact=True)).to_have_value("bass")
+
+
+def test_freeze_record_and_tap(stage):
+    s = stage("-p", "bass")
+    page = s.page
+    s.player.begin(line([33], length_s=4))
+    s.listener.hears("note_on")
+    for name in ("Freeze", "Record"):
+        _button(page, name).click()
+        expect(_button(page, name)).to_have_attribute("aria-pressed", "true")
+    s.player.play(line([40, 43]))
+    s.listener.hears("note_off", note=43)
+    assert left_on(s.listener.messages) == {(0, 33)}
+    for name in ("Freeze", "Record"):
+        _button(page, name).click()
+        expect(_button(page, name)).to_have_attribute("aria-pressed", "false")
+    s.listener.hears("note_off", note=33)
+    (take,) = Path(os.environ["PLUGIN_BRIDGE_HOME"]).glob("takes/*.mid")
+    messages, audio = list(mido.MidiFile(take)), soundfile.read(take.with_suffix(".wav"))[0]
+    assert (started(messages), left_on(messages)) == ([40, 43], set())
+    times = np.cumsum([m.time for m in messages])[[m.type == "note_on" for m in messages]]
+    before, after = np.abs(audio[int((times[0] - 0.04) * RATE) :][: RATE // 12]).reshape(2, -1)
+    assert after.max() > 10 * before[: RATE // 40].max()
+    for _ in range(2):
+        page.locator("#tap").click()
+        page.wait_for_timeout(900)
+    expect(page.locator("#tap")).to_have_text(re.compile(r"Tap [2-6]\d$"))
+
+
+def test_the_learned_pickup_distance_is_offered(serve, browse, tmp_path):
+    places = np.linspace(0.08, 0.3, 12)
+    strokes = [Stroke(0.1 + 0.4 * n, 0.35, 45, pluck_at=at) for n, at in enumerate(places)]
+    page = browse(serve("--input", write(tmp_path / "a.wav", perform(strokes, RATE)), "--loop"))
+    page.get_by_role("button", name="Keep the learned distance").click()
+    assert _saved(page).pickup.distance_mm == pytest.approx(Stroke(0, 0, 45).pickup_at * 648, abs=6)
+
+
+@pytest.mark.parametrize("width", [390, 820, 1400])
+def test_the_page_fits_when_loaded_at_each_width(serve, browse, width, tmp_path):
+    page = browse(serve("--input", write(tmp_path / "a.wav", line([45])), "--loop"))
+    page.set_viewport_size({"width": width, "height": 800})
+    page.reload()
+    expect(page.locator("#note")).to_have_text("A2")
+    assert page.locator("#roll").bounding_box()["height"] > 150
+    assert page.locator("#string").bounding_box()["width"] > 300
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    expect(page.locator("#chords")).to_be_hidden()
+    page.get_by_text("Press Learn").scroll_into_view_if_needed()
+    expect(page.locator("#panic")).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("spoil", [Path.unlink, lambda path: path.write_text("[[")])
+def test_a_preset_whose_file_has_gone_is_still_edited_and_saved(serve, tmp_path, spoil):
+    song = tmp_path / "song.toml"
+    song.write_text('extends = "bass-synth"\n[midi]\nchannel = 3')
+    wanted = load_preset(song, {"midi.transpose": 12})
+    with serve("-p", song).socket() as socket:
+        remote = Remote(socket)
+        spoil(song)
+        assert remote.ask("set", key="midi.transpose", value=12) is None
+        assert remote.ask("save", name="song.toml") is None
+    assert load_preset(song) == wanted
+
+
+def test_unsaved_changes_to_every_preset_are_kept_on_quitting(serve):
+    panel = serve("--set", "midi.channel=2")
+    with panel.socket() as socket:
+        remote = Remote(socket)
+        for name, semitones in (("guitar", 5), ("bass", 7), ("bass-5", 0)):
+            remote.ask("choose", name=name)
+            remote.ask("set", key="midi.transpose", value=semitones)
+    assert panel.live.finish(signal.SIGTERM) == 0
+    assert re.findall(r"kept as (\S+)\.", panel.live.text) == ["unsaved-guitar", "unsaved-bass"]
+    assert load_preset("unsaved-bass") == load_preset(
+        "bass", {"midi.transpose": 7, "midi.channel": 2}
+    )
