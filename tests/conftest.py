@@ -1,5 +1,6 @@
 import os
 from functools import partial
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +14,26 @@ from tests.support.panel import CHROMIUM_FLAGS
 from tests.support.plugins import CLAP_HEADERS, compile_dpf_probe, compile_probe
 from tests.support.running import in_process
 from tests.support.sounds import RATE
+from tests.support.wine import Wine
+
+SYSTEMS = Path(os.environ.get("TEST_SYSTEMS", Path.home() / ".cache/plugin-bridge-test-systems"))
+
+
+def _prepared(name):
+    if not (SYSTEMS / "windows/ready").exists():
+        pytest.skip("needs .ci/prepare-systems to have been run")
+    return SYSTEMS / name
+
+
+@pytest.fixture(scope="session")
+def newest():
+    """The folder of Python 3.14's commands."""
+    return _prepared("newest/bin")
+
+
+@pytest.fixture(scope="module")
+def wine():
+    return Wine(_prepared("windows"), SYSTEMS / "wine").start()
 
 
 @pytest.fixture(autouse=True)

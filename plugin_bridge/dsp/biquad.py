@@ -50,6 +50,7 @@ def high_pass(cutoff_hz: float, sample_rate: float, q: float = BUTTERWORTH_Q) ->
     return scale, -2 * scale, scale, a1, a2
 
 
+@setting
 def gentle_high_pass(cutoff_hz: float, sample_rate: float) -> Design:
     """6 dB an octave: it does not ring, so a note's first period keeps the shape of the next."""
     k = math.tan(math.pi * cutoff_hz / sample_rate)

@@ -4,13 +4,11 @@ A steady partial changes by the same factor from stage to stage, so their differ
 far it lies from the centre, and whether it has just begun.
 """
 
+import math
 from typing import Annotated
 
-import numpy as np
-from numpy.typing import NDArray
-
 from plugin_bridge.dsp import lanes
-from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.kernel import kernel, setting
 from plugin_bridge.dsp.lanes import WIDE, Vector
 from plugin_bridge.dsp.records import Samples, Struct
 
@@ -31,12 +29,17 @@ class Chains(Struct):
     imags: Annotated[Samples, STAGES, ...]
 
 
-def tune(
-    poles: Poles, *, centres_hz: NDArray[np.float64], memories_s: NDArray[np.float64], rate: float
-) -> None:
-    radius, angle = np.exp(-1 / (memories_s * rate)), 2 * np.pi * centres_hz / rate
-    poles.cos, poles.sin = radius * np.cos(angle), radius * np.sin(angle)
-    poles.gains = 2 * (1 - radius) ** np.arange(1, STAGES + 1)[:, None]
+@setting
+def tune(poles: Poles, n: int, centre_hz: float, memory_s: float, rate: float) -> None:
+    """Chain number `n`."""
+    radius, angle, gains = (
+        math.exp(-1 / (memory_s * rate)),
+        2 * math.pi * centre_hz / rate,
+        poles.gains,
+    )
+    poles.cos[n], poles.sin[n] = radius * math.cos(angle), radius * math.sin(angle)
+    for stage in range(STAGES):
+        gains[stage, n] = 2 * math.pow(1 - radius, stage + 1.0)
 
 
 @kernel

@@ -7,6 +7,7 @@ from plugin_bridge.dsp.kernel import kernel, setting
 FLOOR = 1e-9
 
 
+@setting
 def retention(time_constant_s: float, rate_hz: float) -> float:
     """The share of its value that an exponential decay keeps at each step."""
     return math.exp(-1 / (time_constant_s * rate_hz))

@@ -1,12 +1,13 @@
 """A bank of complex one-pole resonators: a running spectrum at chosen frequencies."""
 
+import math
 from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
 from plugin_bridge.dsp import lanes
-from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.kernel import kernel, setting
 from plugin_bridge.dsp.lanes import WIDE
 from plugin_bridge.dsp.records import Samples, Struct
 
@@ -23,14 +24,24 @@ class Resonators(Struct):
     imags: Annotated[Samples, ...]
 
 
+@setting
+def tune(
+    resonators: Resonators, n: int, centre_hz: float, periods: float, sample_rate: float
+) -> None:
+    """Number `n` forgets with a time constant of `periods` of its own."""
+    radius, angle = (
+        math.exp(-centre_hz / (periods * sample_rate)),
+        2 * math.pi * centre_hz / sample_rate,
+    )
+    resonators.cos[n], resonators.sin[n] = radius * math.cos(angle), radius * math.sin(angle)
+    resonators.gain[n] = 2 * (1 - radius)
+
+
 def configure(
     resonators: Resonators, *, centres_hz: NDArray[np.float64], periods: float, sample_rate: float
 ) -> None:
-    """Each resonator forgets with a time constant of `periods` of its own."""
-    radius = np.exp(-centres_hz / (periods * sample_rate))
-    angle = 2 * np.pi * centres_hz / sample_rate
-    resonators.cos, resonators.sin = radius * np.cos(angle), radius * np.sin(angle)
-    resonators.gain = 2 * (1 - radius)
+    for n, centre_hz in enumerate(centres_hz.tolist()):
+        tune(resonators, n, centre_hz, periods, sample_rate)
 
 
 @kernel

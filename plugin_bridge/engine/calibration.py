@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from plugin_bridge.audio.files.reading import open_recording
+from plugin_bridge.dsp.kernel import setting
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.converter import Converter
@@ -102,6 +103,21 @@ def read(
     return np.concatenate(list(islice(seconds, LONGEST_S))), recording.sample_rate
 
 
+@setting
+def levels_for(
+    noise_db: float, soft_db: float, hard_db: float
+) -> tuple[float, float, float, float]:
+    """The gain, and after it the gate and the levels of the least and the most velocity."""
+    gain_db, (least, most) = min(48.0, max(-24.0, HARD_DB - hard_db)), GATE_UNDER_SOFT_DB
+    gate_db = min(max(noise_db + GATE_OVER_NOISE_DB, soft_db - most), soft_db - least)
+    return (
+        gain_db,
+        min(-10.0, max(-90.0, gate_db + gain_db)),
+        max(-90.0, min(soft_db, hard_db - NARROWEST_DB) + gain_db),
+        min(12.0, max(-60.0, hard_db + gain_db)),
+    )
+
+
 def calibrate(audio: Samples, sample_rate: float, preset: Preset) -> Calibration:
     if len(audio) < sample_rate:
         raise BridgeError(
@@ -118,24 +134,22 @@ def calibrate(audio: Samples, sample_rate: float, preset: Preset) -> Calibration
             "and its channel, then stay silent for a moment and play single notes."
         )
     soft_db, hard_db = (float(level) for level in np.percentile(peaks, (10, 90)))
-    gain_db = float(np.clip(HARD_DB - hard_db, -24, 48))
-    least, most = GATE_UNDER_SOFT_DB
-    gate_db = min(max(noise_db + GATE_OVER_NOISE_DB, soft_db - most), soft_db - least)
+    gain_db, gate_db, least_db, most_db = levels_for(noise_db, soft_db, hard_db)
     warnings = {
         "The input clipped. Turn the interface's gain down, and calibrate again.": is_clipped,
         "Soft and hard notes were much alike, so the velocity range is a guess.": (
             hard_db - soft_db < NARROWEST_DB / 2
         ),
         "Noise is close to the soft notes. Look for hum, or play a little harder.": (
-            gate_db < noise_db + GATE_OVER_NOISE_DB
+            soft_db - GATE_UNDER_SOFT_DB[0] < noise_db + GATE_OVER_NOISE_DB
         ),
     }
     changes = {
         "input.gain_db": gain_db,
-        "input.gate_db": np.clip(gate_db + gain_db, -90, -10),
+        "input.gate_db": gate_db,
         "tracking.sensitivity": 0.5,
-        "velocity.soft_db": max(-90, min(soft_db, hard_db - NARROWEST_DB) + gain_db),
-        "velocity.hard_db": np.clip(hard_db + gain_db, -60, 12),
+        "velocity.soft_db": least_db,
+        "velocity.hard_db": most_db,
     }
     rounded = {key: round(float(value), 1) for key, value in changes.items()}
     found = [text for text, applies in warnings.items() if applies]

@@ -1,36 +1,28 @@
 """What the shim is told of the tracker: its records as bytes, and a header that lays them out."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 from plugin_bridge.dsp.records import by_name, dtype_of
-from plugin_bridge.engine import pipeline
+from plugin_bridge.engine import calibration, pipeline
 from plugin_bridge.engine.pipeline import PipelineSettings, PipelineState
-from plugin_bridge.export import controls
-from plugin_bridge.export.controls import ControlValues
+from plugin_bridge.export import calibrating, controls
+from plugin_bridge.export.applying import Dials
+from plugin_bridge.limits import CLIPPING, MOST_STRINGS
 from plugin_bridge.midi import wire
-from plugin_bridge.preset.folders import SUFFIX, shipped_folder
-from plugin_bridge.preset.loading import load_preset
-from plugin_bridge.preset.schema import Preset
+from plugin_bridge.music import chord_names
+from plugin_bridge.preset.schema import PICKUP_KINDS, Preset
 from plugin_bridge.tracking.poly import tracker as poly
 
 ANY_RATE = 48_000  # the plugin sets its host's
 
 
-def _settings(preset: Preset) -> bytes:
+def records(preset: Preset) -> bytes:
+    """A fresh state, and then the settings."""
     settings = pipeline.mono_settings(preset, ANY_RATE)
     poly.choose(settings.poly, preset.looking_ahead(False))
-    return by_name(settings).tobytes()
-
-
-def records(preset: Preset) -> bytes:
-    """A fresh state, and then the settings for each choice of instrument."""
-    presets = [preset]
-    for name in controls.INSTRUMENTS:
-        other = load_preset(shipped_folder() / f"{name}{SUFFIX}")
-        changes = {"instrument": other.instrument, "pickup": other.pickup}
-        presets.append(preset.model_copy(update=changes))
-    return by_name(pipeline.make_state(ANY_RATE)).tobytes() + b"".join(map(_settings, presets))
+    return by_name(pipeline.make_state(ANY_RATE)).tobytes() + by_name(settings).tobytes()
 
 
 def _offset(*path: str) -> int:
@@ -41,17 +33,43 @@ def _offset(*path: str) -> int:
     return offset
 
 
-def _row(control: controls.Control) -> str:
-    texts = (json.dumps(text) for text in (control.symbol, control.name, control.unit))
-    numbers = (f"{float(n)!r}f" for n in (control.low, control.high, control.default))
-    labels = ", ".join(json.dumps(label) for label in control.labels)
-    return f"{{{', '.join((*texts, *numbers))}, Kind::{control.kind.title()}, {{{labels}}}}}"
+def _braced(items: Iterable[object]) -> str:
+    return f"{{{', '.join(map(str, items))}}}"
 
 
-def header(preset: Preset) -> str:
-    messages = ("encoder", "outbox", "messages")
-    names = dtype_of(ControlValues).names or ()
-    sizes = {
+def _floats(numbers: Iterable[float]) -> list[str]:
+    return [f"{float(number)!r}f" for number in numbers]
+
+
+def _control(control: controls.Control) -> str:
+    texts = map(json.dumps, (control.symbol, control.name, control.unit))
+    numbers, kind = _floats((control.low, control.high, control.default)), control.kind.title()
+    return _braced((*texts, *numbers, f"Kind::{kind}", _braced(map(json.dumps, control.labels))))
+
+
+def _instrument(preset: Preset) -> str:
+    pickup = (1 + PICKUP_KINDS.index(preset.pickup.kind), preset.pickup.distance_mm or 0)
+    return _braced((_braced(_floats(controls.tuning_of(preset))), *_floats(pickup)))
+
+
+def _page(title: str, symbols: str) -> str:
+    numbers = [controls.SYMBOLS.index(symbol) for symbol in symbols.split()]
+    return _braced((json.dumps(title), len(numbers), _braced(numbers)))
+
+
+def _chords() -> list[str]:
+    pairs = ((mask, bass) for mask in range(1 << 12) for bass in range(12) if mask >> bass & 1)
+    return [
+        _braced((*pair, json.dumps(name))) for pair in pairs if (name := chord_names.name_of(*pair))
+    ]
+
+
+def _numbers(preset: Preset) -> dict[str, float]:
+    messages, wired = (
+        ("encoder", "outbox", "messages"),
+        "SENT STATUS SIGNAL PLUCK_TENTHS CHORD NOTES",
+    )
+    return {
         "STATE_BYTES": dtype_of(PipelineState).itemsize,
         "SETTINGS_BYTES": dtype_of(PipelineSettings).itemsize,
         "LISTENING_BYTES": _offset("encoder"),
@@ -61,12 +79,32 @@ def header(preset: Preset) -> str:
         "ROW_COUNT": wire.MESSAGE_ROWS,
         "ROW_WIDTH": wire.MESSAGE_WIDTH,
         "CONTROL_COUNT": len(controls.SYMBOLS),
-        "DIAL_COUNT": len(names),
-        **{f"DIAL_{name.upper()}": n for n, name in enumerate(names)},
+        "DIAL_COUNT": dtype_of(Dials).itemsize // 8,
+        "STRING_COUNT": MOST_STRINGS,
+        "MPE_CHANNELS": preset.midi.mpe_channels,
+        "READING_S": calibration.FRAME_S,
+        "SILENT_READINGS": calibrating.SILENT,
+        "CALIBRATION_READINGS": calibrating.ALL,
+        "CLIPPING": CLIPPING,
+        **{
+            f"DIAL_{name.upper()}": n
+            for n, name in enumerate([*controls.SYMBOLS, "sample_rate", "mpe_channels"])
+        },
         **{f"ASK_{name}": getattr(pipeline, name) for name in ("RELEASE", "BYPASS")},
-        **{f"WIRE_{n}": getattr(wire, n) for n in ("SENT", "STATUS", "SIGNAL", "PLUCK_TENTHS")},
+        **{f"WIRE_{name}": getattr(wire, name) for name in wired.split()},
     }
-    lines = [f"constexpr int64_t {name} = {value};" for name, value in sizes.items()]
-    lines.append(f"constexpr double GATE_DB = {float(preset.input.gate_db)!r};")
-    rows = ",\n".join(map(_row, controls.controls(preset)))
-    return "\n".join([*lines, f"const Control CONTROLS[] = {{\n{rows}\n}};", ""])
+
+
+def header(preset: Preset) -> str:
+    tables = {
+        "Control CONTROLS": map(_control, controls.controls(preset)),
+        "Instrument INSTRUMENTS": map(_instrument, controls.instruments(preset)),
+        "Page PAGES": (_page(*page) for page in controls.PAGES.items()),
+        "ChordName CHORD_NAMES": _chords(),
+    }
+    lines = [
+        f"constexpr {'int' if isinstance(value, int) else 'double'} {name} = {value};"
+        for name, value in _numbers(preset).items()
+    ]
+    lines += [f"inline const {name}[] = {_braced(rows)};" for name, rows in tables.items()]
+    return "\n".join([*lines, ""])

@@ -1,21 +1,25 @@
-"""The plugin's parameters, and the compiled functions through which its shim applies them."""
+"""The plugin's parameters, and where its window shows each."""
 
 from typing import NamedTuple
 
-from plugin_bridge.dsp import native
-from plugin_bridge.dsp.kernel import setting
-from plugin_bridge.dsp.native import VOID, WORD
-from plugin_bridge.dsp.records import Struct
-from plugin_bridge.engine import pipeline
-from plugin_bridge.midi import modulator, routing
-from plugin_bridge.preset.schema import Preset, moved_gate_db
-from plugin_bridge.tracking import listener, mono
-from plugin_bridge.tracking.listening import conditioning
-from plugin_bridge.tracking.poly import decision
+from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
+from plugin_bridge.music.note_names import name_of
+from plugin_bridge.preset.folders import SUFFIX, shipped_folder
+from plugin_bridge.preset.loading import load_preset
+from plugin_bridge.preset.schema import PICKUP_KINDS, SLURS, Preset
 
 USUAL_PLUCK_CC = 16  # the first general-purpose controller, which no synth acts on unasked
 INSTRUMENTS = {"guitar": "Guitar", "bass": "Bass", "bass-5": "Five-string bass"}
 OWN_INSTRUMENT = "As exported"
+NO_STRING = LOWEST_NOTE - 1
+STRINGS = [f"string_{n}" for n in range(1, MOST_STRINGS + 1)]
+PAGES = {
+    "Play": "instrument mode sensitivity sureness side gain gate",
+    "Strings": f"own_tuning {' '.join(STRINGS)} frets scale concert_pitch",
+    "MIDI": "transpose bend_range slurs channel mpe aftertouch",
+    "Touch": "soft hard least most curve",
+    "Pluck": "pickup pickup_distance near far pluck_cc",
+}
 
 
 class Control(NamedTuple):
@@ -26,17 +30,37 @@ class Control(NamedTuple):
     low: float
     high: float
     default: float
-    kind: str = "whole"  # or "share", "switch", "bypass", "output"
+    kind: str = "whole"  # or "share", "amount", "switch", "bypass", "output"
     unit: str = ""
     labels: tuple[str, ...] = ()
 
 
-def controls(preset: Preset) -> list[Control]:
-    tracking, midi, pluck = preset.tracking, preset.midi, preset.pluck
-    instruments, (near_mm, far_mm) = (OWN_INSTRUMENT, *INSTRUMENTS.values()), sorted(pluck.range_mm)
+def _choice(symbol: str, name: str, labels: tuple[str, ...], default: int = 0) -> Control:
+    return Control(symbol, name, 0, len(labels) - 1, default, labels=labels)
+
+
+def instruments(preset: Preset) -> list[Preset]:
+    """For each choice of the first parameter."""
+    return [preset, *(load_preset(shipped_folder() / f"{name}{SUFFIX}") for name in INSTRUMENTS)]
+
+
+def tuning_of(preset: Preset) -> list[float]:
+    """The values of the strings, the frets and the scale."""
+    own = preset.instrument
     return [
-        Control("instrument", "Instrument", 0, len(instruments) - 1, 0, labels=instruments),
-        Control("mode", "Mode", 0, 1, preset.is_poly, labels=("Mono", "Poly")),
+        *sorted(own.tuning),
+        *[NO_STRING] * (MOST_STRINGS - len(own.tuning)),
+        own.frets,
+        own.scale_mm,
+    ]
+
+
+def _first_controls(preset: Preset) -> list[Control]:
+    tracking, midi, pluck = preset.tracking, preset.midi, preset.pluck
+    near_mm, far_mm = sorted(pluck.range_mm)
+    return [
+        _choice("instrument", "Instrument", (OWN_INSTRUMENT, *INSTRUMENTS.values())),
+        _choice("mode", "Mode", ("Mono", "Poly"), preset.is_poly),
         Control("sensitivity", "Sensitivity", 0, 1, tracking.sensitivity, "share"),
         Control("sureness", "Sureness", 0, 1, tracking.sureness, "share"),
         Control("transpose", "Transpose", -48, 48, midi.transpose, unit="semitones"),
@@ -48,44 +72,48 @@ def controls(preset: Preset) -> list[Control]:
     ]
 
 
+def _instrument_controls(preset: Preset) -> list[Control]:
+    *strings, frets, scale_mm = tuning_of(preset)
+    notes = ("None", *map(name_of, range(LOWEST_NOTE, HIGHEST_NOTE + 1)))
+    pickups = ("Instrument's", *(kind.title() for kind in PICKUP_KINDS))
+    return [
+        Control("own_tuning", "Own tuning", 0, 1, 0, "switch"),
+        *(
+            Control(symbol, f"String {n}", NO_STRING, HIGHEST_NOTE, note, labels=notes)
+            for n, (symbol, note) in enumerate(zip(STRINGS, strings, strict=True), 1)
+        ),
+        Control("frets", "Frets", 0, 36, frets),
+        Control("scale", "Scale length", 300, 1200, scale_mm, "amount", "mm"),
+        Control(
+            "concert_pitch", "Concert pitch", 400, 480, preset.instrument.a4_hz, "amount", "Hz"
+        ),
+        _choice("pickup", "Pickup", pickups),
+        Control("pickup_distance", "Pickup distance", 0, 400, 0, "amount", "mm"),
+        Control("near", "Near end", 0, 600, preset.pluck.range_mm[0], "amount", "mm"),
+        Control("far", "Far end", 0, 600, preset.pluck.range_mm[1], "amount", "mm"),
+    ]
+
+
+def _playing_controls(preset: Preset) -> list[Control]:
+    velocity, midi = preset.velocity, preset.midi
+    return [
+        _choice("side", "Input", ("Both sides", "Left", "Right")),
+        Control("gain", "Gain", -24, 48, preset.input.gain_db, "amount", "dB"),
+        Control("gate", "Gate", -90, -10, preset.input.gate_db, "amount", "dB"),
+        Control("soft", "Soft level", -90, 0, velocity.soft_db, "amount", "dB"),
+        Control("hard", "Hard level", -60, 12, velocity.hard_db, "amount", "dB"),
+        Control("least", "Least velocity", 1, 127, velocity.range[0]),
+        Control("most", "Most velocity", 1, 127, velocity.range[1]),
+        Control("curve", "Velocity curve", 0.2, 5, velocity.curve, "amount"),
+        _choice("slurs", "Slurs", tuple(map(str.title, SLURS)), SLURS.index(midi.slurs)),
+        Control("channel", "Channel", 1, 16, midi.channel),
+        Control("mpe", "MPE", 0, 1, midi.mpe, "switch"),
+    ]
+
+
+def controls(preset: Preset) -> list[Control]:
+    """Each starts as `preset` has it, so a project that was saved without it plays as it did."""
+    return _first_controls(preset) + _instrument_controls(preset) + _playing_controls(preset)
+
+
 SYMBOLS = [control.symbol for control in controls(Preset())]
-
-
-# The shim fills this: the controls' values, and then what only it knows.
-class ControlValues(Struct):
-    instrument: float
-    mode: float
-    sensitivity: float
-    sureness: float
-    transposition: float
-    bend_range: float
-    aftertouch: float
-    pluck_cc: float
-    bypass: float
-    pluck: float
-    sample_rate: float
-    gate_db: float
-
-
-_values_at, _moved_gate_db = native.record_at(ControlValues), setting(moved_gate_db)
-APPLY, PREPARE = VOID(WORD, WORD, WORD), VOID(WORD, WORD)
-
-
-def apply(settings_address: int, values_address: int, poly_function: int) -> None:
-    settings, values = pipeline.settings_at(settings_address), _values_at(values_address)
-    out = settings.routing
-    conditioning.set_input_rate(settings.tracker.listener.input, values.sample_rate)
-    listener.set_gate(settings.tracker.listener, _moved_gate_db(values.gate_db, values.sensitivity))
-    mono.set_sureness(settings.tracker, values.sureness)
-    decision.set_sureness(settings.poly.thresholds, values.sureness)
-    settings.poly.function = poly_function if values.mode else 0
-    routing.set_rate(out, values.sample_rate)
-    routing.set_transposition(out, int(values.transposition))
-    settings.tracker.voice.bend_range = out.bend_range = int(values.bend_range)
-    out.sends_pressure = values.aftertouch != 0
-    settings.modulation.pluck_cc = int(values.pluck_cc) if values.pluck_cc else modulator.NONE
-
-
-def prepare(state_address: int, values_address: int) -> None:
-    conditioner = pipeline.state_at(state_address).tracker.listener.conditioner
-    conditioning.set_rate(conditioner, _values_at(values_address).sample_rate)

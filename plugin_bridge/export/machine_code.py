@@ -1,8 +1,10 @@
-"""The kernels as object files that need libc and libm alone."""
+"""The kernels as object files that need libc and libm alone.
+
+numba's slow work is kept as LLVM's code for no CPU in particular, and vectorised for each after.
+"""
 
 import hashlib
 import os
-import platform
 import subprocess
 import sys
 from collections.abc import Callable
@@ -13,34 +15,38 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from llvmlite import ir
+from numba import types
 
 from plugin_bridge.dsp import kernel
-from plugin_bridge.dsp.native import VOID
+from plugin_bridge.dsp.native import VOID, WORD
 from plugin_bridge.engine import pipeline
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.export import controls
+from plugin_bridge.export import applying, calibrating
+from plugin_bridge.export.targets import Target
 from plugin_bridge.files import replacing
 from plugin_bridge.tracking.poly import tracker as poly
 
 # Each part compiles in a process of its own, by the names that the shim knows its functions by.
 PARTS: dict[str, dict[str, tuple[Any, Any]]] = {
     "notes": {"bridge_convert": (pipeline.convert, VOID(*pipeline.SIGNATURE))},
-    "chords": {
-        "bridge_track_chords": (poly.track_hop, VOID(*poly.SIGNATURE)),
-        "bridge_apply_controls": (controls.apply, controls.APPLY),
-        "bridge_prepare": (controls.prepare, controls.PREPARE),
+    "chords": {"bridge_track_chords": (poly.track_hop, VOID(*poly.SIGNATURE))},
+    "controls": {
+        "bridge_apply": (applying.apply, VOID(WORD, WORD, WORD)),
+        "bridge_prepare": (applying.prepare, VOID(WORD, WORD)),
+        "bridge_pitch": (applying.pitch, types.float64(WORD)),
+        "bridge_calibrate": (calibrating.calibrate, WORD(WORD, WORD)),
     },
 }
-BASELINES = {"x86_64": "x86-64", "amd64": "x86-64"}
+FOR_ANY_CPU = {"NUMBA_CPU_NAME": "generic", "NUMBA_LOOP_VECTORIZE": "0", "NUMBA_SLP_VECTORIZE": "0"}
 
 
-def _machine(is_native: bool) -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    cpu, features = BASELINES.get(platform.machine().lower(), "generic"), ""
-    if is_native:
+def _machine(triple: str, cpu: str) -> Any:
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
+    features = ""
+    if cpu == "native":
         cpu, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    target = llvm.Target.from_default_triple()
+    target = llvm.Target.from_triple(triple or llvm.get_default_triple())
     return target.create_target_machine(cpu, features, 3, reloc="pic", codemodel="small")
 
 
@@ -56,56 +62,82 @@ def _module(name: str, function: Callable[..., None], signature: Any) -> Any:
     return module
 
 
-def _write_part(part: str, path: Path, is_native: bool) -> None:
+def _bitcode(part: str) -> bytes:
     whole, *others = (_module(name, *function) for name, function in PARTS[part].items())
     for module in others:
         whole.link_in(module)
-    machine = _machine(is_native)
+    return bytes(whole.as_bitcode())
+
+
+def _aim(module: Any, machine: Any) -> None:
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+
+
+def _object(bitcode: str, suffix: str, triple: str, cpu: str) -> bytes:
+    module, machine = llvm.parse_bitcode(Path(bitcode).read_bytes()), _machine(triple, cpu)
+    _aim(module, machine)
+    for function in list(module.functions):
+        if function.name.startswith("bridge_"):
+            function.name += f"_{suffix}"
     builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
-    builder.getModulePassManager().run(whole, builder)  # which drops numba's calls to Python
-    with replacing(path) as draft:
-        draft.write_bytes(machine.emit_object(whole))
+    builder.getModulePassManager().run(module, builder)  # which drops numba's calls to Python
+    return bytes(machine.emit_object(module))
 
 
-def _stamp(is_native: bool) -> str:
-    digest = hashlib.sha256(f"{numba.__version__}{_machine(is_native).triple}".encode())
+def cache_folder(scratch: Path) -> Path:
+    """For what is the same with every preset."""
+    digest = hashlib.sha256(f"{numba.__version__}{llvm.get_default_triple()}".encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes() if path.parent.name not in ("cli", "panel") else b"")
-    cpu = llvm.get_host_cpu_name() if is_native else "baseline"
-    return f"{cpu}-{digest.hexdigest()[:12]}"
-
-
-def kernel_objects(scratch: Path, *, is_native: bool) -> list[Path]:
-    """They are the same for every preset, and so are kept in the cache if it can be written."""
-    folder = kernel.cache_folder() / f"export-{_stamp(is_native)}"
+    folder = kernel.cache_folder() / f"export-{digest.hexdigest()[:12]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
-        folder = scratch
-
-    def make(part: str) -> Path:
-        path = folder / f"{part}.o"
-        if not path.exists():
-            command = [sys.executable, "-P", "-m", __name__, part, str(path), str(int(is_native))]
-            environment = os.environ | ({} if is_native else {"NUMBA_CPU_NAME": "generic"})
-            done = subprocess.run(command, capture_output=True, text=True, env=environment)
-            if done.returncode:
-                last = (done.stderr.strip().splitlines() or ["it was stopped"])[-1]
-                raise BridgeError(f"The tracker did not compile ({last}). Reinstall plugin-bridge.")
-        return path
-
-    with ThreadPoolExecutor() as pool:
-        return list(pool.map(make, PARTS))
+        return scratch
+    return folder
 
 
-def data_object(name: str, content: bytes) -> bytes:
+def _made(path: Path, *arguments: str) -> Path:
+    if not path.exists():
+        command = [sys.executable, "-P", "-m", __name__, str(path), *arguments]
+        done = subprocess.run(command, capture_output=True, text=True, env=os.environ | FOR_ANY_CPU)
+        if done.returncode:
+            last = (done.stderr.strip().splitlines() or ["it was stopped"])[-1]
+            raise BridgeError(f"The tracker did not compile ({last}). Reinstall plugin-bridge.")
+    return path
+
+
+def kernel_objects(folder: Path, target: Target) -> list[Path]:
+    def make(part: str) -> list[Path]:
+        bitcode = str(_made(folder / f"{part}.bc", part))
+
+        def emit(suffix: str) -> Path:
+            cpu = target.cpus[suffix]
+            name = (
+                f"{part}-{target.system}-{llvm.get_host_cpu_name() if cpu == 'native' else cpu}.o"
+            )
+            return _made(folder / name, bitcode, suffix, target.triple, cpu)
+
+        with ThreadPoolExecutor() as cpus:
+            return list(cpus.map(emit, ["plain"] if part == "controls" else target.cpus))
+
+    with ThreadPoolExecutor() as parts:
+        return [path for paths in parts.map(make, PARTS) for path in paths]
+
+
+def data_object(name: str, content: bytes, target: Target) -> bytes:
     module, array = ir.Module(), ir.ArrayType(ir.IntType(8), len(content))
     variable = ir.GlobalVariable(module, array, name)
     variable.initializer, variable.global_constant = ir.Constant(array, bytearray(content)), True
-    machine, parsed = _machine(False), llvm.parse_assembly(str(module))
-    parsed.triple, parsed.get_global_variable(name).visibility = machine.triple, "hidden"
+    machine, parsed = (
+        _machine(target.triple, target.cpus["plain"]),
+        llvm.parse_assembly(str(module)),
+    )
+    _aim(parsed, machine)
+    parsed.get_global_variable(name).visibility = "hidden"
     return bytes(machine.emit_object(parsed))
 
 
 if __name__ == "__main__":
-    _write_part(sys.argv[1], Path(sys.argv[2]), sys.argv[3] == "1")
+    with replacing(Path(sys.argv[1])) as draft:
+        draft.write_bytes(_bitcode(sys.argv[2]) if len(sys.argv) == 3 else _object(*sys.argv[2:]))

@@ -1,38 +1,67 @@
 """Finds a C++ compiler and DPF, and builds the shim with them."""
 
+import hashlib
 import os
 import shlex
 import shutil
 import subprocess
-import sys
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.export.targets import Target
+from plugin_bridge.files import replacing
 
 SHIM = Path(__file__).with_name("shim")
 DPF_PLACES = (Path("/usr/share/dpf"), Path("/usr/local/share/dpf"))
 DPF_MARK = Path("distrho/src/DistrhoPluginCLAP.cpp")
 COMPILER_ADVICE = {
-    "darwin": "Run: xcode-select --install",
-    "win32": "Install MSYS2, and in it: pacman -S mingw-w64-ucrt-x86_64-gcc",
+    "linux": "On Debian or Ubuntu: sudo apt install g++",
+    "macos": "Run: xcode-select --install",
+    "windows": "Install MSYS2, and in it: pacman -S mingw-w64-ucrt-x86_64-gcc",
 }
+CROSS_COMPILERS = ("x86_64-w64-mingw32-g++-posix", "x86_64-w64-mingw32-g++")
+CROSS_ADVICE = "On Debian or Ubuntu: sudo apt install g++-mingw-w64-x86-64-posix"
+NO_WINDOW = (
+    "The headers of X11 and OpenGL were not found, so the plugin has no window. "
+    "On Debian or Ubuntu: sudo apt install libgl-dev libx11-dev"
+)
+FLAGS = "-std=gnu++17 -O2 -fPIC -fvisibility=hidden -DNDEBUG -w -ffunction-sections -fdata-sections"
+WINDOW_FLAGS = "-DHAVE_DGL -DDGL_OPENGL -DHAVE_OPENGL -DDGL_FILE_BROWSER_DISABLED"
+GRAPHICS = """
+Application ApplicationPrivateData Color EventHandlers Geometry ImageBase ImageBaseWidgets NanoVG
+OpenGL Resources SubWidget SubWidgetPrivateData TopLevelWidget TopLevelWidgetPrivateData Widget
+WidgetPrivateData Window WindowPrivateData
+"""
 LINKING = {
-    "darwin": ["-dynamiclib", "-Wl,-dead_strip"],
-    "win32": ["-shared", "-static", "-s"],
+    "linux": "-shared -s -static-libstdc++ -static-libgcc -ldl -pthread "
+    "-Wl,--no-undefined,-z,noexecstack,--gc-sections,--exclude-libs,ALL",
+    "macos": "-dynamiclib -Wl,-dead_strip",
+    "windows": "-shared -static -s -Wl,--gc-sections",
 }
-LINUX_LINKING = ["-shared", "-s", "-Wl,--no-undefined", "-Wl,-z,noexecstack", "-ldl", "-pthread"]
+WINDOW_LINKING = {
+    "linux": "-lGL -lX11",
+    "macos": "-framework Cocoa -framework CoreVideo -framework OpenGL",
+    "windows": "-lopengl32 -lgdi32",
+}
 
 
 @dataclass(frozen=True)
 class Toolchain:
     compiler: list[str]
     dpf: Path
+    target: Target
+
+    def _try(self, *arguments: str | Path, source: str = "") -> subprocess.CompletedProcess[str]:
+        command = [*self.compiler, *map(str, arguments)]
+        return subprocess.run(
+            command, input=source, capture_output=True, text=True, errors="replace"
+        )
 
     def _run(self, *arguments: str | Path) -> None:
-        command = [*self.compiler, *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-        if done.returncode:
+        if (done := self._try(*arguments)).returncode:
             lines = done.stderr.strip().splitlines() or ["it gave no reason"]
             first = next((n for n in lines if "error" in n or "undefined" in n), lines[-1])
             raise BridgeError(
@@ -40,17 +69,54 @@ class Toolchain:
                 "DPF 1.6 and g++ 12 are known to work."
             )
 
-    def compile_shim(self, kind: str, folder: Path) -> Path:
-        """`folder` holds contents.h."""
-        output = folder / f"shim-{kind}.o"
-        includes = (f"-I{path}" for path in (SHIM, folder, self.dpf / "distrho"))
-        flags = ("-std=c++17", "-O2", "-fPIC", "-fvisibility=hidden", "-DNDEBUG", "-w")
-        target = f"-DDISTRHO_PLUGIN_TARGET_{kind.upper()}"
-        self._run(*flags, target, *includes, "-c", SHIM / "tracker.cpp", "-o", output)
+    @cached_property
+    def has_window(self) -> bool:
+        headers = "#include <X11/Xlib.h>\n#include <GL/glx.h>\n"
+        is_linux = self.target.system == "linux"
+        return not (is_linux and self._try("-E", "-x", "c++", "-", source=headers).returncode)
+
+    def _compile(self, name: str | Path, output: Path, *own: str) -> Path:
+        flags = [
+            *FLAGS.split(),
+            *own,
+            f"-DHAS_WINDOW={int(self.has_window)}",
+            *WINDOW_FLAGS.split(),
+        ]
+        flags += ["-DDONT_SET_USING_DGL_NAMESPACE"] + ["-DHAS_AVX2"] * ("avx2" in self.target.cpus)
+        flags += {"linux": ["-DHAVE_X11"], "macos": ["-x", "objective-c++"]}.get(
+            self.target.system, []
+        )
+        folders = ("distrho", "dgl", "dgl/src/pugl-upstream/include")
+        includes = (f"-I{path}" for path in (SHIM, *(self.dpf / own for own in folders)))
+        self._run(*flags, *includes, "-c", SHIM / name, "-o", output)
         return output
 
+    def compile_shim(self, kind: str, folder: Path) -> list[Path]:
+        """`folder` holds contents.h."""
+        own = (f"-I{folder}", f"-DDISTRHO_PLUGIN_TARGET_{kind.upper()}")
+        names = ["tracker.cpp", *["window.cpp"] * self.has_window]
+        return [self._compile(name, folder / f"{name}-{kind}.o", *own) for name in names]
+
+    def compile_graphics(self, cache: Path) -> list[Path]:
+        """DPF's own, which is slow to compile and the same for every plugin."""
+        if not self.has_window:
+            return []
+        version, changed = self._try("--version").stdout, (self.dpf / DPF_MARK).stat().st_mtime
+        stamp = repr((self, version, changed))
+        digest = hashlib.sha256(stamp.encode()).hexdigest()[:12]
+        windows = "pugl.mm" if self.target.system == "macos" else "pugl.cpp"
+        names = (windows, *(f"{name}.cpp" for name in GRAPHICS.split()))
+        sources = [self.dpf / "dgl/src" / name for name in names]
+        paths = [cache / f"{source.stem}-{digest}.o" for source in sources]
+        for source, path in zip(sources, paths, strict=True):
+            if not path.exists():
+                with replacing(path) as draft:
+                    self._compile(source, draft, "-O1")
+        return paths
+
     def link(self, objects: list[Path], output: Path) -> None:
-        self._run(*objects, *LINKING.get(sys.platform, LINUX_LINKING), "-o", output)
+        window = WINDOW_LINKING[self.target.system] * self.has_window
+        self._run(*objects, *window.split(), *LINKING[self.target.system].split(), "-o", output)
 
 
 def _words(command: str) -> list[str]:
@@ -60,15 +126,18 @@ def _words(command: str) -> list[str]:
     return [word.strip('"') for word in shlex.split(command, posix=os.name != "nt")]
 
 
-def _compiler() -> list[str]:
+def _compiler(target: Target) -> list[str]:
+    if target.is_foreign:  # CXX is for this system
+        if found := next(filter(shutil.which, CROSS_COMPILERS), None):
+            return [found]
+        raise BridgeError(f"MinGW was not found. {CROSS_ADVICE}")
     if chosen := _words(os.environ.get("CXX", "")):
         if not shutil.which(chosen[0]):
             raise BridgeError(f"CXX names {chosen[0]}, which is not there. Correct it or unset it.")
         return chosen
     if found := next(filter(shutil.which, ("c++", "g++", "clang++")), None):
         return [found]
-    advice = COMPILER_ADVICE.get(sys.platform, "On Debian or Ubuntu: sudo apt install g++")
-    raise BridgeError(f"No C++ compiler was found. {advice}")
+    raise BridgeError(f"No C++ compiler was found. {COMPILER_ADVICE[target.system]}")
 
 
 def _dpf(chosen: Path | None) -> Path:
@@ -82,14 +151,14 @@ def _dpf(chosen: Path | None) -> Path:
     )
 
 
-def find(dpf: Path | None) -> Toolchain:
+def find(dpf: Path | None, target: Target) -> Toolchain:
     """Names everything that is missing at once."""
-    found, missing = [], []
-    for search in (_compiler, lambda: _dpf(dpf)):
+    found, missing = list[Any](), []
+    for search in (lambda: _compiler(target), lambda: _dpf(dpf), lambda: target):
         try:
             found.append(search())
         except BridgeError as error:
             missing.append(str(error).rstrip(".") + ".")
     if missing:
         raise BridgeError(" ".join(missing))
-    return Toolchain(*found)  # type: ignore[arg-type]
+    return Toolchain(*found)

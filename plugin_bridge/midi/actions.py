@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Sequence
 from typing import Annotated
 
-from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.kernel import kernel, setting
 from plugin_bridge.dsp.records import Ints, Struct
 from plugin_bridge.midi import encoder as encoding
 from plugin_bridge.midi import wire
@@ -28,6 +28,7 @@ class ActionStep(Struct):
     first: int
     second: int
     has_trigger: bool
+    takes_usual_channel: bool
 
 
 class ActionSettings(Struct):
@@ -44,8 +45,15 @@ class ActionState(Struct):
     struck_hops: int
 
 
+@setting
+def set_channel(settings: ActionSettings, usual: int) -> None:
+    for n in range(settings.actions + settings.cues):
+        step = settings.steps[n]
+        if step.takes_usual_channel:
+            step.status = step.status & 0xF0 | usual - 1
+
+
 def choose(settings: ActionSettings, preset: Preset) -> None:
-    usual_channel = 1 if preset.midi.mpe else preset.midi.channel
     for n, action in enumerate(preset.all_actions):
         step, (kind, number) = settings.steps[n], action.aim
         step.note = NO_NOTE if action.note is None else action.note
@@ -56,12 +64,14 @@ def choose(settings: ActionSettings, preset: Preset) -> None:
         message = (wire.SIGNAL, FIRST_ACTION_SIGNAL + n, wire.FULL_SIGNAL)
         if kind in STATUSES:
             status, value = (
-                STATUSES[kind] | (action.channel or usual_channel) - 1,
+                STATUSES[kind] | (action.channel or 1) - 1,
                 int(action.value),
             )
             message = (status, value, 0) if kind == "program" else (status, number, value)
         step.status, step.first, step.second = message
+        step.takes_usual_channel = kind in STATUSES and action.channel is None
     settings.actions, settings.cues = len(preset.actions), len(preset.cues)
+    set_channel(settings, 1 if preset.midi.mpe else preset.midi.channel)
     settings.cue_list = zlib.crc32(repr(preset.cues).encode())
     settings.repeats = preset.control.repeat_cues
 

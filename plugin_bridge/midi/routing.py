@@ -18,6 +18,7 @@ class Routing(Struct):
     split_keys: Annotated[Ints, NOTES]  # before `midi.transpose`
     keys: Annotated[Ints, NOTES]  # UNSENT where transposition leaves MIDI's range
     scale_shifts: Annotated[Ints, 12]  # for each pitch class
+    split_channels: Annotated[Ints, NOTES]  # from 1, and 0 for the usual one
     channels: Annotated[Ints, NOTES]
     uses_channel: Annotated[Flags, CHANNELS]
     mpe_channels: int  # 0 without MPE
@@ -46,6 +47,17 @@ def set_transposition(routing: Routing, semitones: int) -> None:
 
 
 @setting
+def set_channels(routing: Routing, usual: int, mpe_channels: int) -> None:
+    channels, splits, used = routing.channels, routing.split_channels, routing.uses_channel
+    routing.mpe_channels = mpe_channels
+    for channel in range(CHANNELS):
+        used[channel] = 0 < channel <= mpe_channels
+    for note in range(NOTES):
+        channels[note] = (splits[note] or usual) - 1
+        used[channels[note]] |= mpe_channels == 0
+
+
+@setting
 def set_rate(routing: Routing, sample_rate: float) -> None:
     routing.bend_interval = int(SLACK * routing.bend_interval_s * sample_rate)
     routing.pressure_interval = int(SLACK * PRESSURE_INTERVAL_S * sample_rate)
@@ -53,19 +65,17 @@ def set_rate(routing: Routing, sample_rate: float) -> None:
 
 def choose(routing: Routing, preset: Preset, sample_rate: float) -> None:
     midi, velocity = preset.midi, preset.velocity
-    keys, channels = np.arange(NOTES), np.full(NOTES, midi.channel - 1)
+    keys, channels = np.arange(NOTES), np.zeros(NOTES)
     for split in reversed(preset.splits):  # the first that holds a note wins
         notes = slice(split.lowest, split.highest + 1)
         keys[notes] = np.arange(NOTES)[notes] + split.transpose
-        channels[notes] = (split.channel or midi.channel) - 1
-    routing.split_keys, routing.channels = keys, channels
+        channels[notes] = split.channel or 0
+    routing.split_keys, routing.split_channels = keys, channels
     if midi.scale:
         shifts = np.array([key_of(midi.scale).nearest(note) - note for note in range(12)])
         routing.scale_shifts = shifts if midi.off_scale == "nearest" else abs(shifts) * OUT_OF_RANGE
     set_transposition(routing, midi.transpose)
-    routing.mpe_channels = midi.mpe_channels if midi.mpe else 0
-    used = range(1, midi.mpe_channels + 1) if midi.mpe else channels
-    routing.uses_channel[:] = np.isin(np.arange(CHANNELS), used)
+    set_channels(routing, midi.channel, midi.mpe_channels * midi.mpe)
     routing.bend_range, routing.sends_pressure = midi.bend_range, midi.aftertouch
     routing.bend_interval_s = midi.bend_interval_ms / 1000
     set_rate(routing, sample_rate)

@@ -1,7 +1,7 @@
 """Every setting, with its default and its legal range. docs/presets.md is made from this file."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
@@ -31,6 +31,9 @@ from plugin_bridge.preset.rack import Effect, HostedInstrument, Rack, WiredRack
 FORMAT = 1
 HIGHEST_BASS_STRING = 54  # a baritone guitar's is B3, and a Bass VI's E3
 SENSITIVITY_SPAN_DB = 30.0
+Slurs = Literal["notes", "legato", "bend"]
+PickupKind = Literal["magnetic", "saddle", "microphone"]
+SLURS, PICKUP_KINDS = get_args(Slurs), get_args(PickupKind)
 
 
 def moved_gate_db(gate_db: float, sensitivity: float) -> float:
@@ -86,7 +89,7 @@ class Instrument(Section):
 
 
 class Pickup(Section):
-    kind: Annotated[Literal["magnetic", "saddle", "microphone"], AnyCase] = "magnetic"
+    kind: Annotated[PickupKind, AnyCase] = "magnetic"
     """What senses the strings."""
     distance_mm: Annotated[Number, between(5, 400)] | None = None
     """A magnetic pickup's centre from the bridge. By default it is learned."""
@@ -144,7 +147,7 @@ class Midi(Section):
     """In semitones, announced by RPN. 0 is chromatic: no bends, and a new note at each semitone."""
     bend_interval_ms: Annotated[Number, between(2, 50)] = 4.0
     """The least time between bends. At 4 they take a quarter of a MIDI cable."""
-    slurs: Annotated[Literal["notes", "legato", "bend"], AnyCase] = "notes"
+    slurs: Annotated[Slurs, AnyCase] = "notes"
     """Hammer-ons, pull-offs and taps: separate notes, overlapping ones, or bends if in range."""
     scale: Annotated[str, AfterValidator(_key)] | None = None
     """A key such as `"A minor"` or `"Bb blues"`, which the notes that are sent keep to."""

@@ -6,7 +6,7 @@ serves every sound card and every concert pitch. Decisions fall once a hop.
 
 import math
 
-from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.kernel import kernel, setting
 
 RATE = 24_000
 HOP = 24
@@ -28,5 +28,6 @@ def note_of(period: float) -> float:
     return A4_NOTE + 12 * math.log2(RATE / A4_HZ / period)
 
 
+@setting
 def hertz_of(note: float) -> float:
     return A4_HZ * math.pow(2.0, (note - A4_NOTE) / 12)

@@ -67,14 +67,8 @@ class Listener(Struct):
 
 
 @setting
-def set_gate(settings: ListenerSettings, gate_db: float) -> None:
-    settings.playing_range.gate = from_db(gate_db)
-    settings.onset.least_level = from_db(gate_db + ONSET_FLOOR_DB)
-
-
 def choose(
     settings: ListenerSettings,
-    *,
     sample_rate: float,
     lowest: int,
     highest: int,
@@ -84,11 +78,10 @@ def choose(
     uses_flux: bool = False,
 ) -> None:
     lowest_hz = clock.hertz_of(lowest)
-    conditioning.choose(
-        settings.input, sample_rate=sample_rate, lowest_hz=lowest_hz, gain_db=gain_db, a4_hz=a4_hz
-    )
+    conditioning.choose(settings.input, sample_rate, lowest_hz, gain_db, a4_hz)
     set_notes(settings.playing_range, lowest, highest)
-    set_gate(settings, gate_db)
+    settings.playing_range.gate = from_db(gate_db)
+    settings.onset.least_level = from_db(gate_db + ONSET_FLOOR_DB)
     release_s = max(RELEASE_PERIODS / lowest_hz, SHORTEST_RELEASE_S)
     settings.onset.uses_flux, settings.onset.retention = uses_flux, retention(release_s, RATE)
     settings.onset.least_rise = from_db(ONSET_RISE_DB)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from plugin_bridge.dsp.kernel import kernel, setting, spliced
 from plugin_bridge.dsp.records import Struct
-from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.schema import SLURS, Preset
 from plugin_bridge.tracking import listener
 from plugin_bridge.tracking.clock import HOP, period_of
 from plugin_bridge.tracking.events import NO_NOTE, Events
@@ -60,6 +60,12 @@ def set_sureness(settings: MonoSettings, sureness: float) -> None:
     settings.rules.wait_periods = paper_rules.wait_periods(sureness, settings.rules.uses_adf)
 
 
+@setting
+def set_slurs(settings: VoiceSettings, number: int) -> None:
+    """By its place in SLURS."""
+    settings.slurs_overlap, settings.slurs_bend = number > 0, number == 2
+
+
 def choose(settings: MonoSettings, preset: Preset, sample_rate: float) -> None:
     tracking, midi = preset.tracking, preset.midi
     listener.choose(
@@ -83,8 +89,7 @@ def choose(settings: MonoSettings, preset: Preset, sample_rate: float) -> None:
     set_sureness(settings, tracking.sureness)
     settings.voice.bend_range = midi.bend_range
     settings.voice.bend_lead_hops = midi.bend_interval_ms / 2  # a bend is in force until the next
-    settings.voice.slurs_overlap = midi.slurs != "notes"
-    settings.voice.slurs_bend = midi.slurs == "bend"
+    set_slurs(settings.voice, SLURS.index(midi.slurs))
 
 
 def configure(tracker: MonoTracker, *, sample_rate: float) -> None:

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-import mido
 import numpy as np
 import pedalboard
 import pytest
@@ -14,76 +13,28 @@ import pytest
 from plugin_bridge.export.controls import SYMBOLS
 from plugin_bridge.hosting.formats.clap.abi import ffi
 from plugin_bridge.hosting.formats.clap.instance import VALUES_MARK
-from plugin_bridge.hosting.formats.loading import open_plugin
-from plugin_bridge.preset.rack import Slot
 from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import guitar_phrase, strum
 from tests.support import needs
+from tests.support.exported import converted, notes_of
 from tests.support.plugins import CLAP_HEADERS
-from tests.support.sounds import BASS_NOTES, RATE, left_on, line, stamped, started
+from tests.support.sounds import BASS_NOTES, RATE, left_on, line, started
 
-AS_EXPORTED = {"midi.aftertouch": True, "pluck.cc": 16}
 CHORDS = [*strum(0.2, (45, 52, 60), 0.01, 0.5), *strum(0.9, (43, 50, 59, 65), 0.015, 0.5)]
-
-
-class Hosted:
-    def __init__(self, folder, rate=RATE, block=256, **parameters):
-        path = str(folder / "plugin-bridge.clap")
-        self.plugin = open_plugin(Slot(plugin=path, format="clap", parameters=parameters))
-        self.plugin.activate(rate, block)
-        self._block, self._now, self.sound = block, 0, []
-
-    def set(self, name, value):
-        parameter = self.plugin.parameter(name)
-        self.plugin.set(parameter, parameter.raw_of(value))
-
-    def play(self, audio):
-        """Its messages, each with its frame as its time."""
-        messages = []
-        for block in np.pad(audio, (0, -len(audio) % self._block)).reshape(-1, self._block):
-            self.sound.append(self.plugin.process(np.stack([block, block]), (), None).copy())
-            for offset, *data in self.plugin.sent:
-                size = 2 if 0xC0 <= data[0] < 0xE0 else 3
-                messages.append(mido.Message.from_bytes(data[:size], time=self._now + offset))
-            self._now += self._block
-        return messages
-
-
-@pytest.fixture
-def host(exported):
-    hosted = []
-
-    def make(folder=exported, **options):
-        hosted.append(Hosted(folder, **options))
-        return hosted[-1]
-
-    yield make
-    for one in hosted:
-        one.plugin.stop()
-        one.plugin.close()
-
-
-def _notes(messages):
-    return [(m.time, *m.bytes()) for m in messages if m.type in ("note_on", "note_off")]
-
-
-def _converted(audio, preset="guitar", settings=None, rate=RATE):
-    rows = stamped(audio, preset, AS_EXPORTED | (settings or {}), rate)
-    return [row.message.copy(time=row.sent) for row in rows]
 
 
 @pytest.mark.parametrize("rate", [44_100, 96_000, 192_000])
 @pytest.mark.parametrize("mode", ["mono", "poly"])
 def test_it_gives_the_converters_notes_at_the_same_frames(host, rate, mode):
     audio = perform(guitar_phrase() if mode == "mono" else CHORDS, rate)
-    theirs = _converted(audio, settings={"tracking.mode": mode}, rate=rate)
+    theirs = converted(audio, settings={"tracking.mode": mode}, rate=rate)
     assert len(started(theirs)) >= 7
-    assert _notes(host(rate=rate, mode=mode).play(audio)) == _notes(theirs)
+    assert notes_of(host(rate=rate, mode=mode).play(audio)) == notes_of(theirs)
 
 
 def test_it_passes_the_audio_and_sends_bends_aftertouch_and_the_plucking_point(host):
     audio, hosted = perform(guitar_phrase(), RATE), host()
-    ours, theirs = hosted.play(audio), _converted(audio)
+    ours, theirs = hosted.play(audio), converted(audio)
     assert np.array_equal(np.hstack(hosted.sound)[:, : len(audio)], [audio, audio])
     for fits in (
         lambda m: m.type == "pitchwheel",
@@ -110,7 +61,7 @@ def test_the_plucking_point_is_an_output_parameter(host):
 @pytest.mark.parametrize("block", [1, 37, 8192])
 def test_the_block_size_changes_nothing(host, block):
     audio = line([52, 57], gap_s=0.2, length_s=0.15)
-    assert _notes(host(block=block).play(audio)) == _notes(_converted(audio))
+    assert notes_of(host(block=block).play(audio)) == notes_of(converted(audio))
 
 
 @pytest.mark.parametrize(
@@ -130,14 +81,15 @@ def test_each_parameter_does_what_the_presets_key_does(host, parameters, preset,
     audio = np.concatenate(
         [line([45], level_db=-52), line(BASS_NOTES), perform(guitar_phrase()[8:9], RATE)]
     )
-    ours = _notes(host(**parameters).play(audio))
-    assert ours == _notes(_converted(audio, preset, settings))
-    assert ours != _notes(_converted(audio))
+    ours = notes_of(host(**parameters).play(audio))
+    assert ours == notes_of(converted(audio, preset, settings))
+    assert ours != notes_of(converted(audio))
 
 
 def test_automation_under_a_chord_leaves_no_note_on(host):
     hosted, messages = host(mode="Poly"), []
-    changes = [("transpose", 5), ("mode", "Mono"), ("instrument", "Bass"), ("mode", "Poly")] * 3
+    changes = [("transpose", 5), ("mode", "Mono"), ("instrument", "Bass"), ("mode", "Poly")] * 2
+    changes += [("channel", 4), ("mpe", True), ("own_tuning", True), ("string_1", "B0")]
     for piece, change in zip(np.array_split(perform(CHORDS, RATE), 12), changes, strict=True):
         messages += hosted.play(piece[: len(piece) // 256 * 256])
         hosted.set(*change)
@@ -188,31 +140,95 @@ def test_several_instances_run_at_once(host):
     assert list(played) == list(takes.values())
 
 
-def test_it_allocates_nothing_while_processing(exported, tmp_path):
-    source, program = Path(__file__).with_name("counting_host.c"), tmp_path / "host"
+@pytest.fixture(scope="module")
+def counting_host(tmp_path_factory):
+    source, program = (
+        Path(__file__).with_name("counting_host.c"),
+        tmp_path_factory.mktemp("c") / "host",
+    )
     subprocess.run(
         ["cc", f"-I{CLAP_HEADERS}", source, "-rdynamic", "-ldl", "-o", program], check=True
     )
-    audio = perform(CHORDS, RATE).tobytes()
-    said = subprocess.check_output([program, exported / "plugin-bridge.clap"], input=audio)
-    notes, while_processing, while_loading = map(int, said.split())
+    return program
+
+
+@pytest.mark.parametrize("window", [[], ["window"]], ids=["shut", "open"])
+def test_it_allocates_nothing_while_processing(exported, counting_host, desktop, window):
+    command = [counting_host, exported / "plugin-bridge.clap", *window]
+    said = subprocess.check_output(command, input=perform(CHORDS, RATE).tobytes())
+    notes, while_processing, while_loading, while_drawing = map(int, said.split())
     assert (notes, while_processing) == (7, 0)
     assert while_loading > 0
+    assert (while_drawing > 0) == bool(window)
 
 
-def test_neither_binary_needs_python_or_a_recent_cpu(exported):
+def test_it_plays_on_a_cpu_with_no_avx(exported, counting_host):
+    old = [needs.program("qemu-x86_64", "qemu-user"), "-cpu", "core2duo"]
+    command = [*old, counting_host, exported / "plugin-bridge.clap"]
+    assert (
+        subprocess.check_output(command, input=perform(CHORDS, RATE).tobytes()).split()[0] == b"7"
+    )
+
+
+def test_both_binaries_have_vector_code_and_need_no_python(exported):
     (library,) = exported.glob("plugin-bridge.vst3/Contents/*/plugin-bridge.so")
     for binary in (exported / "plugin-bridge.clap", library):
         dump = [needs.program("objdump", "binutils"), "-p", "-T", "-d", binary.name]
         text = subprocess.check_output(dump, text=True, cwd=binary.parent)
-        assert set(re.findall(r"NEEDED\s+(?:lib)?([\w+]+)", text)) <= {
-            "c",
-            "m",
-            "stdc++",
-            "gcc_s",
-            "ld",
-        }
-        assert not re.search(r"\*UND\*.*(Py|numba|NRT)|%[yz]mm", text)
+        assert set(re.findall(r"NEEDED\s+(?:lib)?([\w+]+)", text)) <= {"c", "m", "ld", "GL", "X11"}
+        assert not re.search(r"\*UND\*.*(Py|numba|NRT)", text)
+        assert "%ymm" in text
+
+
+OWN = {"own_tuning": True, **{f"string_{n}": "None" for n in range(1, 7)}}
+SETTINGS = {
+    "tuning": (
+        OWN | {"string_2": "D2", "string_9": "A1", "frets": 20, "scale_length": 700},
+        {"instrument.tuning": ["A1", "D2"], "instrument.frets": 20, "instrument.scale_mm": 700},
+    ),
+    "low chords": (
+        OWN | {"string_1": "G1", "string_2": "G3", "mode": "Poly"},
+        {"instrument.tuning": ["G1", "G3"], "tracking.mode": "poly"},
+    ),
+    "pitch": ({"concert_pitch": 415}, {"instrument.a4_hz": 415}),
+    "levels": ({"gain": -12, "gate": -31}, {"input.gain_db": -12, "input.gate_db": -31}),
+    "velocity": (
+        {
+            "soft_level": -30,
+            "hard_level": -2,
+            "least_velocity": 5,
+            "most_velocity": 99,
+            "velocity_curve": 2,
+        },
+        {"velocity": {"soft_db": -30, "hard_db": -2, "range": [5, 99], "curve": 2}},
+    ),
+    "channel": ({"channel": 7, "slurs": "Legato"}, {"midi.channel": 7, "midi.slurs": "legato"}),
+    "slurs": ({"slurs": "Bend"}, {"midi.slurs": "bend"}),
+    "mpe": ({"mpe": True}, {"midi.mpe": True}),
+    "pickup": (
+        {"pickup": "Magnetic", "pickup_distance": 85, "near_end": 150, "far_end": 40},
+        {"pickup.distance_mm": 85, "pluck.range_mm": [150, 40]},
+    ),
+    "saddle": ({"pickup": "Saddle"}, {"pickup.kind": "saddle"}),
+}
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+def test_each_instance_is_set_up_as_a_preset_would_set_it(host, name):
+    def played(messages):
+        return notes_of(messages), [(m.time, *m.bytes()) for m in messages if m.is_cc(16)]
+
+    audio = np.concatenate([line([33, 38]), perform(guitar_phrase(), RATE)])
+    (parameters, settings), saved = SETTINGS[name], host()
+    saved.plugin.load(host(**parameters).plugin.save())
+    ours = played(saved.play(audio))
+    assert ours == played(converted(audio, settings=settings))
+    assert ours != played(converted(audio))
+
+
+@pytest.mark.parametrize(("side", "notes"), [("Left", [45]), ("Right", [52])])
+def test_it_hears_the_side_that_is_chosen(host, side, notes):
+    assert started(host(input=side).play(line([45]), line([52]))) == notes
 
 
 def test_pedalboard_loads_the_vst3_and_the_audio_passes(exported):
@@ -245,10 +261,21 @@ def test_a_preset_is_built_in_and_installed(export, host, tmp_path):
     assert not any(m.type == "aftertouch" for m in messages)
 
 
+def test_with_no_graphics_headers_it_is_built_with_no_window(export, host, tmp_path):
+    (tmp_path / "GL").mkdir()
+    (tmp_path / "GL/glx.h").write_text("#error missing")
+    assert "libgl-dev" in export("-o", tmp_path, CXX=f"c++ -I{tmp_path}").stderr
+    hosted = host(tmp_path)
+    assert (hosted.plugin.has_window, started(hosted.play(line([45])))) == (False, [45])
+
+
 def test_what_is_missing_is_named(cli, monkeypatch, tmp_path):
     assert cli("export-plugin").is_one_error("-o DIR")
     assert cli("export-plugin", "-o", "out", "--dpf", tmp_path).is_one_error("top folder of DPF")
+    assert cli("export-plugin", "-o", "out", "--target", "amiga").is_one_error("linux or windows")
+    assert cli("export-plugin", "--install", "--target", "windows").is_one_error("give -o DIR")
     monkeypatch.setenv("PATH", str(tmp_path))
+    assert cli("export-plugin", "-o", "out", "--target", "windows").is_one_error("g++-mingw")
     monkeypatch.setattr("plugin_bridge.export.toolchain.DPF_PLACES", ())
     assert cli("export-plugin", "-o", "out").is_one_error("install g++", "install dpf-source")
     assert not Path("out").exists()

@@ -7,6 +7,7 @@ from tests.support import needs
 from tests.support.running import Result, running
 
 PATIENCE_S = 500  # the first start compiles
+IDLE_S = 90
 
 
 def windows_path(path):
@@ -42,12 +43,10 @@ class Wine:
         command = [*self.python, "-P", "-m", "plugin_bridge"]
         return running(*arguments, command=command, env=self.environment, errors="replace")
 
-    def __enter__(self):
+    def start(self):
+        """Its server leaves by itself, since another worker may be using it too."""
         # Its services would otherwise hold the first command's pipes open.
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        subprocess.run(["wineserver", "--persistent"], env=self.environment, **quiet)
+        subprocess.run(["wineserver", f"--persistent={IDLE_S}"], env=self.environment, **quiet)
         subprocess.run(["wine", "wineboot"], env=self.environment, **quiet)
         return self
-
-    def __exit__(self, *_):
-        subprocess.run(["wineserver", "--kill"], env=self.environment)

@@ -1,38 +1,33 @@
 // Joins DPF to the compiled kernels. It moves bytes, and decides nothing about the sound.
 
-#include <algorithm>
-#include <atomic>
-#include <cmath>
-#include <cstdint>
 #include <cstring>
 
-#include "DistrhoPlugin.hpp"
+#include "shared.h"
 
-enum class Kind { Whole, Share, Switch, Bypass, Output };
-struct Control {
-    const char *symbol, *name, *unit;
-    float low, high, initial;
-    Kind kind;
-    const char* labels[8];
-};
-
-#include "contents.h"
+using Convert = void(void* state, void* settings, const float* samples, int64_t count, int64_t asks);
+using TrackChords = void(void*, void*, void*, void*, void*);
 
 extern "C" {
 extern const unsigned char bridge_records[];
-void bridge_convert(void* state, void* settings, const float* samples, int64_t count, int64_t asks);
-void bridge_track_chords(void*, void*, void*, void*, void*);
-void bridge_apply_controls(void* settings, const double* dials, void* track_chords);
-void bridge_prepare(void* state, const double* dials);
+Convert bridge_convert_plain, bridge_convert_avx2;
+TrackChords bridge_track_chords_plain, bridge_track_chords_avx2;
+void bridge_apply_plain(void* settings, const double* dials, TrackChords*);
+void bridge_prepare_plain(void* state, const double* dials);
+double bridge_pitch_plain(void* state);
 }
 
 START_NAMESPACE_DISTRHO
 
-class Tracker : public Plugin {
+class Tracker : public Shown {
 public:
-    Tracker() : Plugin(CONTROL_COUNT, 0, 0) {
+    Tracker() : Shown(CONTROL_COUNT, 0, 0) {
         for (int n = 0; n < CONTROL_COUNT; ++n) values[n] = CONTROLS[n].initial;
         std::memcpy(state, bridge_records, STATE_BYTES);
+        std::memcpy(settings, bridge_records + STATE_BYTES, SETTINGS_BYTES);
+#ifdef HAS_AVX2
+        if (__builtin_cpu_supports("x86-64-v3"))
+            convert = bridge_convert_avx2, track_chords = bridge_track_chords_avx2;
+#endif
         newest = this;
     }
 
@@ -46,7 +41,7 @@ protected:
     const char* getDescription() const override { return "Turns a guitar or a bass into MIDI"; }
     const char* getMaker() const override { return DISTRHO_PLUGIN_BRAND; }
     const char* getLicense() const override { return "GPL-3.0-or-later"; }
-    uint32_t getVersion() const override { return d_version(1, 0, 0); }
+    uint32_t getVersion() const override { return d_version(1, 1, 0); }
     int64_t getUniqueId() const override { return d_cconst('P', 'b', 'T', 'r'); }
 
     void initAudioPort(bool is_input, uint32_t index, AudioPort& port) override {
@@ -64,15 +59,15 @@ protected:
         parameter.ranges = ParameterRanges(control.initial, control.low, control.high);
         parameter.hints =
             control.kind == Kind::Output ? kParameterIsOutput : kParameterIsAutomatable;
-        if (is_stepped(control)) parameter.hints |= kParameterIsInteger;
+        if (control.is_stepped()) parameter.hints |= kParameterIsInteger;
         if (control.kind == Kind::Switch) parameter.hints |= kParameterIsBoolean;
         if (!control.labels[0]) return;
         ParameterEnumerationValues& choices = parameter.enumValues;
-        choices.count = uint8_t(control.high) + 1;
+        choices.count = uint8_t(control.high - control.low) + 1;
         choices.restrictedMode = true;
         choices.values = new ParameterEnumerationValue[choices.count];
         for (uint8_t n = 0; n < choices.count; ++n) {
-            choices.values[n].value = n;
+            choices.values[n].value = control.low + n;
             choices.values[n].label = control.labels[n];
         }
     }
@@ -80,10 +75,8 @@ protected:
     float getParameterValue(uint32_t index) const override { return values[index]; }
 
     void setParameterValue(uint32_t index, float value) override {
-        const Control& control = CONTROLS[index];
         if (std::isnan(value)) return;
-        if (is_stepped(control)) value = std::round(value);
-        values[index] = std::clamp(value, control.low, control.high);
+        values[index] = CONTROLS[index].legal(value);
         has_changed = true;
     }
 
@@ -98,55 +91,70 @@ protected:
         const int64_t first_sample = field(NOW_AT);
         const bool restarts = wants_restart.exchange(false);
         if (has_changed.exchange(false) || restarts) take_values(restarts);
+        const int side = dials[DIAL_SIDE];
         for (uint32_t done = 0; done < frames; done += PIECE) {
             const uint32_t count = std::min(PIECE, frames - done);
             for (uint32_t n = 0; n < count; ++n) {
                 const float left = inputs[0][done + n], right = inputs[1][done + n];
-                heard[n] = 0.5f * (left + right);
+                heard[n] = side == 0 ? 0.5f * (left + right) : side == 1 ? left : right;
                 outputs[0][done + n] = left;
                 outputs[1][done + n] = right;
+                meter(heard[n]);
             }
-            const int64_t first_row = field(WRITTEN_AT);
-            bridge_convert(state, settings, heard, count, dials[DIAL_BYPASS] ? ASK_BYPASS : 0);
-            show_pluck(first_row);
+            convert(state, settings, heard, count, dials[DIAL_BYPASS] ? ASK_BYPASS : 0);
+            show_news();
             send(first_sample, frames);
         }
+        pitch = bridge_pitch_plain(state);
+        now_ms = ms_of(field(NOW_AT));
     }
 
 private:
     static constexpr uint32_t PIECE = 512;
 
-    static bool is_stepped(const Control& control) {
-        return control.kind != Kind::Share && control.kind != Kind::Output;
-    }
-
     int64_t& field(int64_t offset) { return *reinterpret_cast<int64_t*>(state + offset); }
 
+    uint32_t ms_of(int64_t sample) const { return int64_t(1000 * sample / dials[DIAL_SAMPLE_RATE]); }
+
     void take_values(bool restarts) {
-        const bool is_another = restarts || dials[DIAL_INSTRUMENT] != values[DIAL_INSTRUMENT];
-        for (int n = 0; n < CONTROL_COUNT; ++n) dials[n] = values[n];
-        dials[DIAL_SAMPLE_RATE] = getSampleRate();
-        dials[DIAL_GATE_DB] = GATE_DB;
-        if (is_another) {
-            const int64_t at = STATE_BYTES + int64_t(dials[DIAL_INSTRUMENT]) * SETTINGS_BYTES;
-            std::memcpy(settings, bridge_records + at, SETTINGS_BYTES);
+        bool is_another = restarts;  // a note of the old range or zone must not outlast it
+        for (int n = 0; n < CONTROL_COUNT; ++n) {
+            const double value = in_force(values, n);
+            const bool is_range = n >= DIAL_STRING_1 && n <= DIAL_FRETS;
+            is_another |= (is_range || n == DIAL_MPE) && value != dials[n];
+            dials[n] = value;
         }
-        bridge_apply_controls(settings, dials, reinterpret_cast<void*>(bridge_track_chords));
-        if (is_another) bridge_convert(state, settings, heard, 0, ASK_RELEASE);
+        dials[DIAL_SAMPLE_RATE] = getSampleRate();
+        dials[DIAL_MPE_CHANNELS] = MPE_CHANNELS;
+        bridge_apply_plain(settings, dials, track_chords);
+        if (is_another) convert(state, settings, heard, 0, ASK_RELEASE);
         if (restarts) {
             std::memcpy(state, bridge_records, LISTENING_BYTES);
-            bridge_prepare(state, dials);
+            bridge_prepare_plain(state, dials);
         }
+    }
+
+    void meter(float sample) {
+        if (std::abs(sample) > peak && std::isfinite(sample)) peak = std::abs(sample);
+        if (++metered < READING_S * dials[DIAL_SAMPLE_RATE]) return;
+        peaks.push(peak);
+        peak = metered = 0;
     }
 
     const int64_t* row(int64_t number) { return &field(ROWS_AT) + number % ROW_COUNT * ROW_WIDTH; }
 
-    void show_pluck(int64_t first_row) {
-        const Control& pluck = CONTROLS[DIAL_PLUCK];
-        for (int64_t n = first_row; n < field(WRITTEN_AT); ++n) {
-            const int64_t* data = row(n) + WIRE_STATUS;
-            if (data[0] == WIRE_SIGNAL && data[1] == WIRE_PLUCK_TENTHS)
-                values[DIAL_PLUCK] = std::clamp(data[2] / 10.f, pluck.low, pluck.high);
+    void show_news() {
+        for (; shown < field(WRITTEN_AT); ++shown) {
+            const int64_t* data = row(shown) + WIRE_STATUS;
+            if (data[0] != WIRE_SIGNAL) {
+                const uint32_t ms = ms_of(row(shown)[WIRE_SENT]);
+                messages.push({ms, uint8_t(data[0]), uint8_t(data[1]), uint8_t(data[2]), 0});
+            } else if (data[1] == WIRE_CHORD) {
+                chord = data[2];
+            } else if (data[1] == WIRE_PLUCK_TENTHS) {
+                pluck_mm = data[2] / 10.f;
+                values[DIAL_PLUCK] = CONTROLS[DIAL_PLUCK].legal(pluck_mm);
+            }
         }
     }
 
@@ -166,9 +174,11 @@ private:
 
     alignas(64) unsigned char state[STATE_BYTES];
     alignas(64) unsigned char settings[SETTINGS_BYTES];
-    float heard[PIECE];
+    Convert* convert = bridge_convert_plain;
+    TrackChords* track_chords = bridge_track_chords_plain;
+    float heard[PIECE], peak = 0;
     double dials[DIAL_COUNT] = {};
-    int64_t sent = 0;
+    int64_t sent = 0, shown = 0, metered = 0;
     std::atomic<float> values[CONTROL_COUNT];
     std::atomic<bool> has_changed{false}, wants_restart{true};
 };

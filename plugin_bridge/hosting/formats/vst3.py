@@ -28,7 +28,6 @@ _PROGRAM = re.compile(r"(current )?(program|preset)", re.IGNORECASE)
 MOST_PROGRAMS = 5000
 PROGRAM_S = 0.2  # for a plugin to take up a program
 WARM_UP_S = 1.0  # pedalboard waits for an instrument to sound, and by default for 10 s
-NUDGE = 0.05  # plugins round a controller's value down, and 12 / 127 * 127 is under 12
 _TWO_BYTES = (0xC0, 0xD0)
 _library: Any = pedalboard
 # On loading, pedalboard sweeps each parameter through 1,000 values, which can take minutes.
@@ -61,22 +60,14 @@ class Vst3(Plugin):
             )
         except (ImportError, RuntimeError, ValueError) as error:
             raise _refusal(error) from error
-        self._pacer, self._stale_at = Pacer(self._deliver), math.inf
+        self._pacer, self._stale_at = Pacer(), math.inf
         self.name = self.id = name
         self.vendor, self.is_instrument = self._plugin.manufacturer_name, self._plugin.is_instrument
         self._read_parameters()
 
-    def _deliver(self, channel: int, control: int, value: int) -> bool:
-        """Through its stand-in, as JUCE and DPF name those."""
-        names = (f"MIDI CC {channel}|{control}", f"MIDI Ch. {channel + 1} CC {control}")
-        for name in self._pseudo.keys() & names:
-            self._pseudo[name].raw_value = min(1.0, (value + NUDGE) / 127)
-            return True
-        return False
-
     def _read_parameters(self) -> None:
         named = {raw.name: raw for raw in self._plugin._parameters}
-        self._pseudo = {name: raw for name, raw in named.items() if _PSEUDO.match(name)}
+        self._pacer.stand_ins = {name: raw for name, raw in named.items() if _PSEUDO.match(name)}
         self._program: Any = next((r for n, r in named.items() if _PROGRAM.fullmatch(n)), None)
         self._list(
             Parameter(

@@ -4,19 +4,27 @@ So the messages that set the bend range and the MPE zone go one to a block on ea
 """
 
 from collections import deque
-from collections.abc import Callable
+from typing import Any
 
 from plugin_bridge.hosting.plugin import Midi
 
 CONTROL = 0xB0
 IN_ORDER = (101, 100, 6, 38)
+NUDGE = 0.05  # plugins round a controller's value down, and 12 / 127 * 127 is under 12
 
 
 class Pacer:
-    def __init__(self, deliver: Callable[[int, int, int], bool]) -> None:
-        """`deliver(channel, control, value)` gives False to have it sent as MIDI."""
-        self._deliver = deliver
+    def __init__(self) -> None:
+        self.stand_ins: dict[str, Any] = {}  # those parameters, by name
         self._waiting: dict[int, deque[tuple[int, int]]] = {}
+
+    def _deliver(self, channel: int, control: int, value: int) -> bool:
+        """False unless it is named as JUCE or DPF names it."""
+        names = (f"MIDI CC {channel}|{control}", f"MIDI Ch. {channel + 1} CC {control}")
+        for name in self.stand_ins.keys() & names:
+            self.stand_ins[name].raw_value = min(1.0, (value + NUDGE) / 127)
+            return True
+        return False
 
     def due(self, midi: Midi) -> Midi:
         if not (midi or self._waiting):

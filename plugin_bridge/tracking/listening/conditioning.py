@@ -61,20 +61,15 @@ def configure(conditioner: Conditioner, *, sample_rate: float) -> None:
 
 
 @setting
-def set_input_rate(settings: InputSettings, sample_rate: float) -> None:
-    settings.input_step = sample_rate / settings.own_rate
-
-
 def choose(
     settings: InputSettings,
-    *,
     sample_rate: float,
     lowest_hz: float,
     gain_db: float = 0.0,
     a4_hz: float = A4_HZ,
 ) -> None:
     settings.gain, settings.own_rate = from_db(gain_db), RATE * a4_hz / A4_HZ
-    set_input_rate(settings, sample_rate)
+    settings.input_step = sample_rate / settings.own_rate
     biquad.assign(settings.rumble, biquad.gentle_high_pass(RUMBLE_SHARE * lowest_hz, RATE))
 
 

@@ -3,9 +3,9 @@
 from plugin_bridge.dsp import biquad, fft
 from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.fft import Fft
-from plugin_bridge.dsp.kernel import kernel, spliced
+from plugin_bridge.dsp.kernel import kernel, setting, spliced
 from plugin_bridge.dsp.records import Struct
-from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.schema import PICKUP_KINDS, Preset
 from plugin_bridge.tracking.clock import HOP, HOP_RATE, RATE
 from plugin_bridge.tracking.events import PLACE, Events, report
 from plugin_bridge.tracking.listener import Listener
@@ -45,20 +45,29 @@ class PluckEstimator(Struct):
     next_allowed: float  # a hop
 
 
-def choose(settings: PluckSettings, preset: Preset) -> None:
-    instrument, pickup, pluck = preset.instrument, preset.pickup, preset.pluck
-    is_bass = instrument.lowest < LOWEST_GUITAR_NOTE
-    position.choose(
-        settings.instrument,
-        tuning=instrument.tuning,
-        frets=instrument.frets,
-        scale_mm=instrument.scale_mm,
-        is_bass=is_bass,
-        kind=pickup.kind,
-        pickup_mm=pickup.distance_mm,
-    )
-    guitar_hops = SADDLE_HOPS if pickup.kind == "saddle" else GUITAR_HOPS
+@setting
+def set_pickup(settings: PluckSettings, kind: int, distance_mm: float) -> None:
+    """After the strings, in rising order, the frets and the scale."""
+    is_bass = settings.instrument.open_notes[0] < LOWEST_GUITAR_NOTE
+    position.choose(settings.instrument, is_bass, kind, distance_mm)
+    guitar_hops = SADDLE_HOPS if kind == position.SADDLE else GUITAR_HOPS
     settings.window_hops = BASS_HOPS if is_bass else guitar_hops
+
+
+def choose(settings: PluckSettings, preset: Preset) -> None:
+    instrument, pickup, pluck, own = (
+        preset.instrument,
+        preset.pickup,
+        preset.pluck,
+        settings.instrument,
+    )
+    own.strings, own.frets, own.scale_mm = (
+        len(instrument.tuning),
+        instrument.frets,
+        instrument.scale_mm,
+    )
+    own.open_notes[: own.strings] = sorted(instrument.tuning)
+    set_pickup(settings, PICKUP_KINDS.index(pickup.kind), pickup.distance_mm or 0.0)
     settings.uses_paper, settings.needed_confidence = (
         pluck.method == "paper",
         pluck.confidence,

@@ -6,10 +6,8 @@ Costs are negative log chances. The pickup is whichever comb stays put from note
 import math
 from typing import Annotated
 
-import numpy as np
-
 from plugin_bridge.dsp import lanes
-from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.kernel import kernel, setting
 from plugin_bridge.dsp.lanes import WIDE
 from plugin_bridge.dsp.records import Doubles, Ints, Samples, Struct
 from plugin_bridge.limits import MOST_STRINGS
@@ -29,8 +27,9 @@ EDGE = 1.06  # a fit this close to that limit is only pressing against it
 CRAMPED, CRAMPED_COST = 1.6, 3.5  # and one this close needs strong evidence
 RIVAL_MM = 15.0
 # Of open strings, roughly as measured on the training recordings.
-GUITAR_STIFFNESS = {40: 1.5e-4, 45: 9e-5, 50: 5e-5, 55: 1e-4, 59: 3e-5, 64: 1e-5}
-BASS_STIFFNESS = {28: 2.5e-4, 43: 1e-4}
+GUITAR_STIFFNESS = (40, 45, 50, 55, 59, 64), (1.5e-4, 9e-5, 5e-5, 1e-4, 3e-5, 1e-5)
+BASS_STIFFNESS = (28, 43), (2.5e-4, 1e-4)
+MAGNETIC, SADDLE = range(2)  # their places in PICKUP_KINDS
 
 
 class Geometry(Struct):
@@ -198,25 +197,28 @@ def place(
         position.confidence *= position.mm > EDGE * instrument.nearest_mm
 
 
-def choose(
-    instrument: Geometry,
-    *,
-    tuning: tuple[int, ...],
-    frets: int,
-    scale_mm: float,
-    is_bass: bool,
-    kind: str,
-    pickup_mm: float | None,
-) -> None:
-    notes, mm = np.array(sorted(tuning)), np.arange(PICKUP_MM)
-    instrument.open_notes[: len(notes)], instrument.strings = notes, len(notes)
-    known = BASS_STIFFNESS if is_bass else GUITAR_STIFFNESS
-    instrument.stiffnesses[: len(notes)] = np.exp(
-        np.interp(notes, list(known), np.log(list(known.values())))
-    )
-    instrument.frets, instrument.scale_mm = frets, scale_mm
-    instrument.has_pickup_comb = kind == "magnetic"
-    instrument.nearest_mm = scale_mm * (NEAREST_AT_SADDLE if kind == "saddle" else NEAREST)
-    is_usual = (mm >= 0.05 * scale_mm) & (mm <= 0.29 * scale_mm)  # from the bridge to the neck
-    given = ((mm - (pickup_mm or 0)) / 3) ** 2 / 2  # a ruler is good to about 3 mm
-    instrument.pickup_prior = np.where(given < 8, given, NEVER) if pickup_mm else NEVER * ~is_usual
+@setting
+def _between(note: int, notes: tuple[int, ...], known: tuple[float, ...]) -> float:
+    n = 0
+    while n < len(notes) - 2 and note > notes[n + 1]:
+        n += 1
+    share = min(1.0, max(0.0, (note - notes[n]) / (notes[n + 1] - notes[n])))
+    return math.pow(known[n], 1 - share) * math.pow(known[n + 1], share)
+
+
+@setting
+def choose(instrument: Geometry, is_bass: bool, kind: int, pickup_mm: float) -> None:
+    """Its strings, frets and scale are set first. A `pickup_mm` of 0 is to be learned."""
+    scale_mm, prior = instrument.scale_mm * 1.0, instrument.pickup_prior
+    for n in range(instrument.strings):
+        note = instrument.open_notes[n]
+        instrument.stiffnesses[n] = (
+            _between(note, *BASS_STIFFNESS) if is_bass else _between(note, *GUITAR_STIFFNESS)
+        )
+    instrument.has_pickup_comb = kind == MAGNETIC
+    instrument.nearest_mm = scale_mm * (NEAREST_AT_SADDLE if kind == SADDLE else NEAREST)
+    for mm in range(PICKUP_MM):
+        given = (mm - pickup_mm) * (mm - pickup_mm) / 18  # a ruler is good to about 3 mm
+        is_usual = 0.05 * scale_mm <= mm <= 0.29 * scale_mm  # from the bridge to the neck
+        is_possible = given < 8 if pickup_mm else is_usual
+        prior[mm] = NEVER if not is_possible else given if pickup_mm else 0.0

@@ -3,12 +3,10 @@
 import math
 from typing import Annotated
 
-import numpy as np
-
 from plugin_bridge.dsp import cascade, lanes
 from plugin_bridge.dsp.cascade import Chains, Poles
 from plugin_bridge.dsp.envelope import retention
-from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.kernel import kernel, setting
 from plugin_bridge.dsp.lanes import QUAD, WIDE, Vector
 from plugin_bridge.dsp.records import Samples, Struct
 from plugin_bridge.tracking.clock import HOP, RATE, hertz_of
@@ -43,17 +41,19 @@ class Bank(Struct):
     loudest: float
 
 
+@setting
 def first_note(lowest: int, highest: int) -> int:
     return min(lowest, max(USUAL_FIRST_NOTE, highest + 1 - NOTES))
 
 
+@setting
 def tune(tuning: BankTuning, first: int) -> None:
-    pitches = first - ROWS_BELOW + (np.arange(BINS) - 1.5) / QUAD
-    hz = np.array([hertz_of(pitch) for pitch in pitches])
-    slow_s = 1 / np.hypot(1 / SLOW_S, hz / SLOW_PERIODS)
-    cascade.tune(tuning.slow, centres_hz=hz, memories_s=slow_s, rate=RATE)
-    cascade.tune(tuning.quick, centres_hz=hz, memories_s=QUICK_SHARE * slow_s, rate=RATE)
-    tuning.first = first
+    slow, quick, tuning.first = tuning.slow, tuning.quick, first
+    for n in range(BINS):
+        hz = hertz_of(first - ROWS_BELOW + (n - 1.5) / QUAD)
+        slow_s = 1 / math.sqrt(math.pow(SLOW_S, -2.0) + math.pow(hz / SLOW_PERIODS, 2.0))
+        cascade.tune(slow, n, hz, slow_s, RATE)
+        cascade.tune(quick, n, hz, QUICK_SHARE * slow_s, RATE)
 
 
 @kernel

@@ -2,11 +2,9 @@
 
 from typing import Annotated
 
-import numpy as np
-
 from plugin_bridge.dsp import resonators
 from plugin_bridge.dsp.envelope import to_db
-from plugin_bridge.dsp.kernel import kernel
+from plugin_bridge.dsp.kernel import kernel, setting
 from plugin_bridge.dsp.records import Ints, Samples, Struct
 from plugin_bridge.dsp.resonators import Resonators
 from plugin_bridge.tracking.clock import RATE, hertz_of
@@ -35,11 +33,12 @@ class PaperDetector(Struct):
     run_hops: Annotated[Ints, NOTES]  # for how long all three have been loud enough
 
 
-def choose(settings: PaperSettings, first: int, *, steps: int, hold_ms: float) -> None:
-    hz = np.outer(PARTIALS, [hertz_of(first + row) for row in range(NOTES)])
-    centres_hz = np.resize(hz, SIZE)
-    resonators.configure(settings.tuned, centres_hz=centres_hz, periods=PERIODS, sample_rate=RATE)
-    settings.first, settings.steps, settings.hold_hops = first, steps, max(1, round(hold_ms))
+@setting
+def tune(settings: PaperSettings, first: int) -> None:
+    tuned, settings.first = settings.tuned, first
+    for n in range(SIZE):
+        hz = PARTIALS[n // NOTES % len(PARTIALS)] * hertz_of(first + n % NOTES)
+        resonators.tune(tuned, n, hz, PERIODS, RATE)
 
 
 @kernel

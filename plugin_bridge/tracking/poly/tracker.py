@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from plugin_bridge.dsp import native
 from plugin_bridge.dsp.envelope import to_db
-from plugin_bridge.dsp.kernel import c_function, kernel, spliced
+from plugin_bridge.dsp.kernel import c_function, kernel, setting, spliced
 from plugin_bridge.dsp.native import VOID, WORD
 from plugin_bridge.dsp.records import Struct
 from plugin_bridge.once import once
@@ -64,16 +64,23 @@ _mono_at, _mono_settings_at = native.record_at(MonoTracker), native.record_at(Mo
 _events_at = native.record_at(Events)
 
 
-def choose(settings: PolySettings, preset: Preset) -> None:
-    poly, lowest, highest = preset.poly, preset.instrument.lowest, preset.instrument.highest
+@setting
+def set_notes(settings: PolySettings, lowest: int, highest: int) -> None:
     first = bank.first_note(lowest, highest)
+    if first != settings.tuning.first:
+        bank.tune(settings.tuning, first)
+        paper.tune(settings.paper, first)
+    settings.limits.lowest, settings.limits.highest = lowest, min(highest, first + bank.NOTES - 1)
+
+
+def choose(settings: PolySettings, preset: Preset) -> None:
+    poly = preset.poly
     weights = Path(poly.weights or network.SHIPPED_WEIGHTS)
     load_weights(settings.weights, weights, "chord network", "poly.weights")
-    bank.tune(settings.tuning, first)
-    paper.choose(settings.paper, first, steps=poly.steps, hold_ms=poly.hold_ms)
+    set_notes(settings, preset.instrument.lowest, preset.instrument.highest)
+    settings.paper.steps, settings.paper.hold_hops = poly.steps, max(1, round(poly.hold_ms))
     decision.set_sureness(settings.thresholds, preset.tracking.sureness)
     settings.thresholds.looks_ahead = poly.look_ahead
-    settings.limits.lowest, settings.limits.highest = lowest, min(highest, first + bank.NOTES - 1)
     settings.limits.most, settings.uses_paper = poly.notes, poly.detector == "paper"
     settings.has_own_channels = preset.midi.mpe
 

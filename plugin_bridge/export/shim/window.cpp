@@ -1,0 +1,254 @@
+// The plugin's window: the stage on the left, and a page of controls on the right.
+
+#include <cstring>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "DistrhoUI.hpp"
+#include "stage.h"
+
+extern "C" int64_t bridge_calibrate_plain(float* peaks, float* levels);
+
+START_NAMESPACE_DISTRHO
+
+class TrackerWindow : public UI {
+public:
+    TrackerWindow()
+        : UI(WIDTH, HEIGHT),
+          source(*static_cast<Shown*>(static_cast<Plugin*>(getPluginInstancePointer()))),
+          stage(source),
+          peaks_read(source.peaks.written) {
+        loadSharedResources();
+        for (int n = 0; n < CONTROL_COUNT; ++n) values[n] = CONTROLS[n].initial;
+        const double density = getScaleFactor();
+        setGeometryConstraints(WIDTH * density * 2 / 3, HEIGHT * density * 2 / 3, true);
+        setSize(WIDTH * density, HEIGHT * density);
+    }
+
+protected:
+    void parameterChanged(uint32_t index, float value) override {
+        if (index < CONTROL_COUNT && !std::isnan(value)) values[index] = CONTROLS[index].legal(value);
+    }
+    void stateChanged(const char*, const char*) override {}
+
+    void uiIdle() override {
+        source.peaks.drain(peaks_read, [this](float peak) {
+            stage.see_peak(peak);
+            if (is_calibrating) calibrate_with(peak);
+        });
+        stage.update();
+        if (++idles % 2) repaint();
+    }
+
+    void onNanoDisplay() override {
+        const Pen pen{*this};
+        pen.box({0, 0, float(getWidth()), float(getHeight())}, colour::BACK);
+        scale(zoom(), zoom());
+        spots.clear();
+        pen.text("plugin-bridge", 16, 28, 20, colour::TEXT);
+        draw_switch(pen, DIAL_BYPASS, {848, 12, 100, 34});
+        stage.draw(pen, values);
+        draw_page(pen);
+    }
+
+    bool onMouse(const MouseEvent& event) override {
+        if (!event.press && dragged >= 0) editParameter(std::exchange(dragged, -1), false);
+        const Spot* spot = event.press && dragged < 0 ? spot_at(event.pos) : nullptr;
+        if (!spot) return false;
+        if (event.button != 1) {
+            if (spot->dial >= 0) change(spot->dial, CONTROLS[spot->dial].initial);
+        } else if (spot->act) {
+            spot->act();
+        } else {
+            begin(dragged = spot->dial), track = spot->box;
+            drag(event.pos.getX());
+        }
+        return true;
+    }
+
+    bool onMotion(const MotionEvent& event) override {
+        if (dragged >= 0) drag(event.pos.getX());
+        return dragged >= 0;
+    }
+
+    bool onScroll(const ScrollEvent& event) override {
+        const Spot* spot = spot_at(event.pos);
+        if (!spot || spot->dial < 0 || !event.delta.getY()) return false;
+        nudge(spot->dial, event.delta.getY() > 0 ? 1 : -1);
+        return true;
+    }
+
+private:
+    static constexpr float WIDTH = DISTRHO_UI_DEFAULT_WIDTH, HEIGHT = DISTRHO_UI_DEFAULT_HEIGHT;
+    static constexpr float LEFT = 598, SPAN = 334, TOP = 112, ROW = 50;
+
+    struct Spot {
+        Box box;
+        int dial;
+        std::function<void()> act;  // a slider has none
+    };
+
+    float zoom() const { return std::min(getWidth() / WIDTH, getHeight() / HEIGHT); }
+
+    const Spot* spot_at(const DGL_NAMESPACE::Point<double>& at) const {
+        for (const Spot& spot : spots)
+            if (spot.box.holds(at.getX() / zoom(), at.getY() / zoom())) return &spot;
+        return nullptr;
+    }
+
+    static bool is_tuning(int dial) { return dial >= DIAL_STRING_1 && dial <= DIAL_SCALE; }
+    static float step_of(const Control& control) {
+        return control.kind == Kind::Share ? 0.01f : control.kind != Kind::Amount ? 1
+               : control.high <= 5         ? 0.05f : control.high - control.low > 100 ? 1 : 0.5f;
+    }
+
+    void send(int dial, float value) { setParameterValue(dial, values[dial] = CONTROLS[dial].legal(value)); }
+
+    // A tuning of one's own starts from the instrument's.
+    void begin(int dial) {
+        if (is_tuning(dial) && !values[DIAL_OWN_TUNING]) {
+            for (int n = DIAL_STRING_1; n <= DIAL_SCALE; ++n)
+                editParameter(n, true), send(n, in_force(values, n)), editParameter(n, false);
+            change(DIAL_OWN_TUNING, 1);
+        }
+        editParameter(dial, true);
+    }
+
+    void change(int dial, float value) {
+        begin(dial), send(dial, value), editParameter(dial, false);
+        if (dial == DIAL_INSTRUMENT && values[DIAL_OWN_TUNING]) change(DIAL_OWN_TUNING, 0);
+    }
+
+    float shown(int dial) const { return dial == DIAL_PICKUP ? values[dial] : in_force(values, dial); }
+
+    void nudge(int dial, int steps) { change(dial, shown(dial) + steps * step_of(CONTROLS[dial])); }
+
+    void drag(double x) {
+        const Control& control = CONTROLS[dragged];
+        const float share = (x / zoom() - track.x) / track.width, step = step_of(control);
+        send(dragged, std::round((control.low + share * (control.high - control.low)) / step) * step);
+    }
+
+    void calibrate_with(float peak) {
+        readings.push_back(peak);
+        if (readings.size() < CALIBRATION_READINGS) return;
+        const bool has_clipped = *std::max_element(readings.begin(), readings.end()) >= CLIPPING;
+        float levels[4];
+        is_calibrating = false;
+        outcome = "Too few notes were heard. Check the input.";
+        if (!bridge_calibrate_plain(readings.data(), levels)) return;
+        const int dials[] = {DIAL_GAIN, DIAL_GATE, DIAL_SOFT, DIAL_HARD};
+        for (int n = 0; n < 4; ++n) change(dials[n], std::round(10 * levels[n]) / 10);
+        change(DIAL_SENSITIVITY, 0.5f);
+        outcome = has_clipped ? "It clipped. Turn the interface down, and repeat."
+                              : "The gain, gate and velocity levels are set.";
+    }
+
+    void draw_button(const Pen& pen, Box box, const std::string& words, bool is_on, int dial,
+                     std::function<void()> act) {
+        pen.button(box, words, is_on);
+        spots.push_back({box, dial, std::move(act)});
+    }
+
+    void draw_switch(const Pen& pen, int dial, Box box) {
+        draw_button(pen, box, CONTROLS[dial].name, values[dial], dial,
+                    [this, dial] { change(dial, !values[dial]); });
+    }
+
+    void draw_choice(const Pen& pen, int dial, float y) {
+        const Control& control = CONTROLS[dial];
+        const auto room = [&](int n) { return std::strlen(control.labels[n]) + 3.f; };
+        float whole = 0, x = LEFT;
+        for (int n = 0; n <= control.high; ++n) whole += room(n);
+        pen.text(control.name, LEFT, y + 6, 13, colour::DIM);
+        for (int n = 0; n <= control.high; x += (SPAN + 4) * room(n++) / whole)
+            draw_button(pen, {x, y + 16, (SPAN + 4) * room(n) / whole - 4, 28}, control.labels[n],
+                        values[dial] == n, dial, [this, dial, n] { change(dial, n); });
+    }
+
+    void draw_string(const Pen& pen, int dial, Box box) {
+        const Control& control = CONTROLS[dial];
+        const bool is_there = shown(dial) > control.low;
+        pen.button(box, is_there ? note_name(shown(dial)) : "–", is_there);
+        for (const int steps : {-1, 1}) {
+            const Box half{box.x + (steps > 0) * box.width / 2, box.y, box.width / 2, box.height};
+            pen.text(steps > 0 ? "›" : "‹", box.x + box.width / 2 + steps * 29, box.middle(), 18,
+                     colour::DIM, Pen::CENTRE);
+            spots.push_back({half, dial, [this, dial, steps] { nudge(dial, steps); }});
+        }
+    }
+
+    std::string text_of(int dial) const {
+        const Control& control = CONTROLS[dial];
+        const float value = shown(dial);
+        if (control.kind == Kind::Share) return formatted("%.0f%%", 100 * value);
+        if (value == 0 && dial == DIAL_PICKUP_DISTANCE) return "Learned";
+        if (value == 0 && dial == DIAL_PLUCK_CC) return "Off";
+        return formatted("%.4g %s", value, control.unit);
+    }
+
+    void draw_slider(const Pen& pen, int dial, float y) {
+        const Control& control = CONTROLS[dial];
+        const float length = SPAN * (shown(dial) - control.low) / (control.high - control.low);
+        pen.text(control.name, LEFT, y + 12, 15, colour::TEXT);
+        pen.text(text_of(dial), LEFT + SPAN, y + 12, 15, colour::ACCENT, Pen::RIGHT);
+        pen.box({LEFT, y + 31, SPAN, 6}, colour::LINE, 3);
+        pen.box({LEFT, y + 31, length, 6}, colour::ACCENT, 3);
+        pen.dot(LEFT + length, y + 34, 8, colour::TEXT);
+        spots.push_back({{LEFT, y + 20, SPAN, 28}, dial, nullptr});
+    }
+
+    void draw_calibration(const Pen& pen, float y) {
+        draw_button(pen, {LEFT, y + 8, SPAN, 34}, is_calibrating ? "Cancel" : "Calibrate",
+                    is_calibrating, -1, [this] { readings.clear(), is_calibrating ^= true; });
+        const int left_s = 1 + (CALIBRATION_READINGS - readings.size()) * READING_S;
+        const std::string step = readings.size() < SILENT_READINGS
+                                     ? "Damp the strings and stay silent."
+                                     : formatted("Play single notes, soft and hard: %d s", left_s);
+        pen.text(is_calibrating ? step : outcome, LEFT, y + 60, 14, colour::WARM);
+    }
+
+    void draw_page(const Pen& pen) {
+        constexpr int TABS = std::size(PAGES), ACROSS = 4;
+        pen.card({582, 56, 366, 492});
+        for (int n = 0; n < TABS; ++n) {
+            const Box tab{590 + 350.f / TABS * n, 56, 350.f / TABS, 44};
+            pen.text(PAGES[n].title, tab.x + tab.width / 2, tab.middle(), 16,
+                     n == page ? colour::TEXT : colour::DIM, Pen::CENTRE);
+            pen.box({tab.x, 98, tab.width, n == page ? 3.f : 1.f}, n == page ? colour::ACCENT : colour::LINE);
+            spots.push_back({tab, -1, [this, n] { page = n; }});
+        }
+        float y = TOP;
+        for (int n = 0; n < PAGES[page].count; ++n) {
+            const int dial = PAGES[page].controls[n], string = dial - DIAL_STRING_1;
+            const bool is_string = string >= 0 && string < STRING_COUNT;
+            if (is_string) draw_string(pen, dial, {LEFT + 85 * (string % ACROSS), y + 6, 79, 36});
+            else if (CONTROLS[dial].labels[0]) draw_choice(pen, dial, y);
+            else if (CONTROLS[dial].kind == Kind::Switch) draw_switch(pen, dial, {LEFT, y + 8, SPAN, 34});
+            else draw_slider(pen, dial, y);
+            y += !is_string || string % ACROSS == ACROSS - 1 ? ROW : 0;
+        }
+        if (page == 0) draw_calibration(pen, y);
+    }
+
+    const Shown& source;
+    Stage stage;
+    uint64_t peaks_read, idles = 0;
+    float values[CONTROL_COUNT];
+    std::vector<Spot> spots;
+    std::vector<float> readings;
+    const char* outcome = "";
+    Box track{};
+    int page = 0, dragged = -1;
+    bool is_calibrating = false;
+};
+
+UI* createUI() { return new TrackerWindow(); }
+
+END_NAMESPACE_DISTRHO
+
+#include "DistrhoUIMain.cpp"
+#ifdef __APPLE__
+#include "DistrhoUI_macOS.mm"
+#endif
