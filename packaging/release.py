@@ -50,8 +50,8 @@ def make_zip(folder: Path, tools: toolchain.Toolchain) -> str:
             shutil.copy(tools.dpf / source, Path(scratch, name))
         text = INSTRUCTIONS.format(*PLACES[system], version=own) + UNSIGNED * (system == "macos")
         Path(scratch, "README.txt").write_text(text, encoding="utf-8")
-        name = folder / f"plugin-bridge-{own}-{system}-{tools.target.machine}"
-        return shutil.make_archive(str(name.absolute()), "zip", scratch)
+        stem = folder / f"plugin-bridge-{own}-{system}-{tools.target.machine}"
+        return shutil.make_archive(str(stem.absolute()), "zip", scratch)
 
 
 def main() -> None:

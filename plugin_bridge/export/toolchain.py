@@ -82,7 +82,7 @@ class Toolchain:
             f"-DHAS_WINDOW={int(self.has_window)}",
             *WINDOW_FLAGS.split(),
         ]
-        flags += ["-DDONT_SET_USING_DGL_NAMESPACE"] + ["-DHAS_AVX2"] * ("avx2" in self.target.cpus)
+        flags += ["-DHAS_AVX2"] * ("avx2" in self.target.cpus)
         flags += {"linux": ["-DHAVE_X11"], "macos": ["-x", "objective-c++"]}.get(
             self.target.system, []
         )

@@ -65,7 +65,7 @@ def set_rate(routing: Routing, sample_rate: float) -> None:
 
 def choose(routing: Routing, preset: Preset, sample_rate: float) -> None:
     midi, velocity = preset.midi, preset.velocity
-    keys, channels = np.arange(NOTES), np.zeros(NOTES)
+    keys, channels = np.arange(NOTES), np.zeros(NOTES, np.int64)
     for split in reversed(preset.splits):  # the first that holds a note wins
         notes = slice(split.lowest, split.highest + 1)
         keys[notes] = np.arange(NOTES)[notes] + split.transpose

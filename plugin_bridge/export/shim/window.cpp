@@ -33,6 +33,8 @@ protected:
     void stateChanged(const char*, const char*) override {}
 
     void uiIdle() override {
+        // A size that is set while the window is being made does not reach the host.
+        if (idles == 0 && getScaleFactor() > 1) setSize(getWidth(), getHeight());
         source.peaks.drain(peaks_read, [this](float peak) {
             stage.see_peak(peak);
             if (is_calibrating) calibrate_with(peak);
