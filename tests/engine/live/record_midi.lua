@@ -4,12 +4,12 @@
 local folder, alone = os.getenv("SESSION"), PBD.GroupControlDisposition.NoGroup
 local last, normal = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
 
-local function midi_track(name, source)
+local function midi_track(name)
   local midi = ARDOUR.ChanCount(ARDOUR.DataType("midi"), 1)
   local tracks = Session:new_midi_track(
     midi, midi, true, ARDOUR.PluginInfo(), nil, nil, 1, name, last, normal, false
   )
-  tracks:front():input():midi(0):connect(source)
+  return tracks:front()
 end
 
 local function tracked(name, values)
@@ -23,9 +23,17 @@ local function tracked(name, values)
     local value = values[plugin:parameter_label(n)]
     if value then assert(ARDOUR.LuaAPI.set_processor_param(insert, n, value)) end
   end
-  track:input():audio(0):connect("player:out")
   track:monitoring_control():set_value(1, alone)
-  midi_track(name, track:output():midi(0):name())
+  midi_track(name)
+end
+
+-- Only after loading: Ardour's threads trip over each other in JACK if a session has connections.
+local function connect(name)
+  local source = Session:route_by_name(name .. " in")
+  source:input():audio(0):connect("player:out")
+  sleep(0.3)
+  Session:route_by_name(name):input():midi(0):connect(source:output():midi(0):name())
+  sleep(0.3)
 end
 
 local function record()
@@ -45,14 +53,22 @@ end
 AudioEngine:set_backend("JACK", "", "")
 if io.open(folder .. "/take.ardour") then
   load_session(folder, "take")
+  sleep(1)
+  connect("low")
+  connect("high")
   record()
 elseif os.getenv("SET_UP") then
   create_session(folder, "take", 48000)
   tracked("low", { Instrument = 2, Transpose = 12 })
   tracked("high", { ["Concert pitch"] = 415, ["Least velocity"] = 99, ["Most velocity"] = 99 })
+  sleep(1)
+  for route in Session:get_routes():iter() do
+    route:input():disconnect_all(nil)
+    route:output():disconnect_all(nil)
+  end
 else
   create_session(folder, "take", 48000)
-  midi_track("bass", "plugin-bridge:midi_out")
+  midi_track("bass"):input():midi(0):connect("plugin-bridge:midi_out")
   record()
 end
 sleep(1)

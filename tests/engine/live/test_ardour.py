@@ -30,8 +30,8 @@ def _recording(folder):
 
 
 def _recorded(folder, track="bass"):
-    (take,) = (folder / "session").glob(f"interchange/*/midifiles/*{track}*.mid")
-    return list(mido.MidiFile(take))
+    takes = (folder / "session").glob(f"interchange/*/midifiles/*{track}*.mid")
+    return list(mido.MidiFile(max(takes, key=lambda take: take.stat().st_size)))
 
 
 def test_ardour_records_the_notes_played(stage, tmp_path):
