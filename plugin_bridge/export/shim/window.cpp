@@ -22,7 +22,7 @@ public:
         loadSharedResources();
         for (int n = 0; n < CONTROL_COUNT; ++n) values[n] = CONTROLS[n].initial;
         const double density = getScaleFactor();
-        setGeometryConstraints(WIDTH * density * 2 / 3, HEIGHT * density * 2 / 3, true);
+        setGeometryConstraints(WIDTH * density * 3 / 4, HEIGHT * density * 3 / 4, true);
         setSize(WIDTH * density, HEIGHT * density);
     }
 

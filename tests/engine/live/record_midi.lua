@@ -1,6 +1,7 @@
--- Records MIDI until the file STOP appears: from plugin-bridge's port on a new track, or from the
--- tracks of the session that is there. With SET_UP, it only makes such a session: two audio tracks
--- that hear the port player:out, each with the VST3 set differently, and a MIDI track for each.
+-- Records MIDI from plugin-bridge's JACK port until the file STOP appears.
+-- With STEP=make it makes a session in which the script Player feeds two VST3s, each set differently
+-- and with a MIDI track of its own. With STEP=record it opens that, and records for three seconds.
+-- Those two use no JACK, in which Ardour's threads trip over each other as it loads a session.
 local folder, alone = os.getenv("SESSION"), PBD.GroupControlDisposition.NoGroup
 local last, normal = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
 
@@ -24,19 +25,15 @@ local function tracked(name, values)
     if value then assert(ARDOUR.LuaAPI.set_processor_param(insert, n, value)) end
   end
   track:monitoring_control():set_value(1, alone)
-  midi_track(name)
+  local player = ARDOUR.LuaAPI.new_luaproc(Session, "Player")
+  assert(track:add_processor_by_index(player, 0, nil, true) == 0)
+  sleep(0.5) -- Ardour makes its own connections first
+  local recorder = midi_track(name)
+  sleep(0.5)
+  recorder:input():midi(0):connect(track:output():midi(0):name())
 end
 
--- Only after loading: Ardour's threads trip over each other in JACK if a session has connections.
-local function connect(name)
-  local source = Session:route_by_name(name .. " in")
-  source:input():audio(0):connect("player:out")
-  sleep(0.3)
-  Session:route_by_name(name):input():midi(0):connect(source:output():midi(0):name())
-  sleep(0.3)
-end
-
-local function record()
+local function record(is_over)
   for track in Session:get_tracks():iter() do
     if not track:to_track():to_midi_track():isnil() then track:rec_enable_control():set_value(1, alone) end
   end
@@ -45,31 +42,24 @@ local function record()
   Session:request_roll(ARDOUR.TransportRequestSource.TRS_UI)
   while not (Session:actively_recording() and Session:transport_sample() > 4800) do sleep(0.1) end
   io.stderr:write("recording\n")
-  while not io.open(os.getenv("STOP")) do sleep(0.1) end
+  while not is_over() do sleep(0.1) end
   Session:request_stop(false, false, ARDOUR.TransportRequestSource.TRS_UI)
   while Session:transport_rolling() do sleep(0.1) end
 end
 
-AudioEngine:set_backend("JACK", "", "")
-if io.open(folder .. "/take.ardour") then
+local step = os.getenv("STEP")
+assert(AudioEngine:set_backend(step and "None (Dummy)" or "JACK", "", ""))
+if step == "record" then
   load_session(folder, "take")
-  sleep(1)
-  connect("low")
-  connect("high")
-  record()
-elseif os.getenv("SET_UP") then
+  record(function() return Session:transport_sample() > 3 * 48000 end)
+elseif step == "make" then
   create_session(folder, "take", 48000)
   tracked("low", { Instrument = 2, Transpose = 12 })
   tracked("high", { ["Concert pitch"] = 415, ["Least velocity"] = 99, ["Most velocity"] = 99 })
-  sleep(1)
-  for route in Session:get_routes():iter() do
-    route:input():disconnect_all(nil)
-    route:output():disconnect_all(nil)
-  end
 else
   create_session(folder, "take", 48000)
   midi_track("bass"):input():midi(0):connect("plugin-bridge:midi_out")
-  record()
+  record(function() return io.open(os.getenv("STOP")) end)
 end
 sleep(1)
 Session:save_state("", false, false, false, false, false)

@@ -5,11 +5,30 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import mido
+import numpy as np
+from scipy.signal import resample_poly
 
 from tests.support import needs
-from tests.support.jack_rig import Player
 from tests.support.running import running
-from tests.support.sounds import BASS_NOTES, left_on, line, started
+from tests.support.sounds import BASS_NOTES, RATE, left_on, line, started
+
+# Plays 12 kHz samples by the transport's clock. More would not fit a script's memory.
+PLAYER = """ardour { ["type"] = "dsp", name = "Player", license = "GPL", author = "tests" }
+local samples = "SAMPLES"
+function dsp_ioconfig() return { { audio_in = 1, audio_out = 1 } } end
+local function sample(n)
+  local value = tonumber(samples:sub(4 * n + 1, 4 * n + 4), 16) or 0
+  return ((value + 32768) % 65536 - 32768) / 32768
+end
+function dsp_run(_, outs, count)
+  local out, now = outs[1]:array(), Session:transport_sample()
+  for n = 1, count do
+    local at = math.max(0, now + n - 1)
+    local share = at % 4 / 4
+    out[n] = (1 - share) * sample(at // 4) + share * sample(at // 4 + 1)
+  end
+end
+"""
 
 
 def _ardour(folder, **variables):
@@ -42,17 +61,20 @@ def test_ardour_records_the_notes_played(stage, tmp_path):
     assert not left_on(_recorded(tmp_path))
 
 
-def test_ardour_opens_a_session_again_and_records_from_two_instances(exported, jackd, tmp_path):
-    scanner, player = needs.helper("ardour*/ardour-vst3-scanner", "ardour"), Player(jackd)
+def test_ardour_opens_a_session_again_and_records_from_two_instances(exported, tmp_path):
+    scanner = needs.helper("ardour*/ardour-vst3-scanner", "ardour")
     bundle = shutil.copytree(exported / "plugin-bridge.vst3", tmp_path / ".vst3/plugin-bridge.vst3")
     (module,) = bundle.rglob("*.so")
     os.utime(module, (1, 1))  # Ardour distrusts a scan made in the second that the file was
     environment = {"HOME": str(tmp_path), "LD_LIBRARY_PATH": str(scanner.parent)}
     subprocess.run([scanner, "-f", bundle], env=environment, check=True, capture_output=True)
-    with _ardour(tmp_path, SET_UP=1) as daw:
-        daw.finish()
-    with _recording(tmp_path):
-        player.play(line([33, 45, 45, 57, 76]))
+    script = tmp_path / f".config/{scanner.parent.name}/scripts/player.lua"
+    script.parent.mkdir(parents=True)
+    audio = resample_poly(np.pad(line([33, 45, 45, 57, 76]), (RATE // 4, 0)), 1, 4)
+    script.write_text(PLAYER.replace("SAMPLES", (32767 * audio).astype(">i2").tobytes().hex()))
+    for step in ("make", "record"):
+        with _ardour(tmp_path, STEP=step) as daw:
+            daw.finish()
     low, high = (_recorded(tmp_path, name) for name in ("low", "high"))
     assert (started(low)[:4], started(high)[-4:]) == ([45, 57, 57, 69], [46, 46, 58, 77]), daw.text
     assert {m.velocity for m in high if m.type == "note_on"} == {99}
