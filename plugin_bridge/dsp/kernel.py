@@ -1,66 +1,21 @@
 """The project's one numba decorator."""
 
-import hashlib
-import os
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cached_property
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-import platformdirs
 from numba import types
-from numba.core.caching import FunctionCache, NullCache
 from numba.core.ccallback import CFunc
-from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.extending import lower_cast, register_jitable
 
+from plugin_bridge.dsp.cache import cache_of
 from plugin_bridge.dsp.compiling import CalleeCompiler, compilation
-from plugin_bridge.once import once
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime (_nrt), a kernel that allocates does not compile.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-
-
-@once
-def cache_folder() -> Path:
-    """Named for all kernel sources, because numba misses an edit to a kernel's callees."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source = path.read_bytes()
-        if (
-            b"@kernel" in source
-            or b"c_function(" in source
-            or b"(Struct)" in source
-            or path.parent.name == "dsp"
-            or path.name == "limits.py"
-        ):
-            digest.update(source)
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("plugin-bridge")
-    return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
-
-
-class _Cache(FunctionCache):
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """numba would first import its whole compiler, which takes a third of the start."""
-        with suppress(OSError):
-            return self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
-
-
-def _cache_of(function: Any) -> Any:
-    config: Any = numba.config
-    with global_compiler_lock:
-        theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
-        try:
-            return _Cache(function)  # type: ignore[no-untyped-call]
-        except RuntimeError:  # no folder is writable, so each start compiles
-            return NullCache()
-        finally:
-            config.CACHE_DIR = theirs
 
 
 def _shapeless(kind: Any) -> Any:
@@ -86,7 +41,7 @@ class _Entry(CPUDispatcher):
 
     def compile(self, sig: Any) -> Any:
         """The cache is opened only now, since most kernels are never called from Python."""
-        self._cache = _cache_of(self.py_func)
+        self._cache = cache_of(self.py_func)
         with compilation():
             return super().compile(sig)
 
@@ -140,7 +95,7 @@ def c_function(function: Callable[..., Any], signature: Any, kernels: int = 0) -
     """
     shape = (signature.args, signature.return_type)
     compiled: Any = CFunc(function, shape, locals={}, options=OPTIONS)
-    compiled._cache = _cache_of(function)
+    compiled._cache = cache_of(function)
     with compilation(kernels):
         compiled.compile()
     return compiled

@@ -17,7 +17,7 @@ import numba
 from llvmlite import ir
 from numba import types
 
-from plugin_bridge.dsp import kernel
+from plugin_bridge.dsp import cache, kernel
 from plugin_bridge.dsp.native import VOID, WORD
 from plugin_bridge.engine import pipeline
 from plugin_bridge.errors import BridgeError
@@ -89,7 +89,7 @@ def cache_folder(scratch: Path) -> Path:
     digest = hashlib.sha256(f"{numba.__version__}{llvm.get_default_triple()}".encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes() if path.parent.name not in ("cli", "panel") else b"")
-    folder = kernel.cache_folder() / f"export-{digest.hexdigest()[:12]}"
+    folder = cache.cache_folder() / f"export-{digest.hexdigest()[:12]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:

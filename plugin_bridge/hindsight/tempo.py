@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 
+from plugin_bridge.dsp.cache import library_cache
 from plugin_bridge.dsp.records import Doubles
 from plugin_bridge.hindsight.proposals import Notes
 from plugin_bridge.hindsight.voicing import TOGETHER_S
@@ -105,6 +106,7 @@ def _first_beat_s(strokes: Strokes, bpm: float) -> float:
     return max(0.0, float(phase + np.ceil(first_s / beat_s - phase - 0.2)) * beat_s)
 
 
+@library_cache()
 def find_beat(notes: Notes) -> Beat | None:
     """None if there are too few notes, or no one tempo holds through them."""
     if len(notes) < FEWEST_STROKES or len((strokes := _strokes(notes)).times_s) < FEWEST_STROKES:

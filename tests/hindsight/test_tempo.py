@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from plugin_bridge.dsp.cache import cache_folder
 from plugin_bridge.hindsight.proposals import NOTE
 from plugin_bridge.hindsight.tempo import find_beat
 
@@ -43,3 +44,8 @@ def test_free_time_has_no_tempo(count):
 
 def test_playing_that_keeps_speeding_up_has_none():
     assert find_beat(_notes(np.geomspace(0.5, 0.3, 400).cumsum())) is None
+
+
+def test_the_librarys_compiled_code_is_kept_where_no_other_program_writes():
+    assert find_beat(_groove(np.random.default_rng(0), 120, 1, 8))
+    assert list(cache_folder().rglob("guf-beat.*"))

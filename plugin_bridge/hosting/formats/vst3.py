@@ -101,17 +101,17 @@ class Vst3(Plugin):
         return messages, (self._block + 0.5) / self._rate
 
     def activate(self, sample_rate: float, block: int) -> None:
-        self._rate, self._block, refusal = sample_rate, block, Exception()
+        self._rate, self._block = sample_rate, block
         for channels in (2, 1):
             self.inputs, self.outputs = 0 if self.is_instrument else channels, channels
             self._silence = np.zeros((self.inputs, block), np.float32)
             try:
                 self.process(self._silence, (), None)
             except (ValueError, RuntimeError) as error:
-                refusal = error
+                if channels == 1:
+                    raise _refusal(error) from error
             else:
                 return
-        raise _refusal(refusal)
 
     def process(self, audio: "Samples", midi: Midi, side: "Samples | None") -> "Samples":
         out = self._call(audio, self._pacer.due(midi))

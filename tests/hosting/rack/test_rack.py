@@ -3,6 +3,7 @@
 import gc
 import itertools
 import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -240,3 +241,12 @@ def test_memory_stays_level_over_200_loads(kind):
 
     before = resident_after(20)
     assert resident_after(200) - before < 20_000_000  # one that leaked would keep 3 MB each time
+
+
+def test_a_vst3_is_unloaded_at_once_and_not_by_whichever_thread_collects():
+    plugin = open_plugin(resolve(settings.Slot(plugin=zam("ZamDelay", "vst3"))))
+    plugin.activate(RATE, BLOCK)
+    plugin.close()
+    left = weakref.ref(plugin)
+    del plugin
+    assert left() is None
