@@ -25,6 +25,7 @@ def bench(
     ] = False,
     plugins: options.Plugins = None,
     synths: options.Synths = None,
+    after: options.After = None,
     preset: options.PresetName = options.DEFAULT_PRESET,
     assignments: options.Assignments = None,
     as_json: options.AsJson = False,
@@ -36,7 +37,7 @@ def bench(
     played = timing.time_take(settings, take, block=block, seconds=seconds) if take else []
     timings = timing.benchmark(settings, block=block, rate=rate, seconds=seconds) + played
     ratio = timing.speed_over_aubio(timings)
-    rack = timing.time_rack(settings.with_plugins(plugins or [], synths or []), rate)
+    rack = timing.time_rack(settings.with_plugins(plugins or [], synths or [], after or []), rate)
     share = contention.cycles_beside_busy_thread(settings) if jack else None
     if as_json:
         rows = [asdict(t) for t in timings]

@@ -44,6 +44,7 @@ def live(
     assignments: options.Assignments = None,
     plugins: options.Plugins = None,
     synths: options.Synths = None,
+    after: options.After = None,
     device: InputOptions = UNSET,
     output: options.Output = None,
     midi_out: options.MidiOut = None,
@@ -80,7 +81,7 @@ def live(
         preset=preset, output=output, monitor=monitor, midi_out=midi_out, midi_in=midi_in
     )
 
-    draft = Draft(options.overrides(assignments), plugins or [], synths or [])
+    draft = Draft(options.overrides(assignments), plugins or [], synths or [], after or [])
     if panel or panel_port is not None:
         from plugin_bridge.panel.controller import PanelController
 

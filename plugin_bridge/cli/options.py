@@ -25,11 +25,16 @@ Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting; repeatable.")
 ]
 Plugins = Annotated[
-    list[str] | None, Option("--plugin", metavar="NAME|PATH", help="Add an effect; repeatable.")
+    list[str] | None,
+    Option("--plugin", metavar="NAME|PATH", help="Add an effect to the guitar; repeatable."),
 ]
 Synths = Annotated[
     list[str] | None,
     Option("--synth", metavar="NAME|PATH", help="Play this instrument; repeatable."),
+]
+After = Annotated[
+    list[str] | None,
+    Option("--after", metavar="NAME|PATH", help="Add an effect to the instruments; repeatable."),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Force = Annotated[bool, Option("--force", help="Replace a preset that exists.")]

@@ -16,6 +16,7 @@ def render(
     output: Annotated[Path, Option("--output", "-o", help="A .wav, .flac or .aiff to write.")],
     plugins: options.Plugins = None,
     synths: options.Synths = None,
+    after: options.After = None,
     tail: Annotated[
         float, Option(min=0, max=600, metavar="SECONDS", help="The longest tail.")
     ] = 30,
@@ -30,7 +31,8 @@ def render(
     """Play a file through the preset's effects and instruments."""
     from plugin_bridge.engine.files import rendering
 
-    settings = options.preset_from(preset, assignments).with_plugins(plugins or [], synths or [])
+    settings = options.preset_from(preset, assignments)
+    settings = settings.with_plugins(plugins or [], synths or [], after or [])
     if not settings.rack.slots:
         complain("The rack is empty, so this is the dry sound. Add --plugin or --synth.")
     with progress_bar("Rendering") as advance:

@@ -13,8 +13,14 @@ Changes = Mapping[str, object]  # by dotted key
 class Draft:
     """Each preset keeps its changes while another is played."""
 
-    def __init__(self, overrides: Changes, effects: Sequence[str], synths: Sequence[str]) -> None:
-        self._overrides, self._plugins = dict(overrides), (effects, synths)
+    def __init__(
+        self,
+        overrides: Changes,
+        effects: Sequence[str],
+        synths: Sequence[str],
+        after: Sequence[str] = (),
+    ) -> None:
+        self._overrides, self._plugins = dict(overrides), (effects, synths, after)
         self._changes: dict[str, Changes] = {}
         self._files: dict[str, list[Layer]] = {}
         self._plain: set[str] = set()  # these hold the command line's changes themselves

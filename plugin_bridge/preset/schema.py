@@ -238,11 +238,18 @@ class Preset(Section):
         """Only a file can be looked ahead in, so what plays in real time turns it off."""
         return self.model_copy(update={"poly": self.poly.model_copy(update={"look_ahead": is_on})})
 
-    def with_plugins(self, effects: Sequence[str], instruments: Sequence[str]) -> Self:
-        """Effects go after the preset's own. Instruments stand in place of its own."""
-        chain = (*self.rack.effects, *(Effect(plugin=name) for name in effects))
-        played = tuple(HostedInstrument(plugin=name) for name in instruments)
-        changes = {"effects": chain, "instruments": played or self.rack.instruments}
+    def with_plugins(
+        self, effects: Sequence[str], instruments: Sequence[str], after: Sequence[str] = ()
+    ) -> Self:
+        """Effects go after the preset's own. Instruments stand in place of its own.
+
+        Those `after` go on each instrument, or on the guitar if there is none.
+        """
+        last = tuple(Effect(plugin=name) for name in after)
+        own = [HostedInstrument(plugin=name) for name in instruments] or self.rack.instruments
+        played = tuple(one.model_copy(update={"effects": one.effects + last}) for one in own)
+        chain = self.rack.effects + tuple(Effect(plugin=name) for name in effects)
+        changes = {"effects": chain if played else chain + last, "instruments": played}
         return self.model_copy(update={"rack": self.rack.model_copy(update=changes)})
 
     @property

@@ -188,6 +188,13 @@ def test_a_file_of_several_plugins_needs_an_id(render, probe):
     assert len(render(BURST, effects=[{"plugin": probe(), "id": "ECHO"}])) > 200_000
 
 
+def test_an_effect_after_the_synth_is_on_the_synth_or_else_on_the_guitar(render):
+    audio, reverb = line([33]), [{"plugin": "Reverb"}]
+    on_synth = render(audio, instruments=[{"plugin": "Synth", "effects": reverb}])
+    assert np.array_equal(render(audio, "--synth", "Synth", "--after", "Reverb"), on_synth)
+    assert np.array_equal(render(audio, "--after", "Reverb"), render(audio, effects=reverb))
+
+
 def test_a_plugin_in_the_wrong_role_is_told_its_place(render):
     assert render(BURST, "--plugin", "Synth").is_one_error("Use --synth")
     assert render(BURST, "--synth", "Reverb").is_one_error("Use --plugin")
