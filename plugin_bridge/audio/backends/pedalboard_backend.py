@@ -15,6 +15,7 @@ from plugin_bridge.c_stderr import silenced
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.errors import BridgeError
 
+NO_INPUT = "pedalboard finds no audio input. Plug in an interface."
 POLL_S = 0.0005  # its own read() waits by spinning a core
 
 
@@ -46,12 +47,12 @@ class Pedalboard(Threaded):
                 "For a rack, monitoring or a file, use --audio jack or portaudio."
             )
         if not devices:
-            raise UnavailableError("pedalboard finds no audio input. Plug in an interface.")
+            raise UnavailableError(NO_INPUT)
         channel = choices.channel or 1
         with silenced():
             default = _library().default_input_device_name or devices[0].name
-            wanted = self.device or choices.input or default
-            self.device = choose_device(wanted, None, devices, "input").name
+            wanted = self.device or choices.input
+            self.device = choose_device(wanted or default, None, devices, "input").name
             try:
                 self._stream = _library()(
                     self.device,
@@ -60,6 +61,8 @@ class Pedalboard(Threaded):
                     num_input_channels=max(2, channel),
                 )
             except (RuntimeError, ValueError) as error:
+                if "no channels" in str(error) and not wanted:  # ALSA also lists absent servers
+                    raise UnavailableError(NO_INPUT) from error
                 raise BridgeError(
                     f'"{self.device}" did not open ({error}). Close any program that holds it.'
                 ) from error

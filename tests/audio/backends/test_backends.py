@@ -116,6 +116,14 @@ def test_pedalboard_hears_the_chosen_channel_of_an_alsa_device(jackd, tmp_path):
     assert started(listener.messages) == BASS_NOTES
 
 
+def test_a_listed_server_that_is_not_running_is_not_blamed_on_another_program(tmp_path):
+    config = tmp_path / "asound.conf"
+    config.write_text('pcm.gone { type hw card 31  hint { show on  description "Gone" } }')
+    environment = os.environ | {"ALSA_CONFIG_PATH": str(config)}
+    result = run("live", "--audio", "pedalboard", env=environment)
+    assert result.is_one_error("finds no audio input")
+
+
 def test_pedalboard_says_what_it_cannot_do():
     assert run("live", "--audio", "pedalboard", "--monitor").is_one_error(
         "only listens", "portaudio"
