@@ -12,6 +12,7 @@ import platformdirs
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.compiler_lock import global_compiler_lock
 
+from plugin_bridge.dsp.compiling import say_compiling
 from plugin_bridge.once import once
 
 
@@ -55,12 +56,14 @@ def _in_our_folder() -> Iterator[None]:
 
 
 @contextmanager
-def library_cache() -> Iterator[None]:
+def library_cache(package: str) -> Iterator[None]:
     """For importing or calling a library that compiles with numba.
 
     A ufunc is cached in two halves, and halves from two processes crash every later run.
     """
-    with _in_our_folder(), _only_writer("libraries"):
+    if not any(cache_folder().glob(f"{package}_*")):
+        say_compiling()
+    with _in_our_folder(), _only_writer(package):
         yield
 
 

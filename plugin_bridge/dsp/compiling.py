@@ -49,7 +49,7 @@ class _QuickFlags(Flags):
 
 
 @once
-def _say_compiling() -> None:
+def say_compiling() -> None:
     logging.getLogger("plugin_bridge").warning(
         "Compiling for this computer. This happens only once, and takes about half a minute."
     )
@@ -61,7 +61,7 @@ def _tell(share: float) -> None:
 
 class CalleeCompiler(Compiler):
     def compile_extra(self, func: Any) -> Any:
-        _say_compiling()
+        say_compiling()
         state: Any = self.state
         state.library = _LinkedOnly(state.targetctx.codegen(), func.__qualname__)
         state.flags = _QuickFlags(state.flags)

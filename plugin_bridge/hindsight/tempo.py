@@ -106,7 +106,7 @@ def _first_beat_s(strokes: Strokes, bpm: float) -> float:
     return max(0.0, float(phase + np.ceil(first_s / beat_s - phase - 0.2)) * beat_s)
 
 
-@library_cache()
+@library_cache("librosa")
 def find_beat(notes: Notes) -> Beat | None:
     """None if there are too few notes, or no one tempo holds through them."""
     if len(notes) < FEWEST_STROKES or len((strokes := _strokes(notes)).times_s) < FEWEST_STROKES:

@@ -6,7 +6,7 @@ VISIT = """
 import sys, time
 from plugin_bridge.dsp.cache import library_cache
 
-with library_cache(), open(sys.argv[1], "a") as log:
+with library_cache("some"), open(sys.argv[1], "a") as log:
     print("in", file=log, flush=True)
     time.sleep(0.7)
     print("out", file=log, flush=True)
