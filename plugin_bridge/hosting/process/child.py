@@ -14,7 +14,9 @@ import platformdirs
 
 Message = dict[str, Any]
 START_LIMIT_S = 300.0  # no plugin runs yet, but the first start compiles
+LAST_WORDS_S = 10.0  # a process that a plugin forked may keep the pipe open
 LARGEST_LOG_BYTES = 5_000_000
+_OWN_EXITS = (0, 1)
 _WINDOWS_CRASHES = range(0x8000_0000, 1 << 32)
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[1:]; "
@@ -50,7 +52,9 @@ class Child:
         if log:
             log.close()
         self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, name="child-reader", daemon=True).start()
+        self._reader = threading.Thread(target=self._listen, name="child-reader", daemon=True)
+        self._reader.start()
+        self._is_heard_out = False
 
     def _listen(self) -> None:
         assert self._process.stdout
@@ -77,6 +81,9 @@ class Child:
         code = self._process.poll()
         if code is None:
             return None
+        if code in _OWN_EXITS and not self._is_heard_out:  # its answer may still be in the pipe
+            self._reader.join(LAST_WORDS_S)
+            self._is_heard_out = True
         if code in _WINDOWS_CRASHES:
             return f"crashed (code {code:#x})"
         is_signal = -code in list(signal.Signals)

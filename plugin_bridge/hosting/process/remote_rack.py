@@ -12,6 +12,7 @@ from plugin_bridge.preset.rack import WiredRack
 
 LIVE_HANG_S, FILE_HANG_S = 0.7, 5.0  # on one block
 CAPTURE_S = 3.0
+LONGEST_GAP_S = 0.1  # between checks. In a longer one, the plugins may have been stalled too.
 
 
 class PluginError(BridgeError):
@@ -50,7 +51,8 @@ class RemoteRack:
         self.is_edited = self._is_capturing = False
         self._hang_s = LIVE_HANG_S if is_live else FILE_HANG_S
         self.names: list[str] | None = None  # None until it is ready
-        self._limit_s, self._moved_at, self._made = START_LIMIT_S, time.monotonic(), 0
+        self._limit_s, self._checked_at, self._made = START_LIMIT_S, time.monotonic(), 0
+        self._loading_s = self._hanging_s = 0.0  # since its last sign of life
         details = {"plan": plan.model_dump(), "sample_rate": sample_rate, "is_live": is_live}
         child.send(job="run_rack", name=name, left_out=sorted(left_out), **details)
 
@@ -65,7 +67,7 @@ class RemoteRack:
         return PluginError(self.plan, suspects[0], cause)
 
     def _hear(self, message: Message, say: Callable[[str], None]) -> None:
-        self._moved_at = time.monotonic()
+        self._loading_s = self._hanging_s = 0.0
         if "error" in message:
             raise self._failure(message["error"])
         if "say" in message:
@@ -84,19 +86,27 @@ class RemoteRack:
 
     def check(self, say: Callable[[str], None]) -> None:
         """Call often. Raises PluginError once the rack has failed."""
-        fate, link = self._child.fate, self.link
+        fate = self._child.fate
         while message := self._child.receive(0.05 if fate else 0):
             self._hear(message, say)
         if fate:
             raise self._failure(see_log(fate))
-        made, now = int(link.wet.written), time.monotonic()
+        self._check_progress()
+
+    def _check_progress(self) -> None:
+        link, now = self.link, time.monotonic()
+        gap_s, self._checked_at = min(now - self._checked_at, LONGEST_GAP_S), now
+        made = int(link.wet.written)
         is_idle = self.names is not None and link.dry.written - made < link.block
         if made != self._made or is_idle:
-            self._made, self._moved_at = made, now
-        is_loading = self.names is None or link.on_main_thread != NOBODY
-        limit_s = self._limit_s if is_loading else self._hang_s
-        if now - self._moved_at > limit_s:
-            raise self._failure(see_log(f"did not answer in {limit_s:g} s"))
+            self._made, self._loading_s, self._hanging_s = made, 0.0, 0.0
+        elif self.names is None or link.on_main_thread != NOBODY:
+            self._loading_s += gap_s
+        else:
+            self._hanging_s += gap_s
+        for spent_s, limit_s in ((self._loading_s, self._limit_s), (self._hanging_s, self._hang_s)):
+            if spent_s > limit_s:
+                raise self._failure(see_log(f"did not answer in {limit_s:g} s"))
 
     def ask(self, **request: int | None) -> None:
         self.is_edited = True
