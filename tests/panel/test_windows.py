@@ -98,7 +98,7 @@ def test_a_juce_plugins_programs_are_stepped_and_all_its_parameters_searched(ban
         expect(page.get_by_label("Factory program")).to_have_text("SoftMiddleLoud")
         page.get_by_label("Search JuceProbe").fill("leve")
         page.get_by_label("Previous program of JuceProbe").click()
-        wait_until(lambda: band.level() == pytest.approx(0.3), "the last program")
+        wait_until(lambda: band.level() == pytest.approx(0.3), lambda: panel.live.text)
         expect(page.get_by_label("Level", exact=True)).to_have_attribute("aria-valuetext", "0.3")
         page.get_by_label("Factory program").select_option("Middle")
         wait_until(lambda: band.level() == pytest.approx(0.2), "the second")
@@ -108,6 +108,25 @@ def test_a_juce_plugins_programs_are_stepped_and_all_its_parameters_searched(ban
             1,
             pytest.approx(0.2),
         )
+
+
+STEP_TWICE_AND_HEAR_OF_THE_FIRST = """async () => {
+  const { engine } = await import("./engine.js");
+  const next = document.querySelector('[aria-label="Next program of JuceProbe"]');
+  next.click();
+  next.click();
+  const detail = { ...engine.state, rack: [{ ...engine.state.rack[0], program: 1 }] };
+  engine.dispatchEvent(new CustomEvent("state", { detail }));
+  return next.parentElement.querySelector("select").value;
+}"""
+
+
+def test_late_news_of_one_program_does_not_undo_the_step_after_it(band, browse):
+    with band.start("--synth", built("JuceProbe", "vst3")) as (panel, _):
+        page = browse(panel)
+        page.get_by_role("tab", name="Rack").click()
+        expect(page.get_by_label("Factory program")).to_have_value("Soft")
+        assert page.evaluate(STEP_TWICE_AND_HEAR_OF_THE_FIRST) == "Loud"
 
 
 def test_a_claps_factory_presets_are_found_and_replace_what_was_set(band, probe, tmp_path):

@@ -59,17 +59,23 @@ function parameterList(slot, { name, parameters }) {
 }
 
 function programRow(slot, { name, programs }, updates) {
-  let current = null;
+  let current = null,
+    told,
+    asked = []; // and not yet told of, so that late news does not undo a newer step
   const go = (number) => {
     list.show((current = (number + programs.length) % programs.length));
+    asked.push(current);
     engine.ask({ do: "program", slot, number: current }, { topic: `${slot}-program` });
   };
   const options = programs.map((text, n) => [n, text]);
   const list = chooser({ label: "Factory program", key: `${slot}-programs`, options, onChange: go });
   const step = (text, meaning, onclick) =>
     button(text, onclick, { "aria-label": `${meaning} program of ${name}` });
-  let told;
-  updates.push(({ program }) => told !== (told = program) && list.show((current = program)));
+  updates.push(({ program }) => {
+    if (told === (told = program)) return;
+    asked = asked.includes(program) ? asked.slice(asked.lastIndexOf(program) + 1) : [];
+    if (!asked.length) list.show((current = program));
+  });
   const steps = [
     step("‹", "Previous", () => go((current ?? 0) - 1)),
     step("›", "Next", () => go((current ?? -1) + 1)),
