@@ -1,3 +1,5 @@
+import ctypes
+import ctypes.util
 import os
 from functools import partial
 from pathlib import Path
@@ -17,6 +19,7 @@ from tests.support.sounds import RATE
 from tests.support.wine import Wine
 
 SYSTEMS = Path(os.environ.get("TEST_SYSTEMS", Path.home() / ".cache/plugin-bridge-test-systems"))
+LIBM = ctypes.CDLL(ctypes.util.find_library("m"))
 
 
 def _prepared(name):
@@ -48,6 +51,15 @@ def _private_machine(tmp_path_factory, monkeypatch):
     monkeypatch.setattr(catalogue, "_cache_path", lambda: home / "plugins.json")
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")
     monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
+
+
+@pytest.fixture(autouse=True)
+def _same_arithmetic():
+    """Training and some plugins make the thread flush denormals, which Hypothesis refuses."""
+    environment = ctypes.create_string_buffer(128)  # more than any system's fenv_t
+    LIBM.fegetenv(environment)
+    yield
+    LIBM.fesetenv(environment)
 
 
 @pytest.fixture

@@ -10,9 +10,7 @@ TUNE = [45, 48, 50, 50, 52, 57, 55, 52]
 
 @pytest.fixture
 def torch():
-    module = pytest.importorskip("torch", reason='needs torch: pip install ".[training]"')
-    yield module
-    module.set_flush_denormal(False)  # training sets it, and later tests share the thread
+    return pytest.importorskip("torch", reason='needs torch: pip install ".[training]"')
 
 
 @pytest.fixture(scope="session")
