@@ -56,11 +56,11 @@ def _play(audio: Samples, *options: str) -> Samples:
             return np.asarray(listener.audio[first:][: len(audio)])
 
 
-def _plot(dry: Samples, bridged: Samples, bare: Samples, path: Path) -> None:
+def _plot(dry: Samples, filled: Samples, bare: Samples, path: Path) -> None:
     figure, rows = plt.subplots(3, len(dry), sharex=True, figsize=(4 * len(dry), 6), squeeze=False)
     shown = slice(LEAD - 10 * MS, LEAD + 130 * MS)
     titles = ("The string", "With the bridge", "Without it")
-    for row, notes, title in zip(rows, (dry, bridged, bare), titles, strict=True):
+    for row, notes, title in zip(rows, (dry, filled, bare), titles, strict=True):
         row[0].set_ylabel(title)
         for axes, note in zip(row, notes, strict=True):
             axes.plot(np.arange(-10 * MS, 130 * MS) / MS, note[shown], linewidth=0.8)
@@ -77,23 +77,23 @@ def main() -> None:
     os.environ.setdefault("JACK_DEFAULT_SERVER", f"hand-over-{os.getpid()}")
     os.environ["JACK_NO_AUDIO_RESERVATION"] = "1"
     dry = np.array([_note(path, level_db) for path in args.files for level_db in LEVELS_DB])
-    bridged, bare = (
+    filled, bare = (
         _play(dry.ravel(), "-p", args.preset, "--set", f"rack.instruments.1.bridge={is_on}")
         for is_on in ("true", "false")
     )
-    bridged, bare = bridged.reshape(dry.shape), bare.reshape(dry.shape)
-    for name, notes in (("With the bridge", bridged), ("Without it", bare)):
+    filled, bare = filled.reshape(dry.shape), bare.reshape(dry.shape)
+    for name, notes in (("With the bridge", filled), ("Without it", bare)):
         waits = np.percentile([(_start(note) - LEAD) / MS for note in notes], (50, 95))
         print(f"{name}: it sounds after {waits[0]:.1f} ms, and 95% after {waits[1]:.1f}.")
     late = slice(LEAD + 100 * MS, LEAD + 400 * MS)
-    levels = np.reshape([_db(note[late]) for note in bridged], (-1, 2))
+    levels = np.reshape([_db(note[late]) for note in filled], (-1, 2))
     slopes = (levels[:, 0] - levels[:, 1]) / (LEVELS_DB[0] - LEVELS_DB[1])
     print(
         f"Its level moves by {np.median(slopes):.2f} dB for each one, {slopes.min():.2f} at least."
     )
-    muted = max(_db(note[LEAD + HELD + 100 * MS :]) - _db(note[late]) for note in bridged)
+    muted = max(_db(note[LEAD + HELD + 100 * MS :]) - _db(note[late]) for note in filled)
     print(f"100 ms after a mute it is at least {-muted:.0f} dB down.")
-    _plot(dry[-8::2], bridged[-8::2], bare[-8::2], args.o)
+    _plot(dry[-8::2], filled[-8::2], bare[-8::2], args.o)
 
 
 if __name__ == "__main__":

@@ -28,13 +28,15 @@ def _open_in_browser(address: str) -> None:
 
 def _look_back(takes: list[Path], preset: "Preset") -> None:
     """Beside the MIDI as it was sent, which alone has the pedals and changes of preset."""
-    from plugin_bridge.engine.files.transcription import Job, Wishes, transcribe
-    from plugin_bridge.engine.tuning_fit import Choice
+    from plugin_bridge.engine.files.transcription import Job, TranscribeOptions, transcribe
+    from plugin_bridge.engine.tuning_fit import PresetCandidates
 
     for take in takes:
         job = Job(take, take.with_suffix(".hindsight.mid"))
         with progress_bar("Second pass") as advance:
-            result = transcribe(job, Choice(preset), Wishes(has_hindsight=True), advance)
+            result = transcribe(
+                job, PresetCandidates(preset), TranscribeOptions(has_hindsight=True), advance
+            )
         say(f"{job.source} -> {job.midi}: {result.count} notes.")
 
 

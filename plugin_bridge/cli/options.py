@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 if TYPE_CHECKING:
-    from plugin_bridge.engine.tuning_fit import Choice
+    from plugin_bridge.engine.tuning_fit import PresetCandidates
     from plugin_bridge.preset.schema import Preset
 
 DEFAULT_PRESET = "guitar"
@@ -70,20 +70,20 @@ def preset_from(name: str, assignments: list[str] | None) -> "Preset":
     return load_preset(name, overrides(assignments))
 
 
-def choice_from(name: str | None, assignments: list[str] | None) -> "Choice":
+def candidates_from(name: str | None, assignments: list[str] | None) -> "PresetCandidates":
     """For a file. With no name it is the guitar, unless it sounds like a bass or like chords."""
-    from plugin_bridge.engine.tuning_fit import Choice
+    from plugin_bridge.engine.tuning_fit import PresetCandidates
     from plugin_bridge.preset.loading import has_users_tuning
 
     own, changes = name or DEFAULT_PRESET, overrides(assignments)
     preset = preset_from(own, assignments)
     may_be_bass = not name and not has_users_tuning(None, changes)
     may_be_chords = not name and "tracking.mode" not in changes
-    return Choice(
+    return PresetCandidates(
         preset,
         has_users_tuning(own, changes),
-        choice_from("bass", assignments) if may_be_bass else None,
-        choice_from("guitar-poly", assignments) if may_be_chords else None,
+        candidates_from("bass", assignments) if may_be_bass else None,
+        candidates_from("guitar-poly", assignments) if may_be_chords else None,
     )
 
 

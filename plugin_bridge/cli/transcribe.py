@@ -94,7 +94,7 @@ def transcribe(
     """Convert audio files to Standard MIDI Files. With no --preset, a bass or chords are found."""
     from plugin_bridge.engine.files import batch
     from plugin_bridge.engine.files.second_pass.edits import edits_from
-    from plugin_bridge.engine.files.transcription import Wishes
+    from plugin_bridge.engine.files.transcription import TranscribeOptions
 
     edits = edits_from(
         sensitivity=sensitivity,
@@ -104,13 +104,17 @@ def transcribe(
         strength=strength,
         key=key,
     )
-    choice = options.choice_from(preset, assignments)
+    candidates = options.candidates_from(preset, assignments)
     midi, table, picture = map(batch.Destination.of, (output, notes, plot))
     planned = batch.plan(inputs, midi, table, picture, complain)
     report: list[dict[str, object]] = []
     with progress_bar("Converting") as advance:
         for job, result in batch.run(
-            planned, choice, Wishes(channel, hindsight, edits), workers=jobs, on_progress=advance
+            planned,
+            candidates,
+            TranscribeOptions(channel, hindsight, edits),
+            workers=jobs,
+            on_progress=advance,
         ):
             if isinstance(result, BridgeError):
                 complain(f"Error: {result}")

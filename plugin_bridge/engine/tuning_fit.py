@@ -91,13 +91,13 @@ def under_range_advice(preset: Preset, lowest: int) -> str:
 
 
 @dataclass(frozen=True)
-class Choice:
+class PresetCandidates:
     """A preset, and how far a recording may change it."""
 
     preset: Preset
     keeps_tuning: bool = True
-    for_a_bass: "Choice | None" = None
-    for_chords: "Choice | None" = None
+    for_a_bass: "PresetCandidates | None" = None
+    for_chords: "PresetCandidates | None" = None
 
     @property
     def widest(self) -> Preset:

@@ -17,7 +17,7 @@ from plugin_bridge.once import once
 SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
 # All but OFFSET are log odds. It is how many frames later the start lies.
 STARTS, SOUNDS, SLURRED, OFFSET = range(4)
-ROW_WIDTH, WIDTH, RUMOUR, POOLED, REGISTERS = 16, 48, 8, 16, 10
+ROW_WIDTH, WIDTH, MESSAGE, POOLED, REGISTERS = 16, 48, 8, 16, 10
 # In semitones: a note's partials and those of the note an octave under, then its usual rivals.
 PARTIALS = (-12, -5, 0, 7, 12, 16, 19, 24, 28, 31, 34, 36, 38, 40, 42, 43)
 RIVALS = (-28, -24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19)
@@ -26,8 +26,8 @@ NOTE_AXIS, FRAME_AXIS = 1, 2
 
 _STAGE = {
     "near": (WIDTH, 3 * WIDTH),
-    "told": (RUMOUR + POOLED, WIDTH),
-    "rivals": (WIDTH, len(RIVALS) * RUMOUR),
+    "told": (MESSAGE + POOLED, WIDTH),
+    "rivals": (WIDTH, len(RIVALS) * MESSAGE),
     "pooled": (WIDTH, POOLED),
     "bias": (WIDTH, 1),
     "change": (WIDTH, WIDTH),
@@ -98,8 +98,10 @@ def forward(weights: Mapping[str, Any], rows: Any, setting: Any, ops: Operations
         own = {name: weights[f"{n}_{name}"] for name in _STAGE}
         told = _mixed(own["told"], state)
         around = _mixed(own["near"], ops.tapped(state, (-reach, 0, reach), FRAME_AXIS, frames))
-        around = around + _mixed(own["rivals"], ops.tapped(told[:RUMOUR], RIVALS, NOTE_AXIS, notes))
-        around += _mixed(own["pooled"], ops.greatest(told[RUMOUR:])) + own["bias"][..., None]
+        around = around + _mixed(
+            own["rivals"], ops.tapped(told[:MESSAGE], RIVALS, NOTE_AXIS, notes)
+        )
+        around += _mixed(own["pooled"], ops.greatest(told[MESSAGE:])) + own["bias"][..., None]
         state = state + _mixed(own["change"], ops.rectified(around))
     return _mixed(weights["scores"], state) + weights["scores_bias"][..., None]
 

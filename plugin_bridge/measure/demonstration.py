@@ -7,7 +7,7 @@ from plugin_bridge.audio.files.writing import WavWriter
 from plugin_bridge.engine.converter import Converter
 from plugin_bridge.engine.files.rendering import render
 from plugin_bridge.engine.files.transcription import Job, transcribe
-from plugin_bridge.engine.tuning_fit import Choice
+from plugin_bridge.engine.tuning_fit import PresetCandidates
 from plugin_bridge.files import replacing
 from plugin_bridge.measure.labels import Label
 from plugin_bridge.measure.scoring import Score, play, score
@@ -30,7 +30,7 @@ def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
     job = Job(wave, midi, table, plot)
     with replacing(job.source) as draft, closing(WavWriter(draft, SAMPLE_RATE)) as wav:
         wav.write(audio)
-    transcribe(job, Choice(preset))
+    transcribe(job, PresetCandidates(preset))
     shift = preset.midi.transpose
     labels = [Label(start, end, note + shift) for s in strokes for start, end, note in s.notes]
     return score(labels, play(Converter(preset, SAMPLE_RATE), [audio])), job

@@ -18,7 +18,7 @@ from plugin_bridge.engine.files.second_pass.edits import Edits
 from plugin_bridge.engine.files.second_pass.listening import listen
 from plugin_bridge.engine.files.second_pass.performer import Performer
 from plugin_bridge.engine.files.source import Source, prepare
-from plugin_bridge.engine.tuning_fit import Choice
+from plugin_bridge.engine.tuning_fit import PresetCandidates
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi.programs import instrument_messages
 from plugin_bridge.midi.smf import MidiFileWriter
@@ -34,19 +34,19 @@ ADVICE = "Use `plugin-bridge transcribe` for it."
 COLUMNS_A_SECOND = 200
 
 
-def _choice(preset: Preset, keeps_tuning: bool) -> Choice:
+def _candidates(preset: Preset, keeps_tuning: bool) -> PresetCandidates:
     if preset.instrument.is_bass:
-        return Choice(preset, keeps_tuning)
+        return PresetCandidates(preset, keeps_tuning)
     poly = preset.tracking.model_copy(update={"mode": "poly"})
-    chords = Choice(preset.model_copy(update={"tracking": poly}), keeps_tuning)
+    chords = PresetCandidates(preset.model_copy(update={"tracking": poly}), keeps_tuning)
     bass = load_preset(shipped_folder() / f"bass{SUFFIX}").instrument
     bass = bass.model_copy(update={"a4_hz": preset.instrument.a4_hz})
-    return Choice(
+    return PresetCandidates(
         preset,
         keeps_tuning,
         for_a_bass=None
         if keeps_tuning
-        else Choice(preset.model_copy(update={"instrument": bass}), False),
+        else PresetCandidates(preset.model_copy(update={"instrument": bass}), False),
         for_chords=None if preset.is_poly else chords,
     )
 
@@ -73,7 +73,7 @@ class Dropped:
     def open(self, preset: Preset, keeps_tuning: bool) -> dict[str, Any]:
         """Call once `upload` is written."""
         try:
-            source = prepare(self.upload, _choice(preset, keeps_tuning), longest_s=LONGEST_S)
+            source = prepare(self.upload, _candidates(preset, keeps_tuning), longest_s=LONGEST_S)
             found, rate, preset = source.found, source.recording.sample_rate, source.fit.preset
             outline = Outline(found.frames, rate, 1 + int(found.frames / rate * COLUMNS_A_SECOND))
             self._take = listen(self._copied(source, outline), rate, preset, found)

@@ -16,10 +16,10 @@ from plugin_bridge.tracking.poly.layout import (
     GAIN,
     HIDDEN,
     LARGEST_OUTLOOK,
+    MESSAGE,
     NOTE_TAPS,
     PARTIAL_TAPS,
     PEAK,
-    RUMOUR,
 )
 from plugin_bridge.tracking.poly.network import ChordWeights
 from training import stored
@@ -100,7 +100,7 @@ class Chords(nn.Module):
             weights["row"].flatten(0, 1),
             weights["evidence"].flatten(0, 1),
         )
-        rumour_weights = weights["rumour"][:, :RUMOUR].contiguous()
+        message_weights = weights["rumour"][:, :MESSAGE].contiguous()
         renew = torch.cat([weights["renew"], weights["renew_from_outlook"]])
         moment_biases = weights["moment_bias"] + levels[..., None] * weights["moment_from_level"]
         # A frame at a time, since that stays in the processor's cache.
@@ -114,7 +114,7 @@ class Chords(nn.Module):
             share, offer = (both @ renew).add_(weights["renew_bias"]).chunk(2, 2)
             kept = torch.lerp(kept, relu(offer), share.sigmoid())
             outlook = (
-                _tap(kept @ rumour_weights, NOTE_ROWS, NOTES) @ weights["outlook_from_rumours"]
+                _tap(kept @ message_weights, NOTE_ROWS, NOTES) @ weights["outlook_from_rumours"]
             )
             everyone = torch.addmm(
                 weights["outlook_bias"], kept.mean(1), weights["outlook_from_all"]

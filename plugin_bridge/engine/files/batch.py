@@ -9,8 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from plugin_bridge.audio.files.folders import contents_of
-from plugin_bridge.engine.files.transcription import Job, Transcription, Wishes, transcribe
-from plugin_bridge.engine.tuning_fit import Choice
+from plugin_bridge.engine.files.transcription import (
+    Job,
+    TranscribeOptions,
+    Transcription,
+    transcribe,
+)
+from plugin_bridge.engine.tuning_fit import PresetCandidates
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import AUDIO_SUFFIXES, VIDEO_SUFFIXES, check_apart
 
@@ -90,8 +95,8 @@ def plan(
 
 def run(
     jobs: list[Job],
-    choice: Choice,
-    wishes: Wishes,
+    candidates: PresetCandidates,
+    options: TranscribeOptions,
     *,
     workers: int | None,
     on_progress: Callable[[float], None],
@@ -109,7 +114,7 @@ def run(
         try:
             if os.path.isdir(job.source):
                 raise BridgeError(f"{job.source}: has no WAV or other recording in it.")
-            return transcribe(job, choice, wishes, lambda share: advance(job, share))
+            return transcribe(job, candidates, options, lambda share: advance(job, share))
         except BridgeError as error:
             return error
         finally:

@@ -19,7 +19,7 @@ from plugin_bridge.engine.files.second_pass.arranging import arrange
 from plugin_bridge.engine.files.second_pass.edits import Edits
 from plugin_bridge.engine.files.second_pass.listening import listen
 from plugin_bridge.engine.files.second_pass.performer import Performer
-from plugin_bridge.engine.tuning_fit import Choice, survey
+from plugin_bridge.engine.tuning_fit import PresetCandidates, survey
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import check_apart, replacing
 from plugin_bridge.hosting.process import shared_memory
@@ -143,7 +143,7 @@ def render(
         stack.callback(rack.close)
         index = find_channel(recording, preset, channel)
         found = survey(recording.channel(index), rate, preset)
-        for warning in Choice(preset).fit(found).warnings(source):
+        for warning in PresetCandidates(preset).fit(found).warnings(source):
             say(warning)
         played: AsPlayed | Performer
         if has_hindsight:

@@ -11,8 +11,8 @@ from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.files.second_pass.audition import Audition
 from plugin_bridge.engine.tuning_fit import (
     TOLD_CENTS,
-    Choice,
     Fit,
+    PresetCandidates,
     Survey,
     out_of_tune_advice,
     survey,
@@ -58,7 +58,7 @@ class Source:
 
 def prepare(
     path: Path,
-    choice: Choice,
+    candidates: PresetCandidates,
     *,
     channel: int | None = None,
     longest_s: float = math.inf,
@@ -66,14 +66,14 @@ def prepare(
 ) -> Source:
     damage: list[str] = []
     recording = open_recording(path, damage.append, longest_s)
-    index = find_channel(recording, choice.widest, channel, lambda: on_progress(0))
+    index = find_channel(recording, candidates.widest, channel, lambda: on_progress(0))
     blocks = _reporting(
         recording, index, lambda n: on_progress(SURVEY_SHARE * recording.share_read(n))
     )
-    audition = Audition(choice.preset, recording.sample_rate)
+    audition = Audition(candidates.preset, recording.sample_rate)
     found = survey(
-        map(audition.trace, blocks) if choice.for_chords else blocks,
+        map(audition.trace, blocks) if candidates.for_chords else blocks,
         recording.sample_rate,
-        choice.preset,
+        candidates.preset,
     )
-    return Source(recording, index, found, choice.fit(found, audition.hears_chords), damage)
+    return Source(recording, index, found, candidates.fit(found, audition.hears_chords), damage)

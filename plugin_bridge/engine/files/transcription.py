@@ -14,7 +14,7 @@ from plugin_bridge.engine.files.second_pass.arranging import arrange
 from plugin_bridge.engine.files.second_pass.edits import Edits
 from plugin_bridge.engine.files.second_pass.performer import Performer
 from plugin_bridge.engine.files.source import Progress, Source, prepare
-from plugin_bridge.engine.tuning_fit import Choice
+from plugin_bridge.engine.tuning_fit import PresetCandidates
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import move_to_backup, replacing
 from plugin_bridge.midi import signature
@@ -42,7 +42,7 @@ Batches = Iterable[tuple[list[Stamped], int]]  # each with the sample that it re
 
 
 @dataclass(frozen=True)
-class Wishes:
+class TranscribeOptions:
     channel: int | None = None  # from 1
     has_hindsight: bool | None = None  # None leaves it to the preset
     edits: Edits = field(default_factory=Edits)
@@ -136,10 +136,10 @@ def _write(
             result.backup = move_to_backup(job.midi)
 
 
-def _has_hindsight(source: Source, wishes: Wishes) -> bool:
+def _has_hindsight(source: Source, options: TranscribeOptions) -> bool:
     is_usual = listening.is_usual_for(source.fit.preset)
-    is_wanted = is_usual if wishes.has_hindsight is None else wishes.has_hindsight
-    if not (is_wanted or wishes.edits.are_plain):
+    is_wanted = is_usual if options.has_hindsight is None else options.has_hindsight
+    if not (is_wanted or options.edits.are_plain):
         raise BridgeError(
             f"{source.recording.path}: only the second pass can find a tempo or change the notes. "
             "Give --hindsight."
@@ -148,24 +148,27 @@ def _has_hindsight(source: Source, wishes: Wishes) -> bool:
 
 
 def transcribe(
-    job: Job, choice: Choice, wishes: Wishes | None = None, on_progress: Progress = lambda _: None
+    job: Job,
+    candidates: PresetCandidates,
+    options: TranscribeOptions | None = None,
+    on_progress: Progress = lambda _: None,
 ) -> Transcription:
-    wishes = wishes or Wishes()
-    source = prepare(job.source, choice, channel=wishes.channel, on_progress=on_progress)
+    options = options or TranscribeOptions()
+    source = prepare(job.source, candidates, channel=options.channel, on_progress=on_progress)
     preset, found, rate = source.fit.preset, source.found, source.recording.sample_rate
     result = Transcription(
-        found.frames / rate, source.index + 1, preset, _has_hindsight(source, wishes)
+        found.frames / rate, source.index + 1, preset, _has_hindsight(source, options)
     )
     outline, blocks = Outline(found.frames, rate), source.blocks(on_progress)
     blocks = map(outline.trace, blocks) if job.plot else blocks
     if result.has_hindsight:
         with closing(listening.listen(blocks, rate, preset, found)) as take:
-            arrangement = arrange(take, wishes.edits)
-            result.beat, result.remarks = arrangement.beat, arrangement.remarks(wishes.edits)
+            arrangement = arrange(take, options.edits)
+            result.beat, result.remarks = arrangement.beat, arrangement.remarks(options.edits)
             _write(job, Performer(take, arrangement).batches(), rate, outline, result)
         cents_off = take.cents_off
     else:
-        played, result.beat = AsPlayed(preset, rate), Beat(wishes.edits.bpm or DEFAULT_BPM)
+        played, result.beat = AsPlayed(preset, rate), Beat(options.edits.bpm or DEFAULT_BPM)
         played.converter.foresee_tuning(found.turns, found.notes.total())
         _write(job, _live_batches(played, blocks), rate, outline, result)
         cents_off = played.converter.cents_off

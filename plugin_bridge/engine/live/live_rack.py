@@ -94,10 +94,10 @@ class LiveRack:
         """With every plugin that was left out."""
         self._finding, self._must_reload = self._finder.submit(resolve_rack, self._asked[0]), True
 
-    def follow(self, *, bridges: bool, clock_bpm: float, starts: int) -> None:
+    def follow(self, *, fills_attacks: bool, clock_bpm: float, starts: int) -> None:
         if self._playing:
             link = self._playing.link
-            link.bridges, link.tempo, link.starts = bridges, clock_bpm, starts
+            link.fills_attacks, link.tempo, link.starts = fills_attacks, clock_bpm, starts
 
     def _start(self, plan: WiredRack, left_out: Collection[int] = ()) -> None:
         self.faults = {number: why for number, why in self.faults.items() if number in left_out}

@@ -240,9 +240,11 @@ class Session(Performance):
                 live_control.obey(engine, message)
             live_control.follow_pedals(engine)
             live_control.follow_actions(engine, connection.signals)
-            tempo, bridges = live_control.tempo, not live_control.is_bypassed
+            tempo, fills_attacks = live_control.tempo, not live_control.is_bypassed
             clock_bpm = tempo.clock_bpm(time.monotonic())
-            connection.rack.follow(bridges=bridges, clock_bpm=clock_bpm, starts=tempo.starts)
+            connection.rack.follow(
+                fills_attacks=fills_attacks, clock_bpm=clock_bpm, starts=tempo.starts
+            )
             self._tick()
         connection.move_files_on()
         connection.rack.tend(live_control.rack, backend.buffer)

@@ -17,7 +17,7 @@ from plugin_bridge.dsp.records import blank, by_name
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.process import shared_memory
-from plugin_bridge.hosting.process.front_desk import SERVE_S, FrontDesk
+from plugin_bridge.hosting.process.main_thread import SERVE_S, MainThread
 from plugin_bridge.hosting.process.priority import raise_priority
 from plugin_bridge.hosting.process.shared_memory import SharedMemory
 from plugin_bridge.hosting.process.worker import Parent
@@ -47,14 +47,14 @@ class _AudioThread(threading.Thread):
         self._dry, self._reader = np.zeros((1, link.block), np.float32), Reader(link.midi)
         self._mark = partial(by_name(link).__setitem__, "on_audio_thread")
         self._report_load = partial(by_name(link).__setitem__, "load")
-        self._told: Any = by_name(link)[["tempo", "bridges", "starts"]].item
+        self._told: Any = by_name(link)[["tempo", "fills_attacks", "starts"]].item
         self._starts = -1
         self.changes: deque[Callable[[], None]] = deque()
         self.is_primed, self.should_stop = False, False
         self.error: BridgeError | None = None
 
     def _follow_engine(self) -> None:
-        tempo, self._rack.bridges, starts = self._told()
+        tempo, self._rack.fills_attacks, starts = self._told()
         self._rack.playing.bpm = tempo or self._rack.plan.tempo_bpm
         if starts != self._starts:
             self._starts, self._rack.playing.beats, self._rack.playing.seconds = starts, 0.0, 0.0
@@ -113,15 +113,15 @@ def run_rack(
     gc.freeze()  # later collections are then too short to make a block late
     sys.setswitchinterval(POLL_S)
     audio = _AudioThread(rack, link, sample_rate, is_live)
-    desk, is_ready = FrontDesk(rack, link, parent, audio.changes.append), False
+    main, is_ready = MainThread(rack, link, parent, audio.changes.append), False
     audio.start()
     while audio.is_alive():
         is_primed = audio.is_primed
-        desk.serve(audio.is_alive)
+        main.serve(audio.is_alive)
         if is_primed and not is_ready:
             parent.tell(ready=[stage.plugin.name for stage in rack.stages.values()])
             is_ready = True
-        audio.should_stop = desk.is_over
+        audio.should_stop = main.is_over
     if audio.error:
         raise audio.error
     for stage in rack.stages.values():

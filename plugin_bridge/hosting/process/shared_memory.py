@@ -26,7 +26,7 @@ class SharedMemory(Struct):
     late_blocks: int
     delay: int  # in frames, from `dry` to the output
     is_ragged: bool
-    bridges: bool
+    fills_attacks: bool
     tempo: float  # of incoming MIDI clock, or 0
     starts: int  # how often that clock has begun its song
     # Written by the rack:

@@ -11,7 +11,7 @@ from plugin_bridge.dsp.records import Samples
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.formats.loading import open_plugin
 from plugin_bridge.hosting.plugin import Midi, Playing
-from plugin_bridge.hosting.rack.bridge import Bridge
+from plugin_bridge.hosting.rack.attack_fill import AttackFill
 from plugin_bridge.hosting.rack.stage import GLIDE_S, Delay, Fader, Stage
 from plugin_bridge.midi import wire
 from plugin_bridge.preset import rack as settings
@@ -73,7 +73,7 @@ class Rack:
     ) -> None:
         self.stages: dict[int, Stage] = {}
         self.playing, self._block_s = Playing(), block / sample_rate
-        self.bridges = False  # only while notes are late, which they are not in a file
+        self.fills_attacks = False  # only while notes are late, which they are not in a file
         for number, slot in enumerate(plan.slots):
             if number not in left_out:
                 mark(number)
@@ -150,7 +150,7 @@ class Rack:
             for number, stage in branch.stages:
                 mark(number)
                 own = notes if stage.plugin.is_instrument else ()
-                stage.run(audio, own, dry, midi if self.bridges else None)
+                stage.run(audio, own, dry, midi if self.fills_attacks else None)
             branch.delay.apply(audio, max(0, latency - branch.latency))
             branch.fader.blend(self._out, audio)
         mark(NOBODY)
@@ -169,4 +169,4 @@ def warm() -> None:
     stereo = Rack(settings.Rack(instruments=own), 48_000, 16).process(dry, ())
     mixing.fold(stereo, dry)
     Delay().apply(stereo, 1)
-    Bridge(48_000, 16).join(stereo, dry, 0, True)
+    AttackFill(48_000, 16).join(stereo, dry, 0, True)

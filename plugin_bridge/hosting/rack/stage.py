@@ -10,7 +10,7 @@ from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.hosting.parameters import Parameter, key_of
 from plugin_bridge.hosting.plugin import Midi, Plugin
-from plugin_bridge.hosting.rack.bridge import NO_NOTE, Bridge
+from plugin_bridge.hosting.rack.attack_fill import NO_NOTE, AttackFill
 from plugin_bridge.midi import wire
 from plugin_bridge.preset.rack import Effect, HostedInstrument, Slot
 
@@ -74,7 +74,7 @@ class Stage:
         self._mono = np.zeros((1, block), np.float32)
         self._moving: dict[int, Glide] = {}
         self._glides: dict[str, Glide] = {}
-        self._is_on, self._bridge = True, Bridge(sample_rate, block)
+        self._is_on, self._fill = True, AttackFill(sample_rate, block)
         self.adjust(slot)
         plugin.activate(sample_rate, block)
 
@@ -90,9 +90,9 @@ class Stage:
         self._has_side_chain = (
             slot.side_chain if isinstance(slot, Effect) else self.plugin.hears_string
         )
-        self._has_bridge = isinstance(slot, HostedInstrument) and slot.bridge
+        self._has_fill = isinstance(slot, HostedInstrument) and slot.bridge
         if isinstance(slot, HostedInstrument):
-            self._bridge.adjust(slot.bridge_db, self.plugin.playing)
+            self._fill.adjust(slot.bridge_db, self.plugin.playing)
         self._fader.aim(
             *((is_effect, 0) if slot.bypass or not self._is_on else (gain * (1 - mix), gain * mix))
         )
@@ -121,7 +121,7 @@ class Stage:
         return True
 
     def run(self, audio: Samples, midi: Midi, dry: Samples, all_midi: Midi | None = None) -> None:
-        """In place, on two rows. The bridge needs `all_midi`, with other instruments' notes."""
+        """In place, on two rows. The fill needs `all_midi`, with other instruments' notes."""
         plugin, source = self.plugin, audio
         if self._moving:
             self._moving = {key: g for key, g in self._moving.items() if g.step(plugin)}
@@ -129,8 +129,8 @@ class Stage:
             source = self._mono
             mixing.fold(audio, source)
         wet = plugin.process(source, midi, dry if self._has_side_chain else None)
-        if self._has_bridge and all_midi is not None:
+        if self._has_fill and all_midi is not None:
             start = next((m for m in all_midi if m[1] & 0xF0 == wire.NOTE_ON), None)
-            wet = self._bridge.join(wet, dry, start[0] if start else NO_NOTE, start in midi)
+            wet = self._fill.join(wet, dry, start[0] if start else NO_NOTE, start in midi)
         self._dry_delay.apply(audio, plugin.latency)
         self.bad_samples += self._fader.blend(audio, wet)

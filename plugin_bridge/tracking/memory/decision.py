@@ -48,7 +48,7 @@ class Memory(Struct):
     frame: Frame
     look: Look
     sounded_at: int  # the last hop of the last note
-    stirred_at: int  # the hop of the first of some attacks that came close together
+    first_attack_at: int  # the hop of the first of some attacks that came close together
 
 
 @setting
@@ -130,11 +130,13 @@ def decide(
     is_repeat = judge.note == current.named and listener.hops - memory.sounded_at < PATIENCE_HOPS
     bar = _bar(settings, listener.attack.age, is_repeat, notes.lowest < LOWEST_GUITAR_NOTE)
     opened_at = listener.hops - listener.attack.age
-    if opened_at - memory.stirred_at > PATIENCE_HOPS:
-        memory.stirred_at = opened_at
+    if opened_at - memory.first_attack_at > PATIENCE_HOPS:
+        memory.first_attack_at = opened_at
     if scores[NEW] <= bar:
         verdict.withhold(out, _rest_hops(memory, settings))
-    elif (listener.hops - memory.stirred_at) * HOP < FEWEST_PERIODS * period_of(judge.note * 1.0):
+    elif (listener.hops - memory.first_attack_at) * HOP < FEWEST_PERIODS * period_of(
+        judge.note * 1.0
+    ):
         verdict.withhold(out, 1)
     else:
         verdict.give(out, judge.note, current.is_sounding and scores[SLUR] > 0, SECOND_LOOK_HOPS)

@@ -1,6 +1,6 @@
 """The shape of the chord network, which training and the kernel share."""
 
-ROW, PARTIAL, HIDDEN, RUMOUR, VERDICT = 48, 16, 64, 8, 32
+ROW, PARTIAL, HIDDEN, MESSAGE, VERDICT = 48, 16, 64, 8, 32
 PITCHES = 128
 GAIN, CENTRE = 5.0, 0.45  # of the figures
 LARGEST_OUTLOOK = 8.0  # an outlook feeds the next frame, and so must be bounded

@@ -17,12 +17,12 @@ from plugin_bridge.tracking.poly.layout import (
     GAIN,
     HIDDEN,
     LARGEST_OUTLOOK,
+    MESSAGE,
     NOTE_TAPS,
     PARTIAL,
     PARTIAL_TAPS,
     PITCHES,
     ROW,
-    RUMOUR,
     VERDICT,
 )
 
@@ -45,9 +45,10 @@ class ChordWeights(Struct):
     renew: Annotated[Samples, HIDDEN, 2 * HIDDEN]
     renew_from_outlook: Annotated[Samples, HIDDEN, 2 * HIDDEN]
     renew_bias: Annotated[Samples, 2 * HIDDEN]
-    rumour: Annotated[Samples, HIDDEN, WIDE]  # only RUMOUR columns are used
+    # Weight files name the messages that pass between notes "rumours".
+    rumour: Annotated[Samples, HIDDEN, WIDE]  # only MESSAGE columns are used
     outlook: Annotated[Samples, HIDDEN, HIDDEN]
-    outlook_from_rumours: Annotated[Samples, len(NOTE_TAPS) * RUMOUR, HIDDEN]
+    outlook_from_rumours: Annotated[Samples, len(NOTE_TAPS) * MESSAGE, HIDDEN]
     outlook_from_all: Annotated[Samples, HIDDEN, HIDDEN]
     outlook_bias: Annotated[Samples, HIDDEN]
     verdict: Annotated[Samples, HIDDEN, VERDICT]
@@ -63,8 +64,8 @@ class ChordNetwork(Struct):
     evidence: Annotated[Samples, NOTES, HIDDEN]
     renewal: Annotated[Samples, NOTES, 2 * HIDDEN]
     kept: Annotated[Samples, NOTES, HIDDEN]
-    rumours: Annotated[Samples, NOTES, WIDE]
-    heard: Annotated[Samples, NOTES, len(NOTE_TAPS) * RUMOUR]
+    messages: Annotated[Samples, NOTES, WIDE]
+    heard: Annotated[Samples, NOTES, len(NOTE_TAPS) * MESSAGE]
     outlook: Annotated[Samples, NOTES, HIDDEN]
     verdict: Annotated[Samples, NOTES, VERDICT]
     scores: Annotated[Samples, NOTES, WIDE]
@@ -148,14 +149,14 @@ def _remember(network: ChordNetwork, weights: ChordWeights) -> None:
 
 @kernel
 def _confer(network: ChordNetwork, weights: ChordWeights) -> None:
-    _clear(network.rumours, 0, NOTES * WIDE)
-    dense.add_products(network.rumours, network.kept, weights.rumour, 0, NOTES, 0)
+    _clear(network.messages, 0, NOTES * WIDE)
+    dense.add_products(network.messages, network.kept, weights.rumour, 0, NOTES, 0)
     for n, tap in enumerate(NOTE_TAPS):
         for note in range(max(0, -tap), min(NOTES, NOTES - tap)):
-            for part in range(RUMOUR // QUAD):
-                rumour = lanes.load_quad(network.rumours, (note + tap) * WIDE + part * QUAD)
+            for part in range(MESSAGE // QUAD):
+                message = lanes.load_quad(network.messages, (note + tap) * WIDE + part * QUAD)
                 lanes.store(
-                    network.heard, (note * len(NOTE_TAPS) + n) * RUMOUR + part * QUAD, rumour
+                    network.heard, (note * len(NOTE_TAPS) + n) * MESSAGE + part * QUAD, message
                 )
     _average(network.average, network.kept)
     dense.layer(network.bias, network.average, weights.outlook_from_all, weights.outlook_bias)

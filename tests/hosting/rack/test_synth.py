@@ -1,4 +1,4 @@
-"""The built-in synth and the bridge, played as the live engine would play them."""
+"""The built-in synth and the attack fill, played as the live engine would play them."""
 
 import numpy as np
 import pytest
@@ -24,7 +24,7 @@ SOUNDS = [
 def _live(audio, name="bass-synth", changes=None):
     preset = load_preset(name, changes)
     converter, rack = Converter(preset, RATE), Rack(resolve_rack(preset.wired_rack), RATE, BLOCK)
-    rack.bridges, heard = True, []
+    rack.fills_attacks, heard = True, []
     for n, block in enumerate(audio[: len(audio) // BLOCK * BLOCK].reshape(-1, 1, BLOCK)):
         sent = converter.process_stamped(block[0])
         midi = [(max(0, at - n * BLOCK), *[*message.bytes(), 0][:3]) for at, _, message in sent]
@@ -62,17 +62,17 @@ def test_the_released_parameters_give_the_released_sound():
 
 
 @pytest.mark.parametrize("note", [28, 33, 45])
-def test_the_bridge_speaks_at_once_hands_over_smoothly_and_is_gone_by_100_ms(note):
+def test_the_attack_fill_speaks_at_once_hands_over_smoothly_and_is_gone_by_100_ms(note):
     dry = line([note], length_s=0.6)
-    bridged, bare = (_live(dry, changes={"rack.instruments.1.bridge": on}) for on in (True, False))
-    assert _wait_ms(bridged) - _wait_ms(dry) < 2 < _wait_ms(bare) - _wait_ms(dry)
-    assert np.array_equal(bridged[PLUCK + 100 * MS :], bare[PLUCK + 100 * MS :])
-    peaks = [np.abs(bridged[PLUCK + at * MS :][: 25 * MS]).max() for at in range(0, 100, 5)]
+    filled, bare = (_live(dry, changes={"rack.instruments.1.bridge": on}) for on in (True, False))
+    assert _wait_ms(filled) - _wait_ms(dry) < 2 < _wait_ms(bare) - _wait_ms(dry)
+    assert np.array_equal(filled[PLUCK + 100 * MS :], bare[PLUCK + 100 * MS :])
+    peaks = [np.abs(filled[PLUCK + at * MS :][: 25 * MS]).max() for at in range(0, 100, 5)]
     assert max(peaks) < 2.5 * min(peaks)
-    assert np.abs(np.diff(bridged - bare)).max() < 2 * np.abs(np.diff(bare)).max()
+    assert np.abs(np.diff(filled - bare)).max() < 2 * np.abs(np.diff(bare)).max()
 
 
-def test_the_bridge_learns_a_hosted_synths_level_and_lets_no_hiss_through():
+def test_the_attack_fill_learns_a_hosted_synths_level_and_lets_no_hiss_through():
     dry = line([33, 36, 38, 40] * 3)
     slot = {"plugin": "Synth", "bridge": True, "parameters": {"sustain": 0.1, "decay": 5}}
     heard = _live(dry + hiss(len(dry)), "bass", {"rack.instruments": [slot]})

@@ -50,7 +50,7 @@ class _Watch:
         return {"state": self._state, "values": values, "program": self._plugin.program}
 
 
-class FrontDesk:
+class MainThread:
     def __init__(
         self, rack: Rack, link: SharedMemory, parent: Parent, on_audio: Callable[..., None]
     ) -> None:
