@@ -6,7 +6,6 @@ from plugin_bridge.errors import BridgeError
 
 LOWEST_RATE, HIGHEST_RATE = 8_000, 192_000
 LOWEST_NOTE, HIGHEST_NOTE = 18, 92  # F#0, under a seven-string bass, and G#6
-LOWEST_GUITAR_NOTE = 35  # B1, on seven strings
 CLIPPING = 0.99  # of full scale
 MOST_CHANNELS = 64
 MOST_STRINGS = 12

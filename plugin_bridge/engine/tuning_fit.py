@@ -7,13 +7,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from plugin_bridge.dsp.records import Samples
-from plugin_bridge.limits import LOWEST_GUITAR_NOTE, LOWEST_NOTE, MOST_STRINGS
+from plugin_bridge.limits import LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset.schema import Instrument, Preset
 from plugin_bridge.tracking.pitch.low_notes import LowNoteFinder
 
 LONGEST_DROP = 4  # in semitones: any lower, and it is another string
-# Tone does not tell a bass from a guitar that is tuned down, so what is played has to.
+# A recording has no tuning to go by, and tone does not tell a bass from a guitar that is tuned
+# down. So what is played picks the preset, and then its tuning says whether it is a bass.
+LOWEST_GUITAR_NOTE = 35  # B1, on seven strings
 HIGHEST_BASS_NOTE, MOST_HIGH_SHARE, MOST_CHORD_SHARE = 62, 0.05, 0.25
 LONG_LINE_NOTES, LOW_LINE = 24, range(LOWEST_GUITAR_NOTE, 56)
 TOLD_CENTS = 20  # an instrument that is nearer its concert pitch is not remarked on

@@ -77,6 +77,7 @@ def _string_up(instrument: Geometry, dials: Dials) -> None:
 def _set_instrument(settings: PipelineSettings, dials: Dials) -> None:
     tracker, own = settings.tracker, settings.tracker.pluck.instrument
     _string_up(own, dials)
+    tracker.memory.is_bass = estimator.has_bass_strings(own)
     pickup_mm = dials.pickup_mm if dials.pickup_mm >= NEAREST_PICKUP_MM else 0.0
     estimator.set_pickup(tracker.pluck, int(dials.pickup) - 1, pickup_mm)
     lowest, highest = (

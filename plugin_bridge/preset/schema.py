@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
+from plugin_bridge.music import tunings
 from plugin_bridge.music.keys import key_of
 from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset.actions import MOST_ACTIONS, MOST_CUES, Action
@@ -29,7 +30,6 @@ from plugin_bridge.preset.poly import Poly
 from plugin_bridge.preset.rack import Effect, HostedInstrument, Rack, WiredRack
 
 FORMAT = 1
-HIGHEST_BASS_STRING = 54  # a baritone guitar's is B3, and a Bass VI's E3
 SENSITIVITY_SPAN_DB = 30.0
 Slurs = Literal["notes", "legato", "bend"]
 PickupKind = Literal["magnetic", "saddle", "microphone"]
@@ -77,7 +77,7 @@ class Instrument(Section):
 
     @property
     def is_bass(self) -> bool:
-        return self.lowest < 40 and max(self.tuning) <= HIGHEST_BASS_STRING
+        return tunings.is_bass(self.lowest, max(self.tuning))
 
     @model_validator(mode="after")
     def _can_be_tracked(self) -> Self:

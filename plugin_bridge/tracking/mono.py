@@ -81,6 +81,7 @@ def choose(settings: MonoSettings, preset: Preset, sample_rate: float) -> None:
     load_weights(settings.judge, Path(tracking.weights or judge_network.SHIPPED_WEIGHTS))
     remembered = Path(tracking.memory_weights or memory_network.SHIPPED_WEIGHTS)
     load_weights(settings.memory.weights, remembered, "memory", "tracking.memory_weights")
+    settings.memory.is_bass = preset.instrument.is_bass
     estimator.choose(settings.pluck, preset)
     settings.uses_judge, settings.rules.uses_adf = (
         tracking.pitch == "judge",

@@ -2,7 +2,6 @@
 
 from plugin_bridge.dsp.kernel import kernel, setting, spliced
 from plugin_bridge.dsp.records import Struct
-from plugin_bridge.limits import LOWEST_GUITAR_NOTE
 from plugin_bridge.tracking.clock import HOP, period_of
 from plugin_bridge.tracking.judge import verdict
 from plugin_bridge.tracking.judge.candidate import Judge
@@ -41,6 +40,7 @@ class MemorySettings(Struct):
     early_odds: float
     late_odds: float
     rest_odds: float
+    is_bass: bool
 
 
 class Memory(Struct):
@@ -105,9 +105,9 @@ def _rest_hops(memory: Memory, settings: MemorySettings) -> int:
 
 
 @kernel
-def _bar(settings: MemorySettings, age: int, is_repeat: bool, is_bass: bool) -> float:
+def _bar(settings: MemorySettings, age: int, is_repeat: bool) -> float:
     early, late, lateness = settings.early_odds, settings.late_odds, min(1.0, age / PATIENCE_HOPS)
-    late = max(late, min(early, BASS_LATE_ODDS)) if is_bass else late
+    late = max(late, min(early, BASS_LATE_ODDS)) if settings.is_bass else late
     # A real repeat is soon plain, and a room's answer to the last note comes late.
     sinking = -(lateness**4) if is_repeat else lateness**2
     return float(early + (late - early) * sinking)
@@ -128,7 +128,7 @@ def decide(
     network.weigh(memory.network, settings.weights, memory.look.figures)
     scores = memory.network.look_scores
     is_repeat = judge.note == current.named and listener.hops - memory.sounded_at < PATIENCE_HOPS
-    bar = _bar(settings, listener.attack.age, is_repeat, notes.lowest < LOWEST_GUITAR_NOTE)
+    bar = _bar(settings, listener.attack.age, is_repeat)
     opened_at = listener.hops - listener.attack.age
     if opened_at - memory.first_attack_at > PATIENCE_HOPS:
         memory.first_attack_at = opened_at

@@ -5,6 +5,7 @@ from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.fft import Fft
 from plugin_bridge.dsp.kernel import kernel, setting, spliced
 from plugin_bridge.dsp.records import Struct
+from plugin_bridge.music import tunings
 from plugin_bridge.preset.schema import PICKUP_KINDS, Preset
 from plugin_bridge.tracking.clock import HOP, HOP_RATE, RATE
 from plugin_bridge.tracking.events import PLACE, Events, report
@@ -21,7 +22,8 @@ IDLE, LISTENING, FITTING, COMPARING, LEARNING, PLACING = range(6)
 FEWEST_PERIODS = 3.2  # to tell neighbouring partials apart
 SADDLE_HOPS, GUITAR_HOPS, BASS_HOPS = 32, 40, 64
 LONGEST_HOPS = 140
-LOWEST_GUITAR_NOTE = 33
+
+_is_bass = setting(tunings.is_bass)
 
 
 class PluckSettings(Struct):
@@ -46,9 +48,14 @@ class PluckEstimator(Struct):
 
 
 @setting
+def has_bass_strings(instrument: Geometry) -> bool:
+    return _is_bass(instrument.open_notes[0], instrument.open_notes[instrument.strings - 1])
+
+
+@setting
 def set_pickup(settings: PluckSettings, kind: int, distance_mm: float) -> None:
     """After the strings, in rising order, the frets and the scale."""
-    is_bass = settings.instrument.open_notes[0] < LOWEST_GUITAR_NOTE
+    is_bass = has_bass_strings(settings.instrument)
     position.choose(settings.instrument, is_bass, kind, distance_mm)
     guitar_hops = SADDLE_HOPS if kind == position.SADDLE else GUITAR_HOPS
     settings.window_hops = BASS_HOPS if is_bass else guitar_hops
