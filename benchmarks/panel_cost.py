@@ -29,7 +29,7 @@ from plugin_bridge.dsp.records import Ints, Struct, blank
 from plugin_bridge.dsp.ring import IntRing
 from plugin_bridge.engine.live import live_engine
 from plugin_bridge.panel.controller import PanelController
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 from plugin_bridge.preset.draft import Draft
 
 ROUNDS = 4
@@ -105,7 +105,7 @@ def main(recording: str, round_s: str = "8") -> None:
     stopwatch, found = blank(Stopwatch), dict[str, list[Any]]()
     timed = _timed(live_engine.compiled().address, stopwatch)
     live_engine.compiled = lambda: timed
-    choices = Choices(preset="guitar-poly", audio="jack", input=recording)
+    choices = DeviceChoices(preset="guitar-poly", audio="jack", input=recording)
     with PanelController(choices, Draft({}, [], []), lambda _: None, loops=True) as panel:
         threading.Thread(target=_measure, args=(panel, stopwatch, found, float(round_s))).start()
         deque(panel.play(), maxlen=0)

@@ -14,10 +14,10 @@ from plugin_bridge.errors import BridgeError
 
 if TYPE_CHECKING:
     from plugin_bridge.dsp.records import Samples
-    from plugin_bridge.preset.choices import Choices
+    from plugin_bridge.preset.choices import DeviceChoices
 
 
-def _listen(chosen: "Choices", overrides: dict[str, object]) -> tuple["Samples", float]:
+def _listen(chosen: "DeviceChoices", overrides: dict[str, object]) -> tuple["Samples", float]:
     import numpy as np
 
     from plugin_bridge.cli import screen

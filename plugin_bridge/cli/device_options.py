@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from plugin_bridge.cli import options
 
 if TYPE_CHECKING:
-    from plugin_bridge.preset.choices import Choices
+    from plugin_bridge.preset.choices import DeviceChoices
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class InputOptions:
     rate: options.Rate = None
     buffer: options.Buffer = None
 
-    def with_saved(self, **others: object) -> "Choices":
+    def with_saved(self, **others: object) -> "DeviceChoices":
         """These and `others`, over what `live --save` stored."""
         from plugin_bridge.preset.choices import with_saved
 

@@ -6,7 +6,7 @@ from contextlib import closing
 
 from plugin_bridge.audio.backends.jack_backend import Jack
 from plugin_bridge.engine.live.live_engine import LiveEngine
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 from plugin_bridge.preset.schema import Preset
 
 ROUNDS, ROUND_S = 10, 0.5  # in turns, so that the machine's own drift falls on both
@@ -20,7 +20,7 @@ def _spin(seconds: float) -> None:
 
 def cycles_beside_busy_thread(preset: Preset) -> float:
     """As a share of the cycles run alone. Needs a JACK server."""
-    with closing(Jack(Choices(), listens=True)) as backend:
+    with closing(Jack(DeviceChoices(), listens=True)) as backend:
         backend.open()
         engine = LiveEngine(preset, backend.sample_rate)
         backend.start(engine.link)

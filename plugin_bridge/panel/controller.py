@@ -19,12 +19,12 @@ from plugin_bridge.panel.guided_calibration import GuidedCalibration
 from plugin_bridge.panel.lookups import Lookups
 from plugin_bridge.panel.mailbox import Mailbox, encoded
 from plugin_bridge.panel.plugin_edits import PluginEdits
-from plugin_bridge.panel.preset_library import PresetLibrary
 from plugin_bridge.panel.server import Server
-from plugin_bridge.panel.state_files import StateFiles
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 from plugin_bridge.preset.draft import Changes, Draft
+from plugin_bridge.preset.library import PresetLibrary
 from plugin_bridge.preset.pedalling import slot_changes
+from plugin_bridge.preset.state_files import StateFiles
 from plugin_bridge.tracking.poly import tracker as poly
 
 PULSE_S = 0.5  # with no audio, the page still hears that the engine is there
@@ -41,7 +41,7 @@ LOSING_THE_RACK = (
 class PanelController(Performance):
     def __init__(
         self,
-        choices: Choices,
+        choices: DeviceChoices,
         draft: Draft,
         say: Callable[[str], None],
         *,
@@ -155,10 +155,10 @@ class PanelController(Performance):
             frame["clock"] = self._session.live_control.tempo.clock_bpm(time.monotonic())
             self._mailbox.post("frame", frame)
 
-    def _glance(self) -> tuple[object, ...]:
+    def _unprompted(self) -> tuple[object, ...]:
         """What may change with no command from the page."""
         live_control, connection = self._session.live_control, self._session.connection
-        switches = (live_control.is_frozen, live_control.feet.listener)
+        switches = (live_control.is_frozen, live_control.foot_control.listener)
         if connection is None:
             return live_control.preset, switches
         rack = connection.rack
@@ -173,7 +173,7 @@ class PanelController(Performance):
 
     def _show(self) -> None:
         live_control, lookups, engine = self._session.live_control, self._lookups, self._engine
-        self._is_stale, self._shown, preset = False, self._glance(), live_control.preset
+        self._is_stale, self._shown, preset = False, self._unprompted(), live_control.preset
         connection = self._session.connection
         state = self._presets.view(live_control.preset_name, preset) | {
             "settings": views.settings(preset),
@@ -181,7 +181,7 @@ class PanelController(Performance):
             **views.lists(preset),
             **views.scale(preset),
             "frozen": live_control.is_frozen,
-            "learning": live_control.feet.listener is not None,
+            "learning": live_control.foot_control.listener is not None,
             "taking": bool(connection and connection.recorder),
             "plugins": views.plugins(lookups),
             "scanning": lookups.is_scanning,
@@ -214,7 +214,7 @@ class PanelController(Performance):
                 outcome.set_result(None)
         self._advance_calibration()
         self._gather_edits()
-        if self._is_stale or self._shown != self._glance():
+        if self._is_stale or self._shown != self._unprompted():
             self._show()
         if self._engine is None and time.monotonic() > self._pulsed_at + PULSE_S:
             self._pulsed_at = time.monotonic()
@@ -274,7 +274,7 @@ class PanelController(Performance):
             except BridgeError as error:
                 self._say(str(error))
 
-        self._session.live_control.feet.listener = assign if wanted else None
+        self._session.live_control.foot_control.listener = assign if wanted else None
 
     def _ask_rack(self, **request: int | None) -> None:
         if self._rack is None:
@@ -328,7 +328,12 @@ class PanelController(Performance):
             case commands.Choose():
                 live_control.switch(self._engine, self._presets.find(command.name))
             case commands.Save():
-                name = self._presets.save(live_control.preset_name, live_control.preset, command)
+                name = self._presets.save(
+                    live_control.preset_name,
+                    live_control.preset,
+                    command.name,
+                    replace=command.replace,
+                )
                 self._draft.forget(live_control.preset_name)
                 self._draft.forget(name)
                 live_control.switch(self._engine, name)

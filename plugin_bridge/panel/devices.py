@@ -6,12 +6,16 @@ from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi.systems import VIRTUAL
 from plugin_bridge.panel import commands
 from plugin_bridge.preset import choices
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 
 
 def chosen(
-    command: commands.Connect, preset: str, first: Choices, now: Choices, found: dict[str, Any]
-) -> Choices:
+    command: commands.Connect,
+    preset: str,
+    first: DeviceChoices,
+    now: DeviceChoices,
+    found: dict[str, Any],
+) -> DeviceChoices:
     """An input may be a file, so the page can name none but the command line's."""
     offered = {None, VIRTUAL, *(one["name"] for one in found["audio"] + found["midi"])}
     for known in (first, now):

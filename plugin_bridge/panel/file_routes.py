@@ -9,10 +9,10 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
+from plugin_bridge.background import in_background
 from plugin_bridge.engine.files.second_pass.edits import Edits, edits_from
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.panel import dropped
-from plugin_bridge.panel.background import in_background
 from plugin_bridge.panel.dropped import Dropped
 from plugin_bridge.panel.mailbox import Mailbox
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from plugin_bridge.background import in_background
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.calibration import STEPS, Calibration, calibrate
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.panel.background import in_background
 from plugin_bridge.preset.schema import Preset
 
 ENDS_S = list(accumulate(seconds for _, seconds in STEPS))

@@ -8,13 +8,13 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
+from plugin_bridge.background import in_background
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.formats import bundles
 from plugin_bridge.hosting.process.one_job import run_job
 from plugin_bridge.hosting.scanning import catalogue
 from plugin_bridge.hosting.scanning.catalogue import Entry
 from plugin_bridge.midi.systems import OWN_NAME
-from plugin_bridge.panel.background import in_background
 from plugin_bridge.preset.rack import Slot
 
 DEVICES_LIMIT_S = 120

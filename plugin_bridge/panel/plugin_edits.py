@@ -5,10 +5,10 @@ from collections.abc import Callable
 from plugin_bridge.engine.live.live_rack import LiveRack
 from plugin_bridge.hosting.formats.loading import STATE_SUFFIX
 from plugin_bridge.panel.lookups import Lookups
-from plugin_bridge.panel.state_files import StateFiles
 from plugin_bridge.preset.draft import Changes
 from plugin_bridge.preset.pedalling import slot_changes
 from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.state_files import StateFiles
 
 
 class PluginEdits:

@@ -17,7 +17,7 @@ from plugin_bridge.panel import commands
 from plugin_bridge.panel.file_routes import FileRoutes
 from plugin_bridge.panel.guard import Allowance
 from plugin_bridge.panel.mailbox import Mailbox, encoded
-from plugin_bridge.panel.state_files import LARGEST_RESPONSE_BYTES
+from plugin_bridge.preset.state_files import LARGEST_RESPONSE_BYTES
 
 PAGE = Path(__file__).with_name("page")
 TYPES = {

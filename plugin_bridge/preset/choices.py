@@ -19,7 +19,7 @@ from plugin_bridge.preset.schema import FORMAT
 DEVICE_KEYS = ("input", "output", "driver", "channel", "rate", "buffer")
 
 
-class Choices(Section):
+class DeviceChoices(Section):
     preset: str = "guitar"
     audio: Annotated[Literal["auto", "jack", "portaudio", "pedalboard", "file"], AnyCase] = "auto"
     input: str | None = None
@@ -43,7 +43,7 @@ class Choices(Section):
         is_file = name.lower().endswith(AUDIO_SUFFIXES + VIDEO_SUFFIXES) or os.path.isfile(name)
         return Path(name) if is_file else None
 
-    def only_listening(self) -> "Choices":
+    def only_listening(self) -> "DeviceChoices":
         return self.model_copy(
             update={"output": None, "monitor": False, "midi_out": (), "midi_in": ()}
         )
@@ -53,19 +53,19 @@ def saved_path() -> Path:
     return config_folder() / "devices.toml"
 
 
-def checked(table: dict[str, Any], source: str) -> Choices:
+def checked(table: dict[str, Any], source: str) -> DeviceChoices:
     try:
-        return Choices.model_validate(table)
+        return DeviceChoices.model_validate(table)
     except ValidationError as failure:
-        raise BridgeError(source + explain(failure.errors()[0], Choices)) from None
+        raise BridgeError(source + explain(failure.errors()[0], DeviceChoices)) from None
 
 
-def saved() -> Choices:
+def saved() -> DeviceChoices:
     path = saved_path()
-    return checked(read_table(path), f"{path}: ") if path.exists() else Choices()
+    return checked(read_table(path), f"{path}: ") if path.exists() else DeviceChoices()
 
 
-def with_saved(**given: Any) -> Choices:
+def with_saved(**given: Any) -> DeviceChoices:
     """What is not None in `given`, over the saved choices."""
     given = {key: value for key, value in given.items() if value not in (None, [])}
     base = saved().model_dump()
@@ -74,7 +74,7 @@ def with_saved(**given: Any) -> Choices:
     return checked(base | given, "--")
 
 
-def save(choices: Choices) -> Path:
+def save(choices: DeviceChoices) -> Path:
     table = {"format": FORMAT} | choices.model_dump(mode="json", exclude_defaults=True)
     if is_path(choices.preset):
         table["preset"] = str(Path(choices.preset).expanduser().resolve())

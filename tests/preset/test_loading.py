@@ -136,7 +136,7 @@ def test_files_of_format_1_open_whole(monkeypatch):
         "control": {"bypass_cc": 81, "sustain_cc": 66, "programs": ["bass"]},
     }  # fmt: skip
     monkeypatch.setenv("PLUGIN_BRIDGE_HOME", str(STORED))
-    assert choices.saved() == choices.Choices(
+    assert choices.saved() == choices.DeviceChoices(
         preset="bass", audio="portaudio", input="In", output="Out", driver="ASIO", channel=2,
         rate=44_100, buffer=64, monitor=True, midi_out=("A", "B"), midi_in=("C",),
     )  # fmt: skip

@@ -10,7 +10,7 @@ from plugin_bridge.dsp import native
 from plugin_bridge.dsp.native import VOID, WORD
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi.wire import Outbox
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 
 Say = Callable[[str], None]
 DEFAULT_RATE, DEFAULT_BUFFER = 48_000, 128
@@ -59,7 +59,7 @@ class Backend(ABC):
     has_midi_port = False
     is_steady = False  # its buffers never come in bursts
 
-    def __init__(self, choices: Choices, *, listens: bool) -> None:
+    def __init__(self, choices: DeviceChoices, *, listens: bool) -> None:
         """Without `listens` the engine plays a file, and the input is left alone."""
         self.choices, self.listens = choices, listens
 

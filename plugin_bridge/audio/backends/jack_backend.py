@@ -16,7 +16,7 @@ from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi import jack_events
 from plugin_bridge.midi.systems import OWN_NAME
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 
 PROBE = f"{OWN_NAME}-list"
 
@@ -42,7 +42,7 @@ def _foreign(client: Any, **kind: bool) -> list[str]:
 class Jack(Backend):
     name, server, has_midi_port, is_steady = "jack", "a JACK server", True, True
 
-    def __init__(self, choices: Choices, *, listens: bool) -> None:
+    def __init__(self, choices: DeviceChoices, *, listens: bool) -> None:
         super().__init__(choices, listens=listens)
         self._patchbay, self._is_planned = Patchbay(), False
         self._client: Any = None

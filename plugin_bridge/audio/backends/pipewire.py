@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from plugin_bridge.audio.backends.base import DEFAULT_BUFFER, DEFAULT_RATE
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 
 LATENCY, RATE = "PIPEWIRE_LATENCY", "PIPEWIRE_RATE"
 SETTLING_CYCLES, SETTLING_S = 4, 1.0
@@ -24,7 +24,7 @@ def _running_at(client: Any) -> tuple[int, int]:
         return client.samplerate, client.blocksize
 
 
-def ask(choices: Choices, new_client: Callable[[], Any]) -> tuple[int, int]:
+def ask(choices: DeviceChoices, new_client: Callable[[], Any]) -> tuple[int, int]:
     """For the clients made from now on. Gives the rate and the buffer that they will get."""
     frames = _USERS_OWN.get(LATENCY, "").partition("/")[0]
     buffer = choices.buffer or (int(frames) if frames.isdecimal() else DEFAULT_BUFFER)

@@ -23,7 +23,7 @@ from plugin_bridge.c_stderr import silenced
 from plugin_bridge.dsp import native
 from plugin_bridge.dsp.records import blank
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 
 CLOSING_S = 4.0
 EXCLUSIVE = " exclusive"
@@ -59,7 +59,7 @@ def _numbered() -> dict[Device, int]:
 class PortAudio(Backend):
     name = "portaudio"
 
-    def __init__(self, choices: Choices, *, listens: bool) -> None:
+    def __init__(self, choices: DeviceChoices, *, listens: bool) -> None:
         super().__init__(choices, listens=listens)
         self._stream: Any = None
         self._is_stuck = False

@@ -8,7 +8,7 @@ from plugin_bridge.audio.backends.jack_backend import Jack
 from plugin_bridge.audio.backends.pedalboard_backend import Pedalboard
 from plugin_bridge.audio.backends.portaudio_backend import PortAudio
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 
 BACKENDS: dict[str, type[Backend]] = {
     kind.name: kind for kind in (Jack, PortAudio, Pedalboard, Clock)
@@ -20,7 +20,7 @@ CONVERTERS = re.compile(
 )
 
 
-def _candidates(choices: Choices, listens: bool) -> list[str]:
+def _candidates(choices: DeviceChoices, listens: bool) -> list[str]:
     if choices.audio != "auto":
         return [choices.audio]
     if not listens:
@@ -28,7 +28,7 @@ def _candidates(choices: Choices, listens: bool) -> list[str]:
     return ["portaudio"] if choices.driver else ["jack", "portaudio", "pedalboard"]
 
 
-def open_backend(choices: Choices, *, listens: bool) -> tuple[Backend, str]:
+def open_backend(choices: DeviceChoices, *, listens: bool) -> tuple[Backend, str]:
     refusals: list[BridgeError] = []
     for name in _candidates(choices, listens):
         backend = BACKENDS[name](choices, listens=listens)

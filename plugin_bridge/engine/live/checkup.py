@@ -20,7 +20,7 @@ from plugin_bridge.hosting.formats import bundles
 from plugin_bridge.hosting.process.priority import raise_priority
 from plugin_bridge.limits import CLIPPING
 from plugin_bridge.midi import systems
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 from plugin_bridge.preset.watching import Loader
 
 FAINT_DB = -40.0
@@ -88,7 +88,7 @@ def _buffer(backend: Backend, dropped: int) -> Finding:
 
 
 def _audio(
-    choices: Choices, loader: Loader, seconds: float, say: Callable[[str], None]
+    choices: DeviceChoices, loader: Loader, seconds: float, say: Callable[[str], None]
 ) -> Iterator[Finding]:
     try:
         with Session(choices.only_listening(), loader, lambda _: None, sends_midi=False) as session:
@@ -108,7 +108,7 @@ def _audio(
         yield Finding("sound system", "problem", f"{found}.", advice)
 
 
-def _midi(choices: Choices) -> Finding:
+def _midi(choices: DeviceChoices) -> Finding:
     inventory = take_inventory()
     for wanted, is_output in ((choices.midi_out, True), (choices.midi_in, False)):
         present = [port.name for port in inventory.midi if port.is_output == is_output]
@@ -159,6 +159,6 @@ def _plugins() -> Iterator[Finding]:
 
 
 def check_up(
-    choices: Choices, loader: Loader, seconds: float, say: Callable[[str], None]
+    choices: DeviceChoices, loader: Loader, seconds: float, say: Callable[[str], None]
 ) -> list[Finding]:
     return [*_audio(choices, loader, seconds, say), _midi(choices), _priority(), *_plugins()]

@@ -8,7 +8,7 @@ from plugin_bridge.audio.backends.base import Device
 from plugin_bridge.audio.backends.jack_backend import Jack
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi import systems
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Inventory:
 def take_inventory() -> Inventory:
     audio, advice = selection.all_devices()
     midi, sides = list[MidiPort](), (True, False)
-    with suppress(BridgeError), closing(Jack(Choices(), listens=False)) as jack:
+    with suppress(BridgeError), closing(Jack(DeviceChoices(), listens=False)) as jack:
         jack.open()
         midi += [
             MidiPort("JACK", n, side) for side in sides for n in jack.midi_ports(is_output=side)

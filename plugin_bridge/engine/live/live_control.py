@@ -8,7 +8,7 @@ from functools import partial
 import mido
 
 from plugin_bridge.dsp.ring import Reader
-from plugin_bridge.engine.live.feet import Feet, check_pedals, neighbour
+from plugin_bridge.engine.live.foot_control import FootControl, check_pedals, neighbour
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.engine.live.tempo import Tempo
 from plugin_bridge.errors import BridgeError
@@ -51,10 +51,10 @@ class LiveControl:
         self.rack, self._programs = self.preset.wired_rack, self.preset.control.programs
         self.reachable = _reachable(self.preset, loader)
         self.is_bypassed = self.is_frozen = self._is_sustained = False
-        self.tempo, self.feet = Tempo(), Feet()
+        self.tempo, self.foot_control = Tempo(), FootControl()
         self.on_record: Callable[[], None] = lambda: None
         check_pedals(self.preset)
-        self.feet.follow(self.preset, is_another=True)
+        self.foot_control.follow(self.preset, is_another=True)
 
     @property
     def preset_name(self) -> str:
@@ -79,7 +79,7 @@ class LiveControl:
                 engine.announce()
         self._watched, self.preset, self.rack = watched, preset, rack
         self._programs = preset.control.programs or self._programs
-        self.feet.follow(preset, is_another=is_another)
+        self.foot_control.follow(preset, is_another=is_another)
 
     def change(self, engine: LiveEngine | None, changes: Changes) -> None:
         """It needs no file. Raises BridgeError, and then nothing has changed."""
@@ -141,15 +141,15 @@ class LiveControl:
                 engine.panic()
 
     def follow_pedals(self, engine: LiveEngine) -> None:
-        for pedal, position in self.feet.take_moves().items():
+        for pedal, position in self.foot_control.take_moves().items():
             with suppress(BridgeError):  # as when a soft level is pedalled past the hard one
                 self.change(engine, changes_at(self.preset, pedal, position))
 
     def _obey_controller(self, engine: LiveEngine, number: int, position: int) -> None:
         control, is_down = self.preset.control, position >= DOWN
-        is_taken = self.feet.listener or self.feet.uses(number)
+        is_taken = self.foot_control.listener or self.foot_control.uses(number)
         engine.set_controller(number, position)
-        for pedal, is_pressed in self.feet.hear(number, position):
+        for pedal, is_pressed in self.foot_control.hear(number, position):
             is_held = pedal.target == "freeze" and not pedal.toggles
             if is_pressed != self.is_frozen if is_held else is_pressed:
                 self.press(engine, pedal.target)

@@ -27,7 +27,7 @@ from plugin_bridge.hosting.scanning.catalogue import resolve_rack
 from plugin_bridge.midi import pump
 from plugin_bridge.midi.ports import Ports
 from plugin_bridge.midi.systems import VIRTUAL
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 from plugin_bridge.preset.draft import Draft
 from plugin_bridge.preset.folders import takes_folder
 from plugin_bridge.preset.watching import Loader
@@ -76,7 +76,7 @@ class Performance(ABC):
 class Session(Performance):
     def __init__(
         self,
-        choices: Choices,
+        choices: DeviceChoices,
         loader: Loader,
         say: Callable[[str], None],
         *,

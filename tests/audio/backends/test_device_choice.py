@@ -9,7 +9,7 @@ from plugin_bridge import BridgeError
 from plugin_bridge.audio.backends.base import Device
 from plugin_bridge.audio.backends.device_choice import choose_device
 from plugin_bridge.audio.backends.portaudio_backend import PortAudio
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 
 FULL = "Analogue 1 + 2 (Focusrite USB Audio)"
 WINDOWS = [
@@ -97,7 +97,7 @@ def windows(monkeypatch):
 
 
 def _opened(**choices):
-    backend = PortAudio(Choices(**choices), listens=True)
+    backend = PortAudio(DeviceChoices(**choices), listens=True)
     backend.open()
     return backend.device
 

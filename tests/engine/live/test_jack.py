@@ -16,7 +16,7 @@ from plugin_bridge import load_preset
 from plugin_bridge.audio.backends.jack_backend import Jack
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.midi import wire
-from plugin_bridge.preset.choices import Choices
+from plugin_bridge.preset.choices import DeviceChoices
 from tests.support.jack_rig import BUFFER, RATE, Listener, Player
 from tests.support.running import COMMAND, run, running, wait_until
 from tests.support.sounds import BASS_NOTES, left_on, line, started, write
@@ -43,7 +43,7 @@ def test_audio_in_gives_the_right_notes_at_the_midi_port(jackd):
 def test_jack_adds_no_frame_to_the_trackers_wait(jackd):
     player, audio = Player(jackd), line(BASS_NOTES)
     listener = Listener(jackd, player=player)
-    choices = Choices(input="player:out", midi_out=("listener",))
+    choices = DeviceChoices(input="player:out", midi_out=("listener",))
     with closing(Jack(choices, listens=True)) as backend:
         backend.open()
         engine = LiveEngine(load_preset("bass"), RATE)

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import re
 import tempfile
 from pathlib import Path
 
@@ -9,7 +10,6 @@ import soundfile
 
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import replacing
-from plugin_bridge.hosting.parameters import key_of
 from plugin_bridge.preset.loading import slot_tables
 from plugin_bridge.preset.rack import Slot
 from plugin_bridge.preset.schema import Preset
@@ -31,7 +31,8 @@ class StateFiles:
     def keep(self, slot: Slot, content: bytes, suffix: str) -> str:
         """Named for its content, so that saving one preset never changes another."""
         digest = hashlib.sha256(content).hexdigest()[:16]
-        name = f"{key_of(Path(slot.plugin).stem)[:40]}-{digest}{suffix}"
+        stem = re.sub(r"\W+", "_", Path(slot.plugin).stem.casefold()).strip("_")
+        name = f"{stem[:40]}-{digest}{suffix}"
         return _write(Path(self._folder.name, name), content)
 
     def keep_response(self, slot: Slot, audio: bytes) -> str:

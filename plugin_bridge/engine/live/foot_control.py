@@ -30,7 +30,7 @@ def neighbour(name: str, step: int, names: tuple[str, ...], loader: Loader, like
     return name
 
 
-class Feet:
+class FootControl:
     def __init__(self) -> None:
         self._pedals: list[Pedal] = []
         self._kept: list[Pedal] = []

@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.panel import commands
-from plugin_bridge.panel.state_files import StateFiles
 from plugin_bridge.preset import folders, updating, writing
 from plugin_bridge.preset.loading import load_preset
 from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.state_files import StateFiles
 
 NAME = re.compile(r"\w[\w +()-]{0,59}")
 WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
@@ -58,9 +57,9 @@ class PresetLibrary:
     def _write(self, preset: Preset, name: str, path: Path) -> None:
         updating.save(self._files.moved_beside(preset, path), name, path)
 
-    def save(self, name: str, preset: Preset, command: commands.Save) -> str:
+    def save(self, name: str, preset: Preset, wanted: str, *, replace: bool) -> str:
         """Gives the name that it now has."""
-        wanted = command.name.strip()
+        wanted = wanted.strip()
         if wanted.lower() == _label(name).lower() and (path := self._own_file(name)):
             self._write(preset, name, path)
             return name
@@ -69,7 +68,7 @@ class PresetLibrary:
                 f'"{wanted}" cannot be a name. Use up to 60 letters, digits, spaces and dashes.'
             )
         path = writing.destination(wanted, replace=True)
-        if path.exists() and not command.replace:
+        if path.exists() and not replace:
             raise BridgeError(f'"{wanted}" already exists. Choose another name, or replace it.')
         self._write(preset, name, path)
         return wanted.lower()

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from plugin_bridge import BridgeError, load_preset
-from plugin_bridge.engine.live.feet import check_pedals
+from plugin_bridge.engine.live.foot_control import check_pedals
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.engine.live.tempo import Tempo
 from plugin_bridge.midi import wire
