@@ -7,11 +7,22 @@
 
 A class only describes the memory. `blank(Follower)` gives a NumPy record whose fields are
 attributes, both in Python and in a kernel. A length of `...` is given where the struct is used:
-`Annotated[Resonators, 96]`.
+`Annotated[Resonators, 96]`. A number may be marked with the key of the setting that it holds:
+`Annotated[float, "velocity.curve"]`.
 """
 
 from collections.abc import Sequence
-from typing import Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    NamedTuple,
+    TypeAlias,
+    TypeVar,
+    cast,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,6 +101,24 @@ def blank(kind: type[AnyStruct], *open_lengths: int) -> AnyStruct:
 def by_name(struct: Struct) -> NDArray[np.void]:
     """Its memory, for code that treats all fields alike."""
     return np.asarray(struct)
+
+
+class Marked(NamedTuple):
+    key: str
+    offset: int
+    dtype: np.dtype[Any]
+
+
+def marked(kind: type[Struct]) -> list[Marked]:
+    """The numbers that are marked with a key, in it and in the single structs that it holds."""
+    found, fields = [], cast(Any, dtype_of(kind).fields)
+    for name, annotation in get_type_hints(kind, include_extras=True).items():
+        dtype, offset = fields[name]
+        if get_origin(annotation) is Annotated and get_args(annotation)[0] in _SCALARS:
+            found.append(Marked(get_args(annotation)[1], offset, dtype))
+        elif isinstance(annotation, type) and issubclass(annotation, Struct):
+            found += [one._replace(offset=offset + one.offset) for one in marked(annotation)]
+    return found
 
 
 def shapes_of(kind: type[Struct]) -> dict[str, tuple[int, ...]]:

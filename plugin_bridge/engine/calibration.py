@@ -15,7 +15,8 @@ from plugin_bridge.engine.converter import Converter
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.limits import CLIPPING
 from plugin_bridge.midi.note_collector import NoteCollector
-from plugin_bridge.preset.schema import Input, Midi, Preset
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.sections import Input, Midi
 from plugin_bridge.tracking.listening.conditioning import made_safe
 
 LONGEST_S = 300

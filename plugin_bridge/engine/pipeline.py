@@ -1,11 +1,11 @@
 """Samples to MIDI bytes: the one compiled function that files, live input and C all call."""
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from plugin_bridge.dsp import native
 from plugin_bridge.dsp.kernel import c_function, kernel, spliced
 from plugin_bridge.dsp.native import VOID, WORD
-from plugin_bridge.dsp.records import Struct, blank
+from plugin_bridge.dsp.records import Struct, blank, by_name, marked
 from plugin_bridge.limits import check_sample_rate
 from plugin_bridge.midi import actions, announce, encoder, modulator, routing
 from plugin_bridge.midi.actions import ActionSettings, ActionState
@@ -14,6 +14,7 @@ from plugin_bridge.midi.modulator import Modulator, ModulatorSettings
 from plugin_bridge.midi.routing import Routing
 from plugin_bridge.once import once
 from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.settings import number_at
 from plugin_bridge.tracking import mono, tuning
 from plugin_bridge.tracking.clock import HOP
 from plugin_bridge.tracking.events import START, Events
@@ -36,9 +37,9 @@ class PipelineSettings(Struct):
     routing: Routing
     modulation: ModulatorSettings
     actions: ActionSettings
-    strum_hops: int
-    strings: int
-    follows_tuning: bool
+    strum_hops: Annotated[int, "poly.strum_ms"]
+    strings: Annotated[int, "poly.notes"]
+    follows_tuning: Annotated[bool, "instrument.follow_tuning"]
 
 
 class PipelineState(Struct):
@@ -55,6 +56,7 @@ class PipelineState(Struct):
     requests_in_force: int
 
 
+MARKED = marked(PipelineSettings)
 state_at, settings_at = native.record_at(PipelineState), native.record_at(PipelineSettings)
 SIGNATURE = (WORD, WORD, WORD, WORD, WORD)
 call = native.function_at(VOID, *SIGNATURE)
@@ -63,12 +65,12 @@ call = native.function_at(VOID, *SIGNATURE)
 def mono_settings(preset: Preset, sample_rate: float) -> PipelineSettings:
     check_sample_rate(sample_rate)
     settings = blank(PipelineSettings)
+    for key, offset, dtype in MARKED:
+        by_name(settings).setfield(number_at(preset, key), dtype, offset)
     mono.choose(settings.tracker, preset, sample_rate)
     routing.choose(settings.routing, preset, sample_rate)
     modulator.choose(settings.modulation, preset)
     actions.choose(settings.actions, preset)
-    settings.strum_hops, settings.strings = int(preset.poly.strum_ms), preset.poly.notes
-    settings.follows_tuning = preset.instrument.follow_tuning
     return settings
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.limits import LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.music.note_names import name_of
-from plugin_bridge.preset.schema import Instrument, Preset
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.sections import Instrument
 from plugin_bridge.tracking.pitch.low_notes import LowNoteFinder
 
 LONGEST_DROP = 4  # in semitones: any lower, and it is another string

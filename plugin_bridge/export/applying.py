@@ -1,15 +1,17 @@
 """The compiled functions through which the plugin's shim sets the tracker up, and reads it."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from plugin_bridge.dsp import native
 from plugin_bridge.dsp.kernel import setting
 from plugin_bridge.dsp.records import Doubles, Struct
 from plugin_bridge.engine import pipeline
 from plugin_bridge.engine.pipeline import PipelineSettings
+from plugin_bridge.export import controls
 from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.midi import actions, modulator, routing
-from plugin_bridge.preset.schema import moved_gate_db
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.sections import moved_gate_db
 from plugin_bridge.tracking import listener, mono
 from plugin_bridge.tracking.listening import conditioning
 from plugin_bridge.tracking.pluck import estimator
@@ -21,42 +23,21 @@ LONE_STRING = 40  # if none is left
 NEAREST_PICKUP_MM = 5.0
 
 
-# The shim fills this: the controls' values in their order, and then what only it knows.
 class Dials(Struct):
-    instrument: float
-    mode: float
-    sensitivity: float
-    sureness: float
-    transposition: float
-    bend_range: float
-    aftertouch: float
-    pluck_cc: float
-    bypass: float
-    pluck: float
-    own_tuning: float
-    open_notes: Annotated[Doubles, MOST_STRINGS]
-    frets: float
-    scale_mm: float
-    a4_hz: float
-    pickup: float
-    pickup_mm: float
-    near_mm: float
-    far_mm: float
-    side: float
-    gain_db: float
-    gate_db: float
-    soft_db: float
-    hard_db: float
-    least: float
-    most: float
-    curve: float
-    slurs: float
-    channel: float
-    mpe: float
-    sample_rate: float
-    mpe_channels: float
+    """The shim fills this: what only it knows, and then the controls' values in their order.
+
+    A setting's field is named for its key, as in `midi_channel`.
+    """
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
 
+Dials.__annotations__ = {"sample_rate": float, "mpe_channels": float} | {
+    key.replace(".", "_"): float if len(own) == 1 else Annotated[Doubles, len(own)]
+    for key, own in controls.by_key(Preset()).items()
+}
 _dials_at, _moved_gate_db = native.record_at(Dials), setting(moved_gate_db)
 
 
@@ -66,11 +47,11 @@ def _string_up(instrument: Geometry, dials: Dials) -> None:
     instrument.strings, instrument.open_notes[0] = 0, LONE_STRING
     for note in range(LOWEST_NOTE, HIGHEST_NOTE + 1):
         for n in range(MOST_STRINGS):
-            if dials.open_notes[n] == note:
+            if dials.instrument_tuning[n] == note:
                 instrument.open_notes[instrument.strings] = note
                 instrument.strings += 1
     instrument.strings = max(1, instrument.strings)
-    instrument.frets, instrument.scale_mm = int(dials.frets), dials.scale_mm
+    instrument.frets, instrument.scale_mm = int(dials.instrument_frets), dials.instrument_scale_mm
 
 
 @setting
@@ -78,14 +59,14 @@ def _set_instrument(settings: PipelineSettings, dials: Dials) -> None:
     tracker, own = settings.tracker, settings.tracker.pluck.instrument
     _string_up(own, dials)
     tracker.memory.is_bass = estimator.has_bass_strings(own)
-    pickup_mm = dials.pickup_mm if dials.pickup_mm >= NEAREST_PICKUP_MM else 0.0
-    estimator.set_pickup(tracker.pluck, int(dials.pickup) - 1, pickup_mm)
+    pickup_mm = dials.pickup_distance_mm if dials.pickup_distance_mm >= NEAREST_PICKUP_MM else 0.0
+    estimator.set_pickup(tracker.pluck, int(dials.pickup_kind) - 1, pickup_mm)
     lowest, highest = (
         own.open_notes[0],
         min(own.open_notes[own.strings - 1] + own.frets, HIGHEST_NOTE),
     )
     gate_db, uses_flux = (
-        _moved_gate_db(dials.gate_db, dials.sensitivity),
+        _moved_gate_db(dials.input_gate_db, dials.tracking_sensitivity),
         tracker.listener.onset.uses_flux,
     )
     listener.choose(
@@ -94,8 +75,8 @@ def _set_instrument(settings: PipelineSettings, dials: Dials) -> None:
         lowest,
         highest,
         gate_db,
-        dials.gain_db,
-        dials.a4_hz,
+        dials.input_gain_db,
+        dials.instrument_a4_hz,
         uses_flux,
     )
     poly.set_notes(settings.poly, lowest, highest)
@@ -104,33 +85,32 @@ def _set_instrument(settings: PipelineSettings, dials: Dials) -> None:
 
 @setting
 def _set_midi(settings: PipelineSettings, dials: Dials) -> None:
-    out, modulation, usual = settings.routing, settings.modulation, int(dials.channel)
+    out, modulation, usual = settings.routing, settings.modulation, int(dials.midi_channel)
     routing.set_rate(out, dials.sample_rate)
-    routing.set_transposition(out, int(dials.transposition))
-    routing.set_channels(out, usual, int(dials.mpe * dials.mpe_channels))
-    actions.set_channel(settings.actions, 1 if dials.mpe else usual)
-    modulation.channel = 0 if dials.mpe else usual - 1
-    settings.poly.has_own_channels, out.sends_pressure = dials.mpe != 0, dials.aftertouch != 0
-    settings.tracker.voice.bend_range = out.bend_range = int(dials.bend_range)
-    mono.set_slurs(settings.tracker.voice, int(dials.slurs))
+    routing.set_transposition(out, int(dials.midi_transpose))
+    routing.set_channels(out, usual, int(dials.midi_mpe * dials.mpe_channels))
+    actions.set_channel(settings.actions, 1 if dials.midi_mpe else usual)
+    modulation.channel = 0 if dials.midi_mpe else usual - 1
+    settings.poly.has_own_channels = dials.midi_mpe != 0
+    settings.tracker.voice.bend_range = out.bend_range
+    mono.set_slurs(settings.tracker.voice, int(dials.midi_slurs))
     # Automation may bring the two ends of a range together, which a preset could not.
-    out.soft_db, out.hard_db = min(dials.soft_db, dials.hard_db - 0.01), dials.hard_db
-    out.least_velocity, out.most_velocity = int(min(dials.least, dials.most)), int(dials.most)
-    out.curve = dials.curve
-    modulation.near_mm, modulation.far_mm = (
-        dials.near_mm,
-        dials.far_mm + (dials.near_mm == dials.far_mm),
-    )
+    out.hard_db, out.most_velocity = dials.velocity_hard_db, int(dials.velocity_range[1])
+    out.soft_db = min(dials.velocity_soft_db, out.hard_db - 0.01)
+    out.least_velocity = min(int(dials.velocity_range[0]), out.most_velocity)
+    near_mm, far_mm = dials.pluck_range_mm[0], dials.pluck_range_mm[1]
+    modulation.near_mm, modulation.far_mm = near_mm, far_mm + (near_mm == far_mm)
     modulation.pluck_cc = int(dials.pluck_cc) if dials.pluck_cc else modulator.NONE
 
 
 def apply(settings_address: int, dials_address: int, poly_function: int) -> None:
+    """Works out what follows from the controls. The shim has copied them to the marked fields."""
     settings, dials = pipeline.settings_at(settings_address), _dials_at(dials_address)
     _set_instrument(settings, dials)
     _set_midi(settings, dials)
-    mono.set_sureness(settings.tracker, dials.sureness)
-    decision.set_sureness(settings.poly.thresholds, dials.sureness)
-    settings.poly.function = poly_function if dials.mode else 0
+    mono.set_sureness(settings.tracker, dials.tracking_sureness)
+    decision.set_sureness(settings.poly.thresholds, dials.tracking_sureness)
+    settings.poly.function = poly_function if dials.tracking_mode else 0
 
 
 def prepare(state_address: int, dials_address: int) -> None:

@@ -1,21 +1,22 @@
 """What the shim is told of the tracker: its records as bytes, and a header that lays them out."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from plugin_bridge.dsp.records import by_name, dtype_of
 from plugin_bridge.engine import calibration, pipeline
 from plugin_bridge.engine.pipeline import PipelineSettings, PipelineState
 from plugin_bridge.export import calibrating, controls
-from plugin_bridge.export.applying import Dials
 from plugin_bridge.limits import CLIPPING, MOST_STRINGS
 from plugin_bridge.midi import wire
 from plugin_bridge.music import chord_names
-from plugin_bridge.preset.schema import PICKUP_KINDS, Preset
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.sections import PICKUP_KINDS
 from plugin_bridge.tracking.poly import tracker as poly
 
 ANY_RATE = 48_000  # the plugin sets its host's
+C_TYPES = {"f": "double", "i": "int64_t", "b": "bool"}
 
 
 def records(preset: Preset) -> bytes:
@@ -42,9 +43,10 @@ def _floats(numbers: Iterable[float]) -> list[str]:
 
 
 def _control(control: controls.Control) -> str:
-    texts = map(json.dumps, (control.symbol, control.name, control.unit))
-    numbers, kind = _floats((control.low, control.high, control.default)), control.kind.title()
-    return _braced((*texts, *numbers, f"Kind::{kind}", _braced(map(json.dumps, control.labels))))
+    texts = map(json.dumps, (control.symbol, control.name, control.unit, control.zero))
+    numbers = _floats((control.low, control.high, control.default, control.step))
+    kind = f"Kind::{control.kind.title()}"
+    return _braced((*texts, *numbers, kind, _braced(map(json.dumps, control.labels))))
 
 
 def _instrument(preset: Preset) -> str:
@@ -52,9 +54,19 @@ def _instrument(preset: Preset) -> str:
     return _braced((_braced(_floats(controls.tuning_of(preset))), *_floats(pickup)))
 
 
-def _page(title: str, symbols: str) -> str:
-    numbers = [controls.SYMBOLS.index(symbol) for symbol in symbols.split()]
-    return _braced((json.dumps(title), len(numbers), _braced(numbers)))
+def _pages(shown: list[controls.Control]) -> Iterator[str]:
+    for title in controls.PAGES:
+        numbers = [n for n, control in enumerate(shown) if control.page == title]
+        yield _braced((json.dumps(title), len(numbers), _braced(numbers)))
+
+
+def _copies(preset: Preset) -> Iterator[str]:
+    """For each marked field of the settings whose key has a control."""
+    known = controls.by_key(preset)
+    for key, offset, dtype in pipeline.MARKED:
+        if key in known:
+            dial = controls.SYMBOLS.index(known[key][0].symbol)
+            yield _braced((dial, offset, f"put<{C_TYPES[dtype.kind]}>"))
 
 
 def _chords() -> list[str]:
@@ -79,17 +91,13 @@ def _numbers(preset: Preset) -> dict[str, float]:
         "ROW_COUNT": wire.MESSAGE_ROWS,
         "ROW_WIDTH": wire.MESSAGE_WIDTH,
         "CONTROL_COUNT": len(controls.SYMBOLS),
-        "DIAL_COUNT": dtype_of(Dials).itemsize // 8,
         "STRING_COUNT": MOST_STRINGS,
         "MPE_CHANNELS": preset.midi.mpe_channels,
         "READING_S": calibration.FRAME_S,
         "SILENT_READINGS": calibrating.SILENT,
         "CALIBRATION_READINGS": calibrating.ALL,
         "CLIPPING": CLIPPING,
-        **{
-            f"DIAL_{name.upper()}": n
-            for n, name in enumerate([*controls.SYMBOLS, "sample_rate", "mpe_channels"])
-        },
+        **{f"DIAL_{name.upper()}": n for n, name in enumerate(controls.SYMBOLS)},
         **{f"ASK_{name}": getattr(pipeline, name) for name in ("RELEASE", "BYPASS")},
         **{f"WIRE_{name}": getattr(wire, name) for name in wired.split()},
     }
@@ -99,7 +107,8 @@ def header(preset: Preset) -> str:
     tables = {
         "Control CONTROLS": map(_control, controls.controls(preset)),
         "Instrument INSTRUMENTS": map(_instrument, controls.instruments(preset)),
-        "Page PAGES": (_page(*page) for page in controls.PAGES.items()),
+        "Page PAGES": _pages(controls.controls(preset)),
+        "Copy COPIES": _copies(preset),
         "ChordName CHORD_NAMES": _chords(),
     }
     lines = [

@@ -1,42 +1,35 @@
-"""The plugin's parameters, and where its window shows each."""
+"""The plugin's parameters: the settings that declare one, and the few that are its own."""
 
 from typing import NamedTuple
 
 from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.music.note_names import name_of
+from plugin_bridge.preset.declaring import PERCENT, Parameter
 from plugin_bridge.preset.folders import SUFFIX, shipped_folder
 from plugin_bridge.preset.loading import load_preset
-from plugin_bridge.preset.schema import PICKUP_KINDS, SLURS, Preset
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.settings import LIVE_SETTINGS, Setting, number_at
 
 USUAL_PLUCK_CC = 16  # the first general-purpose controller, which no synth acts on unasked
 INSTRUMENTS = {"guitar": "Guitar", "bass": "Bass", "bass-5": "Five-string bass"}
 OWN_INSTRUMENT = "As exported"
 NO_STRING = LOWEST_NOTE - 1
-STRINGS = [f"string_{n}" for n in range(1, MOST_STRINGS + 1)]
-PAGES = {
-    "Play": "instrument mode sensitivity sureness side gain gate",
-    "Strings": f"own_tuning {' '.join(STRINGS)} frets scale concert_pitch",
-    "MIDI": "transpose bend_range slurs channel mpe aftertouch",
-    "Touch": "soft hard least most curve",
-    "Pluck": "pickup pickup_distance near far pluck_cc",
-}
+PAGES = ("Play", "Strings", "MIDI", "Touch", "Pluck")
 
 
 class Control(NamedTuple):
-    """Projects store these by symbol and by place, so add new ones at the end."""
-
+    place: int
     symbol: str
     name: str
+    page: str  # none for one that the window places by itself
     low: float
     high: float
-    default: float
+    default: float = 0
     kind: str = "whole"  # or "share", "amount", "switch", "bypass", "output"
     unit: str = ""
     labels: tuple[str, ...] = ()
-
-
-def _choice(symbol: str, name: str, labels: tuple[str, ...], default: int = 0) -> Control:
-    return Control(symbol, name, 0, len(labels) - 1, default, labels=labels)
+    step: float = 1
+    zero: str = ""  # what the window calls 0
 
 
 def instruments(preset: Preset) -> list[Preset]:
@@ -55,65 +48,84 @@ def tuning_of(preset: Preset) -> list[float]:
     ]
 
 
-def _first_controls(preset: Preset) -> list[Control]:
-    tracking, midi, pluck = preset.tracking, preset.midi, preset.pluck
-    near_mm, far_mm = sorted(pluck.range_mm)
+def _own_controls(preset: Preset) -> list[Control]:
+    near_mm, far_mm = sorted(preset.pluck.range_mm)
+    named, sides = (OWN_INSTRUMENT, *INSTRUMENTS.values()), ("Both sides", "Left", "Right")
     return [
-        _choice("instrument", "Instrument", (OWN_INSTRUMENT, *INSTRUMENTS.values())),
-        _choice("mode", "Mode", ("Mono", "Poly"), preset.is_poly),
-        Control("sensitivity", "Sensitivity", 0, 1, tracking.sensitivity, "share"),
-        Control("sureness", "Sureness", 0, 1, tracking.sureness, "share"),
-        Control("transpose", "Transpose", -48, 48, midi.transpose, unit="semitones"),
-        Control("bend_range", "Bend range", 0, 96, midi.bend_range, unit="semitones"),
-        Control("aftertouch", "Aftertouch", 0, 1, midi.aftertouch, "switch"),
-        Control("pluck_cc", "Pluck CC", 0, 119, USUAL_PLUCK_CC if pluck.cc is None else pluck.cc),
-        Control("bypass", "Bypass", 0, 1, 0, "bypass"),
-        Control("pluck", "Plucking point", near_mm, far_mm, near_mm, "output", "mm"),
+        Control(0, "instrument", "Instrument", "Play", 0, len(named) - 1, labels=named),
+        Control(8, "bypass", "Bypass", "", 0, 1, kind="bypass"),
+        Control(9, "pluck", "Plucking point", "", near_mm, far_mm, near_mm, "output", "mm"),
+        Control(10, "own_tuning", "Own tuning", "Strings", 0, 1, kind="switch"),
+        Control(30, "side", "Input", "Play", 0, len(sides) - 1, labels=sides),
     ]
 
 
-def _instrument_controls(preset: Preset) -> list[Control]:
-    *strings, frets, scale_mm = tuning_of(preset)
-    notes = ("None", *map(name_of, range(LOWEST_NOTE, HIGHEST_NOTE + 1)))
-    pickups = ("Instrument's", *(kind.title() for kind in PICKUP_KINDS))
+def _each(texts: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (texts,) if isinstance(texts, str) else texts
+
+
+def _strings(parameter: Parameter, preset: Preset) -> list[Control]:
+    labels, notes = ("None", *map(name_of, range(LOWEST_NOTE, HIGHEST_NOTE + 1))), tuning_of(preset)
+    string = Control(0, "", "", parameter.page, NO_STRING, HIGHEST_NOTE, labels=labels)
     return [
-        Control("own_tuning", "Own tuning", 0, 1, 0, "switch"),
-        *(
-            Control(symbol, f"String {n}", NO_STRING, HIGHEST_NOTE, note, labels=notes)
-            for n, (symbol, note) in enumerate(zip(STRINGS, strings, strict=True), 1)
-        ),
-        Control("frets", "Frets", 0, 36, frets),
-        Control("scale", "Scale length", 300, 1200, scale_mm, "amount", "mm"),
+        string._replace(
+            place=parameter.place + n, symbol=symbol, name=f"String {n + 1}", default=notes[n]
+        )
+        for n, symbol in enumerate(parameter.symbol)
+    ]
+
+
+def _declared(setting: Setting, parameter: Parameter, preset: Preset) -> list[Control]:
+    if setting.kind == "notes":
+        return _strings(parameter, preset)
+    is_choice, is_share = setting.kind == "choice", setting.unit == PERCENT
+    labels = parameter.labels or tuple(label for _, label in setting.choices if is_choice)
+    low, high = parameter.span or setting.range or (0, len(labels) - 1 if is_choice else 1)
+    kinds = {"number": "share" if is_share else "amount", "switch": "switch"}
+    names = _each(parameter.name or setting.parts or setting.label)
+    value = number_at(preset, setting.key)
+    ends = zip(_each(parameter.symbol), names, value if setting.parts else [value], strict=True)
+    return [
         Control(
-            "concert_pitch", "Concert pitch", 400, 480, preset.instrument.a4_hz, "amount", "Hz"
-        ),
-        _choice("pickup", "Pickup", pickups),
-        Control("pickup_distance", "Pickup distance", 0, 400, 0, "amount", "mm"),
-        Control("near", "Near end", 0, 600, preset.pluck.range_mm[0], "amount", "mm"),
-        Control("far", "Far end", 0, 600, preset.pluck.range_mm[1], "amount", "mm"),
+            *(place, symbol, name, parameter.page, low, high, default),
+            kind=kinds.get(setting.kind, "whole"),
+            unit="" if is_share else setting.unit,
+            labels=labels,
+            step=setting.step or 1,
+            zero=setting.unset or setting.zero or "",
+        )
+        for place, (symbol, name, default) in enumerate(ends, parameter.place)
     ]
 
 
-def _playing_controls(preset: Preset) -> list[Control]:
-    velocity, midi = preset.velocity, preset.midi
-    return [
-        _choice("side", "Input", ("Both sides", "Left", "Right")),
-        Control("gain", "Gain", -24, 48, preset.input.gain_db, "amount", "dB"),
-        Control("gate", "Gate", -90, -10, preset.input.gate_db, "amount", "dB"),
-        Control("soft", "Soft level", -90, 0, velocity.soft_db, "amount", "dB"),
-        Control("hard", "Hard level", -60, 12, velocity.hard_db, "amount", "dB"),
-        Control("least", "Least velocity", 1, 127, velocity.range[0]),
-        Control("most", "Most velocity", 1, 127, velocity.range[1]),
-        Control("curve", "Velocity curve", 0.2, 5, velocity.curve, "amount"),
-        _choice("slurs", "Slurs", tuple(map(str.title, SLURS)), SLURS.index(midi.slurs)),
-        Control("channel", "Channel", 1, 16, midi.channel),
-        Control("mpe", "MPE", 0, 1, midi.mpe, "switch"),
-    ]
+def by_key(preset: Preset) -> dict[str, list[Control]]:
+    """In their order, by a setting's key or by the symbol of one that is the plugin's own.
+
+    Each starts as `preset` has it, so a project that was saved without it plays as it did.
+    """
+    found = {control.symbol: [control] for control in _own_controls(preset)}
+    for key, setting in LIVE_SETTINGS.items():
+        if setting.plugin:
+            found[key] = _declared(setting, setting.plugin, preset)
+    # The pickup starts as the chosen instrument has it, which 0 stands for.
+    (kind,), (distance,) = found["pickup.kind"], found["pickup.distance_mm"]
+    labels = ("Instrument's", *kind.labels)
+    found["pickup.kind"] = [kind._replace(high=kind.high + 1, default=0, labels=labels)]
+    found["pickup.distance_mm"] = [distance._replace(default=0)]
+    if preset.pluck.cc is None:
+        found["pluck.cc"] = [found["pluck.cc"][0]._replace(default=USUAL_PLUCK_CC)]
+    return dict(sorted(found.items(), key=lambda item: item[1][0].place))
 
 
 def controls(preset: Preset) -> list[Control]:
-    """Each starts as `preset` has it, so a project that was saved without it plays as it did."""
-    return _first_controls(preset) + _instrument_controls(preset) + _playing_controls(preset)
+    found = [control for own in by_key(preset).values() for control in own]
+    for place, control in enumerate(found):
+        if control.place != place:
+            raise ValueError(
+                f"The parameter {control.symbol} has place {control.place}, where {place} is next. "
+                f"A new one takes the first free place, {len(found) - 1}."
+            )
+    return found
 
 
 SYMBOLS = [control.symbol for control in controls(Preset())]

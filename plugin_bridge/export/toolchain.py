@@ -28,7 +28,8 @@ NO_WINDOW = (
     "The headers of X11 and OpenGL were not found, so the plugin has no window. "
     "On Debian or Ubuntu: sudo apt install libgl-dev libx11-dev"
 )
-FLAGS = "-std=gnu++17 -O2 -fPIC -fvisibility=hidden -DNDEBUG -w -ffunction-sections -fdata-sections"
+FLAGS = "-std=gnu++17 -O2 -fPIC -fvisibility=hidden -DNDEBUG -ffunction-sections -fdata-sections"
+WARNINGS = ("-Wall", "-Wextra")  # of our own files. DPF's are built quietly
 WINDOW_FLAGS = "-DHAVE_DGL -DDGL_OPENGL -DHAVE_OPENGL -DDGL_FILE_BROWSER_DISABLED"
 GRAPHICS = """
 Application ApplicationPrivateData Color EventHandlers Geometry ImageBase ImageBaseWidgets NanoVG
@@ -87,13 +88,13 @@ class Toolchain:
             self.target.system, []
         )
         folders = ("distrho", "dgl", "dgl/src/pugl-upstream/include")
-        includes = (f"-I{path}" for path in (SHIM, *(self.dpf / own for own in folders)))
-        self._run(*flags, *includes, "-c", SHIM / name, "-o", output)
+        includes = (f"-isystem{self.dpf / own}" for own in folders)
+        self._run(*flags, f"-I{SHIM}", *includes, "-c", SHIM / name, "-o", output)
         return output
 
     def compile_shim(self, kind: str, folder: Path) -> list[Path]:
         """`folder` holds contents.h."""
-        own = (f"-I{folder}", f"-DDISTRHO_PLUGIN_TARGET_{kind.upper()}")
+        own = (*WARNINGS, f"-I{folder}", f"-DDISTRHO_PLUGIN_TARGET_{kind.upper()}")
         names = ["tracker.cpp", *["window.cpp"] * self.has_window]
         return [self._compile(name, folder / f"{name}-{kind}.o", *own) for name in names]
 
@@ -111,7 +112,7 @@ class Toolchain:
         for source, path in zip(sources, paths, strict=True):
             if not path.exists():
                 with replacing(path) as draft:
-                    self._compile(source, draft, "-O1")
+                    self._compile(source, draft, "-O1", "-w")
         return paths
 
     def link(self, objects: list[Path], output: Path) -> None:

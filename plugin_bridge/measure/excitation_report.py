@@ -11,7 +11,8 @@ from plugin_bridge.engine.converter import Converter
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import replacing
 from plugin_bridge.measure.scoring import play
-from plugin_bridge.preset.schema import Midi, Preset
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.sections import Midi
 from plugin_bridge.strings import excitation, waveguide
 from plugin_bridge.strings.excitation import Resynthesis
 from plugin_bridge.tracking.clock import hertz_of

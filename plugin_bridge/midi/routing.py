@@ -22,14 +22,14 @@ class Routing(Struct):
     channels: Annotated[Ints, NOTES]
     uses_channel: Annotated[Flags, CHANNELS]
     mpe_channels: int  # 0 without MPE
-    bend_range: int
+    bend_range: Annotated[int, "midi.bend_range"]
     bend_interval_s: float
     bend_interval: int  # in samples
     pressure_interval: int
-    sends_pressure: bool
+    sends_pressure: Annotated[bool, "midi.aftertouch"]
     soft_db: float
     hard_db: float
-    curve: float
+    curve: Annotated[float, "velocity.curve"]
     least_velocity: int
     most_velocity: int
 
@@ -76,11 +76,9 @@ def choose(routing: Routing, preset: Preset, sample_rate: float) -> None:
         routing.scale_shifts = shifts if midi.off_scale == "nearest" else abs(shifts) * OUT_OF_RANGE
     set_transposition(routing, midi.transpose)
     set_channels(routing, midi.channel, midi.mpe_channels * midi.mpe)
-    routing.bend_range, routing.sends_pressure = midi.bend_range, midi.aftertouch
     routing.bend_interval_s = midi.bend_interval_ms / 1000
     set_rate(routing, sample_rate)
     routing.soft_db, routing.hard_db = velocity.soft_db, velocity.hard_db
-    routing.curve = velocity.curve
     routing.least_velocity, routing.most_velocity = velocity.range
 
 

@@ -177,6 +177,7 @@ class PanelController(Performance):
         connection = self._session.connection
         state = self._presets.view(live_control.preset_name, preset) | {
             "settings": views.settings(preset),
+            "declared": views.DECLARED,
             "rack": views.rack(preset, lookups, self._rack, self._edits.turned),
             **views.lists(preset),
             **views.scale(preset),

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from plugin_bridge.dsp.records import blank
+from plugin_bridge.engine import pipeline
 from plugin_bridge.engine.files.second_pass.arranging import Arrangement
 from plugin_bridge.engine.files.second_pass.listening import Take
 from plugin_bridge.engine.files.second_pass.performer import Performer
 from plugin_bridge.midi import routing
-from plugin_bridge.midi.routing import Routing
 from plugin_bridge.music import chord_names
 
 STRETCH_S, BEND_STEP_S, STRUM_S = 60, 0.015, 0.06
@@ -39,8 +38,7 @@ def _add_chords(shown: Shown) -> None:
 
 def notes_of(take: Take, arrangement: Arrangement) -> Shown:
     """At the pitches that were played, before any transposition."""
-    notes, routes = arrangement.notes, blank(Routing)
-    routing.choose(routes, take.preset, take.sample_rate)
+    notes, routes = arrangement.notes, pipeline.mono_settings(take.preset, take.sample_rate).routing
     columns = (notes["note"], notes["start_s"].round(4), notes["end_s"].round(4), notes["peak_db"])
     shown: Shown = [
         {"key": key, "start": start, "end": end, "chord": "", "bends": []}

@@ -14,8 +14,10 @@ from plugin_bridge.preset.modulation import MOST_ROUTES, slot_number
 from plugin_bridge.preset.pedals import LIVE_KEYS, SLOT_KEYS, setting_of
 from plugin_bridge.preset.rack import HostedInstrument, Value
 from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.settings import view
 
 View = dict[str, Any]
+DECLARED = view()
 
 
 def _event(stamped: Stamped, rate: float, bend_range: int) -> list[object] | None:

@@ -25,7 +25,7 @@ def resolved(schema: Schema, root: Schema) -> Schema:
     return root["$defs"][schema["$ref"].rsplit("/", 1)[1]] if "$ref" in schema else schema
 
 
-def _schema_at(place: Place, root: Schema) -> Schema:
+def schema_at(place: Place, root: Schema) -> Schema:
     schema = root
     for step in place:
         if isinstance(step, int):
@@ -38,6 +38,11 @@ def _schema_at(place: Place, root: Schema) -> Schema:
     return schema
 
 
+def bounds(schema: Schema) -> tuple[float, float] | None:
+    least, most = (schema.get(a, schema.get(b)) for a, b in (("minimum", "ge"), ("maximum", "le")))
+    return None if least is None or most is None else (least, most)
+
+
 def legal(schema: Schema, root: Schema) -> str:
     if "legal" in schema:
         return str(schema["legal"])
@@ -48,11 +53,8 @@ def legal(schema: Schema, root: Schema) -> str:
     if "enum" in schema:
         return "one of " + ", ".join(f'"{choice}"' for choice in schema["enum"])
     if kind in ("number", "integer"):
-        least, most = (
-            schema.get(a, schema.get(b)) for a, b in (("minimum", "ge"), ("maximum", "le"))
-        )
-        noun = "a number" if kind == "number" else "a whole number"
-        return "a note" if least is None else f"{noun} from {least:g} to {most:g}"
+        noun, ends = "a number" if kind == "number" else "a whole number", bounds(schema)
+        return f"{noun} from {ends[0]:g} to {ends[1]:g}" if ends else "a note"
     if kind == "array":
         item = legal(schema.get("items") or schema["prefixItems"][0], root)
         fewest, most = schema.get("minItems", 0), schema["maxItems"]
@@ -65,7 +67,7 @@ def dotted(place: Place) -> str:
 
 
 def _unknown_key(place: Place, root: Schema) -> str:
-    key, beside = str(place[-1]), _schema_at(place[:-1], root)["properties"]
+    key, beside = str(place[-1]), schema_at(place[:-1], root)["properties"]
     homes = [
         f"{section}.{key}"
         for section, schema in root["properties"].items()
@@ -85,9 +87,9 @@ def explain(error: ErrorDetails, model: type[BaseModel]) -> str:
         return f'{shown}: it must be a number, true, false, or text such as "-inf".'
     if error["type"] == "missing":
         if isinstance(place[-1], str):
-            return f"{dotted(place)} is missing. Give {legal(_schema_at(place, root), root)}."
+            return f"{dotted(place)} is missing. Give {legal(schema_at(place, root), root)}."
         place = place[:-1]
     shown = f"{dotted(place)} = {value!r:.60}"
     if error["type"] == "value_error":
         return f"{dotted(place) if isinstance(value, dict) else shown}: {error['ctx']['error']}."
-    return f"{shown}: it must be {legal(_schema_at(place, root), root)}."
+    return f"{shown}: it must be {legal(schema_at(place, root), root)}."

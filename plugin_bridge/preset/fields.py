@@ -1,10 +1,20 @@
 """The kinds of value that a preset holds. Each knows how to say what is legal."""
 
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    WithJsonSchema,
+    model_validator,
+)
 
 from plugin_bridge.music.note_names import number_of
+from plugin_bridge.preset.declaring import ClashError
 
 PROGRAMS = '"auto", "none", or a whole number from 0 to 127'
 
@@ -48,6 +58,17 @@ def between(least: float, most: float) -> Any:
     return Field(ge=least, le=most)
 
 
+def one_of(words: Collection[str]) -> AfterValidator:
+    """For words that are not known until the program runs, which `Literal` cannot take."""
+
+    def check(word: str) -> str:
+        if word not in words:
+            raise ValueError(f"it must be one of {', '.join(words)}")
+        return word
+
+    return AfterValidator(check)
+
+
 AnyCase = BeforeValidator(_lower)
 Number = Annotated[float, BeforeValidator(_no_switch)]
 Whole = Annotated[int, BeforeValidator(_no_switch)]
@@ -70,5 +91,7 @@ class NoteRange(Section):
     @model_validator(mode="after")
     def _is_in_order(self) -> Self:
         if self.lowest > self.highest:
-            raise ValueError("lowest must not be above highest")
+            raise ClashError(
+                "lowest must not be above highest", "From note must not be above To note."
+            )
         return self

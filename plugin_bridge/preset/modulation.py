@@ -9,6 +9,7 @@ from pydantic import model_validator
 from plugin_bridge.device_names import listed
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.preset.actions import Action
+from plugin_bridge.preset.declaring import OF_THE_INSTRUMENT, ClashError, Live, Parameter
 from plugin_bridge.preset.fields import AnyCase, Controller, Number, Section, Share, Whole, between
 from plugin_bridge.preset.rack import Rack, Value, Wire, WiredRack
 
@@ -22,9 +23,29 @@ TIMBRE_CC = 74
 
 
 class Pluck(Section):
-    cc: Controller | None = None
+    cc: Annotated[
+        Controller | None,
+        Live(
+            "Send as controller",
+            "Plucking point",
+            unset="Off",
+            plugin=Parameter(7, "pluck_cc", "Pluck", name="Pluck CC"),
+        ),
+    ] = None
     """The controller that carries the plucking point."""
-    range_mm: tuple[Millimetres, Millimetres] = (20, 200)
+    range_mm: Annotated[
+        tuple[Millimetres, Millimetres],
+        OF_THE_INSTRUMENT,
+        Live(
+            "Plucking range",
+            "Plucking point",
+            "mm",
+            step=5,
+            slider=(0, 400),
+            parts=("Near end", "Far end"),
+            plugin=Parameter(28, ("near", "far"), "Pluck"),
+        ),
+    ] = (20, 200)
     """`[near, far]` from the bridge, mapped linearly onto 0 to 127."""
     output: Annotated[Literal["continuous", "switch"], AnyCase] = "continuous"
     """A switch is off on the near half of the range, and on on the far half."""
@@ -50,7 +71,9 @@ class Pluck(Section):
     @model_validator(mode="after")
     def _has_a_span(self) -> Self:
         if self.range_mm[0] == self.range_mm[1]:
-            raise ValueError("the two ends of range_mm must differ")
+            raise ClashError(
+                "the two ends of range_mm must differ", "Near end and Far end must differ."
+            )
         return self
 
 

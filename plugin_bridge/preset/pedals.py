@@ -6,48 +6,15 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import field_validator
 
 from plugin_bridge.preset.explain import suggestion
-from plugin_bridge.preset.fields import AnyCase, Controller, Section
+from plugin_bridge.preset.fields import AnyCase, Controller, Section, one_of
 from plugin_bridge.preset.rack import Value
+from plugin_bridge.preset.settings import LIVE_SETTINGS, SLOT_SETTINGS
 
 Button = Literal["next_preset", "previous_preset", "freeze", "tap", "record", "panic"]
-SlotKey = Literal["bypass", "mix", "gain_db", "bridge", "bridge_db"]
-# Those that may change while playing. None names a file.
-LiveKey = Literal[
-    "instrument.tuning",
-    "instrument.a4_hz",
-    "instrument.scale_mm",
-    "pickup.kind",
-    "pickup.distance_mm",
-    "input.gain_db",
-    "tracking.mode",
-    "tracking.sensitivity",
-    "tracking.sureness",
-    "velocity.soft_db",
-    "velocity.hard_db",
-    "velocity.curve",
-    "velocity.range",
-    "midi.channel",
-    "midi.transpose",
-    "midi.bend_range",
-    "midi.slurs",
-    "midi.aftertouch",
-    "midi.mpe",
-    "midi.scale",
-    "midi.off_scale",
-    "pluck.cc",
-    "pluck.range_mm",
-    "rack.dry",
-    "rack.gain_db",
-    "rack.tempo_bpm",
-]
-BUTTONS, SLOT_KEYS, LIVE_KEYS = get_args(Button), get_args(SlotKey), get_args(LiveKey)
-_PAIRS = ("velocity.range", "pluck.range_mm")
-TARGETS = (
-    *BUTTONS,
-    *SLOT_KEYS,
-    *(key for key in LIVE_KEYS if key not in (*_PAIRS, "instrument.tuning")),
-    *(f"{key}.{end}" for key in _PAIRS for end in (1, 2)),
-)
+BUTTONS, SLOT_KEYS, LIVE_KEYS = get_args(Button), tuple(SLOT_SETTINGS), tuple(LIVE_SETTINGS)
+SlotKey = Annotated[str, one_of(SLOT_KEYS)]
+LiveKey = Annotated[str, one_of(LIVE_KEYS)]
+TARGETS = (*BUTTONS, *SLOT_KEYS, *(aim for one in LIVE_SETTINGS.values() for aim in one.targets))
 MOST_PEDALS, DOWN = 64, 64
 
 

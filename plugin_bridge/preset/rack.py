@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from plugin_bridge.preset.declaring import PERCENT, Live
 from plugin_bridge.preset.fields import AnyCase, NoteRange, Number, Section, Share, between
 
 Gain = Annotated[Number, between(-90, 24)]
@@ -22,9 +23,9 @@ class Slot(Section):
     """A file from `plugins edit`, a .vstpreset, Convolution's response or String's excitation."""
     parameters: dict[str, Value] = Field(default_factory=dict)
     """As the plugin shows them: `800`, `"1.2 kHz"`, `"-inf"`, `"Square"`. Set after `state`."""
-    gain_db: Gain = 0.0
+    gain_db: Annotated[Gain, Live("Slot gain", "Slot", "dB", step=0.5, slider=(-60, 24))] = 0.0
     """On what it puts out."""
-    bypass: bool = False
+    bypass: Annotated[bool, Live("Bypass", "Slot")] = False
     """An effect passes its input, as late as ever. An instrument is silent."""
 
     @property
@@ -35,7 +36,7 @@ class Slot(Section):
 
 
 class Effect(Slot):
-    mix: Share = 1.0
+    mix: Annotated[Share, Live("Slot mix", "Slot", PERCENT, step=0.01)] = 1.0
     """From its input alone at 0 to its output alone at 1."""
     side_chain: bool = False
     """Feed the dry guitar to a CLAP plugin's side chain, which otherwise gets silence."""
@@ -45,9 +46,11 @@ Chain = Annotated[tuple[Effect, ...], Field(max_length=32)]
 
 
 class HostedInstrument(NoteRange, Slot):
-    bridge: bool = False
+    bridge: Annotated[bool, Live("Bridge the wait with the string's sound", "Slot")] = False
     """While playing live, fill the wait for each note with sound made from the string."""
-    bridge_db: Annotated[Number, between(-24, 12)] = 0.0
+    bridge_db: Annotated[Number, between(-24, 12), Live("Bridge level", "Slot", "dB", step=0.5)] = (
+        0.0
+    )
     """On that sound, which otherwise matches the instrument's level."""
     effects: Chain = ()
     """Its own chain, with the keys of `rack.effects`."""
@@ -56,13 +59,15 @@ class HostedInstrument(NoteRange, Slot):
 class Rack(Section):
     effects: Chain = ()
     instruments: Annotated[tuple[HostedInstrument, ...], Field(max_length=16)] = ()
-    dry: bool | None = None
+    dry: Annotated[bool | None, Live("Hear the guitar", "Rack")] = None
     """Whether the guitar is heard. By default it is, unless there are only instruments."""
     dry_db: Gain = 0.0
     """On the guitar, after its effects."""
-    gain_db: Gain = 0.0
+    gain_db: Annotated[Gain, Live("Output", "Rack", "dB", step=0.5, slider=(-60, 24))] = 0.0
     """On the whole mix."""
-    tempo_bpm: Annotated[Number, between(20, 400)] = 120.0
+    tempo_bpm: Annotated[
+        Number, between(20, 400), Live("Plugins' beat", "Rack", "a minute", slider=(40, 240))
+    ] = 120.0
     """What plugins are told, unless MIDI clock comes in."""
     load_limit_s: Annotated[Number, between(1, 600)] = 15.0
     """How long one plugin may take to load."""

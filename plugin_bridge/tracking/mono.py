@@ -4,7 +4,8 @@ from pathlib import Path
 
 from plugin_bridge.dsp.kernel import kernel, setting, spliced
 from plugin_bridge.dsp.records import Struct
-from plugin_bridge.preset.schema import SLURS, Preset
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.sections import SLURS
 from plugin_bridge.tracking import listener
 from plugin_bridge.tracking.clock import HOP, period_of
 from plugin_bridge.tracking.events import NO_NOTE, Events

@@ -5,13 +5,14 @@
 #include <atomic>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 
 #include "DistrhoPlugin.hpp"
 
 enum class Kind { Whole, Share, Amount, Switch, Bypass, Output };
 struct Control {
-    const char *symbol, *name, *unit;
-    float low, high, initial;
+    const char *symbol, *name, *unit, *zero;
+    float low, high, initial, step;
     Kind kind;
     const char* labels[80];
 
@@ -30,6 +31,16 @@ struct Page {
     const char* title;
     int count, controls[16];
 };
+// A control that goes straight into a field of the kernels' settings.
+struct Copy {
+    int dial, offset;
+    void (*put)(unsigned char* field, double value);
+};
+template <class Number>
+void put(unsigned char* field, double value) {
+    const Number number = value;
+    std::memcpy(field, &number, sizeof number);
+}
 struct ChordName {
     int mask, bass;
     const char* text;

@@ -1,9 +1,10 @@
 // Joins DPF to the compiled kernels. It moves bytes, and decides nothing about the sound.
 
-#include <cstring>
-
 #include "shared.h"
 
+struct Dials {
+    double sample_rate = 0, mpe_channels = MPE_CHANNELS, values[CONTROL_COUNT] = {};
+};
 using Convert = void(void* state, void* settings, const float* samples, int64_t count, int64_t asks);
 using TrackChords = void(void*, void*, void*, void*, void*);
 
@@ -11,8 +12,8 @@ extern "C" {
 extern const unsigned char bridge_records[];
 Convert bridge_convert_plain, bridge_convert_avx2;
 TrackChords bridge_track_chords_plain, bridge_track_chords_avx2;
-void bridge_apply_plain(void* settings, const double* dials, TrackChords*);
-void bridge_prepare_plain(void* state, const double* dials);
+void bridge_apply_plain(void* settings, const Dials*, TrackChords*);
+void bridge_prepare_plain(void* state, const Dials*);
 double bridge_pitch_plain(void* state);
 }
 
@@ -91,7 +92,7 @@ protected:
         const int64_t first_sample = field(NOW_AT);
         const bool restarts = wants_restart.exchange(false);
         if (has_changed.exchange(false) || restarts) take_values(restarts);
-        const int side = dials[DIAL_SIDE];
+        const int side = dials.values[DIAL_SIDE];
         for (uint32_t done = 0; done < frames; done += PIECE) {
             const uint32_t count = std::min(PIECE, frames - done);
             for (uint32_t n = 0; n < count; ++n) {
@@ -101,7 +102,7 @@ protected:
                 outputs[1][done + n] = right;
                 meter(heard[n]);
             }
-            convert(state, settings, heard, count, dials[DIAL_BYPASS] ? ASK_BYPASS : 0);
+            convert(state, settings, heard, count, dials.values[DIAL_BYPASS] ? ASK_BYPASS : 0);
             show_news();
             send(first_sample, frames);
         }
@@ -114,29 +115,29 @@ private:
 
     int64_t& field(int64_t offset) { return *reinterpret_cast<int64_t*>(state + offset); }
 
-    uint32_t ms_of(int64_t sample) const { return int64_t(1000 * sample / dials[DIAL_SAMPLE_RATE]); }
+    uint32_t ms_of(int64_t sample) const { return int64_t(1000 * sample / dials.sample_rate); }
 
     void take_values(bool restarts) {
         bool is_another = restarts;  // a note of the old range or zone must not outlast it
         for (int n = 0; n < CONTROL_COUNT; ++n) {
             const double value = in_force(values, n);
             const bool is_range = n >= DIAL_STRING_1 && n <= DIAL_FRETS;
-            is_another |= (is_range || n == DIAL_MPE) && value != dials[n];
-            dials[n] = value;
+            is_another |= (is_range || n == DIAL_MPE) && value != dials.values[n];
+            dials.values[n] = value;
         }
-        dials[DIAL_SAMPLE_RATE] = getSampleRate();
-        dials[DIAL_MPE_CHANNELS] = MPE_CHANNELS;
-        bridge_apply_plain(settings, dials, track_chords);
+        dials.sample_rate = getSampleRate();
+        for (const Copy& copy : COPIES) copy.put(settings + copy.offset, dials.values[copy.dial]);
+        bridge_apply_plain(settings, &dials, track_chords);
         if (is_another) convert(state, settings, heard, 0, ASK_RELEASE);
         if (restarts) {
             std::memcpy(state, bridge_records, LISTENING_BYTES);
-            bridge_prepare_plain(state, dials);
+            bridge_prepare_plain(state, &dials);
         }
     }
 
     void meter(float sample) {
         if (std::abs(sample) > peak && std::isfinite(sample)) peak = std::abs(sample);
-        if (++metered < READING_S * dials[DIAL_SAMPLE_RATE]) return;
+        if (++metered < READING_S * dials.sample_rate) return;
         peaks.push(peak);
         peak = metered = 0;
     }
@@ -177,7 +178,7 @@ private:
     Convert* convert = bridge_convert_plain;
     TrackChords* track_chords = bridge_track_chords_plain;
     float heard[PIECE], peak = 0;
-    double dials[DIAL_COUNT] = {};
+    Dials dials;
     int64_t sent = 0, shown = 0, metered = 0;
     std::atomic<float> values[CONTROL_COUNT];
     std::atomic<bool> has_changed{false}, wants_restart{true};

@@ -100,10 +100,6 @@ private:
     }
 
     static bool is_tuning(int dial) { return dial >= DIAL_STRING_1 && dial <= DIAL_SCALE; }
-    static float step_of(const Control& control) {
-        return control.kind == Kind::Share ? 0.01f : control.kind != Kind::Amount ? 1
-               : control.high <= 5         ? 0.05f : control.high - control.low > 100 ? 1 : 0.5f;
-    }
 
     void send(int dial, float value) { setParameterValue(dial, values[dial] = CONTROLS[dial].legal(value)); }
 
@@ -124,11 +120,11 @@ private:
 
     float shown(int dial) const { return dial == DIAL_PICKUP ? values[dial] : in_force(values, dial); }
 
-    void nudge(int dial, int steps) { change(dial, shown(dial) + steps * step_of(CONTROLS[dial])); }
+    void nudge(int dial, int steps) { change(dial, shown(dial) + steps * CONTROLS[dial].step); }
 
     void drag(double x) {
         const Control& control = CONTROLS[dragged];
-        const float share = (x / zoom() - track.x) / track.width, step = step_of(control);
+        const float share = (x / zoom() - track.x) / track.width, step = control.step;
         send(dragged, std::round((control.low + share * (control.high - control.low)) / step) * step);
     }
 
@@ -185,8 +181,7 @@ private:
         const Control& control = CONTROLS[dial];
         const float value = shown(dial);
         if (control.kind == Kind::Share) return formatted("%.0f%%", 100 * value);
-        if (value == 0 && dial == DIAL_PICKUP_DISTANCE) return "Learned";
-        if (value == 0 && dial == DIAL_PLUCK_CC) return "Off";
+        if (value == 0 && *control.zero) return control.zero;
         return formatted("%.4g %s", value, control.unit);
     }
 

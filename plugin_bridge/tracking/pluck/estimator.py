@@ -6,7 +6,8 @@ from plugin_bridge.dsp.fft import Fft
 from plugin_bridge.dsp.kernel import kernel, setting, spliced
 from plugin_bridge.dsp.records import Struct
 from plugin_bridge.music import tunings
-from plugin_bridge.preset.schema import PICKUP_KINDS, Preset
+from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.sections import PICKUP_KINDS
 from plugin_bridge.tracking.clock import HOP, HOP_RATE, RATE
 from plugin_bridge.tracking.events import PLACE, Events, report
 from plugin_bridge.tracking.listener import Listener
