@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from plugin_bridge.export.toolchain import WARNINGS
 from tests.support import needs
 
 MACHINE = platform.machine()
@@ -34,8 +35,8 @@ def _compiler(language, for_windows):
         pytest.skip("needs the system package dpf-source")
     if for_windows:
         name = f"x86_64-w64-mingw32-{language}-posix"
-        return [needs.program(name, "g++-mingw-w64-x86-64-posix"), "-shared", "-static"]
-    return [needs.program(language, language), "-shared", "-fPIC"]
+        return [needs.program(name, "g++-mingw-w64-x86-64-posix"), "-shared", "-static", *WARNINGS]
+    return [needs.program(language, language), "-shared", "-fPIC", *WARNINGS]
 
 
 def compile_probe(folder, name="probes", for_windows=False):
@@ -43,7 +44,7 @@ def compile_probe(folder, name="probes", for_windows=False):
     if not path.exists():
         only = [] if name == "probes" else [f'-DONLY="{name}"']
         source = Path(__file__).with_name("probe.c")
-        flags = [f"-I{CLAP_HEADERS}", *only, source, "-lm", "-o", path]
+        flags = [f"-isystem{CLAP_HEADERS}", *only, source, "-lm", "-o", path]
         subprocess.run([*_compiler("gcc", for_windows), *flags], check=True)
     return str(path)
 
@@ -56,8 +57,8 @@ def compile_dpf_probe(folder, kind, inputs, for_windows=False):
     if not binary.exists():
         binary.parent.mkdir(parents=True, exist_ok=True)
         own = Path(__file__).with_name("dpf_probe")
-        flags = [f"-DINPUTS={inputs}", f"-DDISTRHO_PLUGIN_TARGET_{kind.upper()}", "-w", "-DNDEBUG"]
-        flags += [f"-I{own}", f"-I{CLAP_HEADERS.parent}", own / "probe.cpp", "-o", binary]
+        flags = [f"-DINPUTS={inputs}", f"-DDISTRHO_PLUGIN_TARGET_{kind.upper()}", "-DNDEBUG"]
+        flags += [f"-I{own}", f"-isystem{CLAP_HEADERS.parent}", own / "probe.cpp", "-o", binary]
         subprocess.run([*_compiler("g++", for_windows), *flags], check=True)
     return str(path)
 
