@@ -22,9 +22,10 @@ from plugin_bridge.cli import (
     transcribe,
     tune,
 )
-from plugin_bridge.cli.printing import complain, say
+from plugin_bridge.cli.printing import complain, say, show_backups
 from plugin_bridge.cli.progress import show_compiling
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.files import is_disk_full
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
@@ -68,6 +69,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     show_compiling()
+    show_backups()
     try:
         app(prog_name="plugin-bridge")
     except BridgeError as error:
@@ -75,5 +77,7 @@ def main() -> None:
         sys.exit(1)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
-        complain(f"Error: {where}{error.strerror or error}. Check the path and its permissions.")
+        is_full = is_disk_full(error)
+        advice = "Make room on the disk." if is_full else "Check the path and its permissions."
+        complain(f"Error: {where}{error.strerror or error}. {advice}")
         sys.exit(1)

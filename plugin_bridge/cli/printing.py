@@ -1,9 +1,12 @@
 """Output. Names of files, presets and devices are printed as text, never as markup or escapes."""
 
 import json
+import logging
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+
+from plugin_bridge.once import once
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -36,3 +39,13 @@ def figures_line(figures: Mapping[str, float]) -> str:
         f"{key}={value}" if isinstance(value, int) else f"{key}={value:.{1 + (key == 'periods')}f}"
         for key, value in figures.items()
     )
+
+
+class _Complaining(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(record.getMessage())
+
+
+@once
+def show_backups() -> None:
+    logging.getLogger("plugin_bridge.outputs").addHandler(_Complaining())

@@ -35,15 +35,14 @@ def _entry(job: "Job", result: "Transcription") -> dict[str, object]:
         "lowest": result.lowest,
         "remarks": result.remarks,
         "warnings": result.warnings,
-        "backup": result.backup,
+        "backup": result.backups.get(job.midi),
+        "backups": list(result.backups.values()),
     }
 
 
 def _tell(job: "Job", result: "Transcription", as_json: bool) -> None:
     for warning in result.warnings:
         complain(f"Warning: {warning}")
-    if result.backup:
-        complain(f"{job.midi}: was not as this program wrote it, so it is kept as {result.backup}")
     if not as_json:
         advice = [] if result.count else ["Check --preset, or raise input.gain_db."]
         said = [f"{job.source} -> {job.midi}: {result.count} notes.", *result.remarks, *advice]

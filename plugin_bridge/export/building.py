@@ -58,9 +58,12 @@ def export(preset: Preset, folder: Path | None, tools: Toolchain, *, installs: b
     records, target = contents.records(preset), tools.target
     for place, _ in places:
         _check_writable(place)
-    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
-        scratch = Path(name)
-        cache, data = machine_code.cache_folder(scratch), scratch / "records.o"
+    with (
+        tempfile.TemporaryDirectory() as name,
+        machine_code.cache_folder(scratch := Path(name)) as cache,
+        ThreadPoolExecutor() as pool,
+    ):
+        data = scratch / "records.o"
         kernels = pool.submit(machine_code.kernel_objects, cache, target)
         graphics = pool.submit(tools.compile_graphics, cache)
         (scratch / "contents.h").write_text(contents.header(preset), encoding="ascii")

@@ -5,10 +5,12 @@ numba's slow work is kept as LLVM's code for no CPU in particular, and vectorise
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +29,7 @@ from plugin_bridge.files import replacing
 from plugin_bridge.tracking.poly import tracker as poly
 
 # Each part compiles in a process of its own, by the names that the shim knows its functions by.
+CACHE_ROOM_BYTES = 100_000_000
 PARTS: dict[str, dict[str, tuple[Any, Any]]] = {
     "notes": {"bridge_convert": (pipeline.convert, VOID(*pipeline.SIGNATURE))},
     "chords": {"bridge_track_chords": (poly.track_hop, VOID(*poly.SIGNATURE))},
@@ -84,17 +87,18 @@ def _object(bitcode: str, suffix: str, triple: str, cpu: str) -> bytes:
     return bytes(machine.emit_object(module))
 
 
-def cache_folder(scratch: Path) -> Path:
-    """For what is the same with every preset."""
+@contextmanager
+def cache_folder(scratch: Path) -> Iterator[Path]:
+    """For what is the same with every preset. It is `scratch` if the cache has no room."""
     digest = hashlib.sha256(f"{numba.__version__}{llvm.get_default_triple()}".encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes() if path.parent.name not in ("cli", "panel") else b"")
-    folder = cache.cache_folder() / f"export-{digest.hexdigest()[:12]}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return scratch
-    return folder
+    folder, has_room = cache.cache_folder() / f"export_{digest.hexdigest()[:12]}", False
+    with cache.kept_together("export"):
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            has_room = shutil.disk_usage(folder).free > CACHE_ROOM_BYTES
+        yield folder if has_room else scratch
 
 
 def _made(path: Path, *arguments: str) -> Path:

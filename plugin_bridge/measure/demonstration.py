@@ -6,9 +6,9 @@ from pathlib import Path
 from plugin_bridge.audio.files.writing import WavWriter
 from plugin_bridge.engine.converter import Converter
 from plugin_bridge.engine.files.rendering import render
+from plugin_bridge.engine.files.sparing import sparing
 from plugin_bridge.engine.files.transcription import Job, transcribe
 from plugin_bridge.engine.tuning_fit import PresetCandidates
-from plugin_bridge.files import replacing
 from plugin_bridge.measure.labels import Label
 from plugin_bridge.measure.scoring import Score, play, score
 from plugin_bridge.preset.loading import load_preset
@@ -28,7 +28,7 @@ def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
         folder / f"{name}{end}" for end in (".wav", ".mid", "-notes.csv", ".png")
     )
     job = Job(wave, midi, table, plot)
-    with replacing(job.source) as draft, closing(WavWriter(draft, SAMPLE_RATE)) as wav:
+    with sparing(job.source) as draft, closing(WavWriter(draft, SAMPLE_RATE)) as wav:
         wav.write(audio)
     transcribe(job, PresetCandidates(preset))
     shift = preset.midi.transpose
@@ -39,5 +39,5 @@ def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
 def sound(name: str, source: Path) -> Path:
     """The phrase through built-in plugins."""
     output = source.with_name(f"{RACKS[name]}.wav")
-    render(source, output, load_preset(RACKS[name]))
+    render(source, output, load_preset(RACKS[name]), is_named=False)
     return output

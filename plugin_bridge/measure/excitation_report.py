@@ -8,8 +8,8 @@ import numpy as np
 from plugin_bridge.audio.files.writing import WavWriter
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.converter import Converter
+from plugin_bridge.engine.files.sparing import sparing
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.files import replacing
 from plugin_bridge.measure.scoring import play
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.preset.sections import Midi
@@ -48,7 +48,7 @@ def save(
         np.full(int(RING_S * rate), hz), found.excitation, rate, decay_s=0.4, **places
     )
     for path, wave in ((pulse, found.excitation), (sound, note)):
-        with replacing(path) as draft, closing(WavWriter(draft, rate)) as wav:
+        with sparing(path) as draft, closing(WavWriter(draft, rate)) as wav:
             wav.write((0.5 * wave / np.abs(wave).max()).astype(np.float32))
     figure, ms = (
         Figure(figsize=(11, 7), layout="constrained"),
@@ -65,5 +65,5 @@ def save(
     for axes in (top, middle, bottom):
         axes.legend(loc="upper right")
     bottom.set_xlabel("ms")
-    with replacing(picture) as draft:
+    with sparing(picture) as draft:
         figure.savefig(draft, dpi=110)

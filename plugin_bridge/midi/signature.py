@@ -1,5 +1,6 @@
 """Tells this program's own MIDI files, as it left them, from everybody else's."""
 
+import re
 import zlib
 from pathlib import Path
 
@@ -10,6 +11,8 @@ CHECKSUM_DIGITS = 8
 # A sequencer-specific event at tick 0, which other programs pass over.
 _EVENT_START = b"\x00\xff\x7f" + bytes([len(_MARK) + CHECKSUM_DIGITS]) + _MARK
 PIECE_BYTES = 1 << 20
+# The next event names the track. A live recording's has the time at which it began.
+_RECORDED = re.compile(rb"\x00\xff\x03.take-\d{4}-\d\d-\d\d-\d{6}", re.DOTALL)
 
 
 def event(checksum: int) -> bytes:
@@ -26,3 +29,10 @@ def is_own(path: Path) -> bool:
     except OSError:
         return False
     return stated == event(checksum)
+
+
+def is_transcription(path: Path) -> bool:
+    """Our own and unedited, and no live performance, which could not be made again."""
+    with path.open("rb") as file:
+        file.seek(HEADER_BYTES + len(event(0)))
+        return not _RECORDED.match(file.read(64)) and is_own(path)

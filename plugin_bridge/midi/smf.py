@@ -3,15 +3,18 @@
 mido writes only a finished file from memory, which suits neither an hour of bends nor a kill.
 """
 
+import io
 import struct
 import zlib
 from collections.abc import Iterable
+from contextlib import ExitStack
 from heapq import merge
 from pathlib import Path
 
 import mido
 from mido.midifiles.meta import encode_variable_int
 
+from plugin_bridge.files import append_whole
 from plugin_bridge.midi import signature
 from plugin_bridge.midi.sounding import Sounding
 from plugin_bridge.midi.tempo_map import TICKS_PER_BEAT, TempoMap
@@ -37,7 +40,7 @@ class MidiFileWriter:
         self._map, self._rate = TempoMap(beat or Beat()), sample_rate
         first = round(self._map.lead_in_s * sample_rate)
         self._changes = [Stamped(first, first, message) for message in self._map.after_lead_in]
-        self._file = path.open("wb")
+        self._file = path.open("wb", buffering=0)
         self._tick, self._sounding = 0, Sounding()
         # mido stores text as Latin-1, and today's DAWs read UTF-8.
         name = name.encode(errors="replace").decode("latin-1")
@@ -47,9 +50,13 @@ class MidiFileWriter:
             *instrument,
         )
         body = b"".join(_event(0, message) for message in head)
-        self._end = self._file.write(_HEADER + bytes(4) + signature.event(0) + body)
-        self._checksum = zlib.crc32(body)
-        self.write([], 0)
+        opening = _HEADER + bytes(4) + signature.event(0) + body
+        self._end, self._checksum = len(opening), zlib.crc32(body)
+        with ExitStack() as undo:
+            undo.callback(self.close)
+            append_whole(self._file, opening)
+            self.write([], 0)
+            undo.pop_all()
 
     def _events(
         self, messages: Iterable[Stamped], tick: int, sounding: Sounding
@@ -74,12 +81,15 @@ class MidiFileWriter:
             Stamped(now, now, m) for m in (*sounding.releases(), mido.MetaMessage("end_of_track"))
         ]
         tail = draft + self._events(ending, tick, sounding)[0]
+        # Room is claimed first, so that a full disk leaves the last ending as it was.
+        size = self._file.seek(0, io.SEEK_END)
+        append_whole(self._file, bytes(max(0, self._end + len(body) + len(tail) - size)))
         self._file.seek(self._end)
         self._file.write(body + tail)
         self._end, self._checksum = self._end + len(body), zlib.crc32(body, self._checksum)
         self._file.seek(len(_HEADER))
-        self._file.write(struct.pack(">I", self._end + len(tail) - len(_HEADER) - 4))
-        self._file.write(signature.event(zlib.crc32(tail, self._checksum)))
+        length = struct.pack(">I", self._end + len(tail) - len(_HEADER) - 4)
+        self._file.write(length + signature.event(zlib.crc32(tail, self._checksum)))
         self._file.truncate(self._end + len(tail))
 
     def close(self) -> None:

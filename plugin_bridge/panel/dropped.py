@@ -20,6 +20,7 @@ from plugin_bridge.engine.files.second_pass.performer import Performer
 from plugin_bridge.engine.files.source import Source, prepare
 from plugin_bridge.engine.tuning_fit import PresetCandidates
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.files import no_temporary_room
 from plugin_bridge.midi.programs import instrument_messages
 from plugin_bridge.midi.smf import MidiFileWriter
 from plugin_bridge.panel import take_view
@@ -77,6 +78,8 @@ class Dropped:
             found, rate, preset = source.found, source.recording.sample_rate, source.fit.preset
             outline = Outline(found.frames, rate, 1 + int(found.frames / rate * COLUMNS_A_SECOND))
             self._take = listen(self._copied(source, outline), rate, preset, found)
+        except soundfile.SoundFileError as error:  # from the playable copy
+            raise no_temporary_room(str(error)) from error
         except BridgeError as error:
             advice = f" {ADVICE}" * isinstance(error, TooLongError)
             raise BridgeError(self._named(str(error)) + advice) from None

@@ -12,6 +12,7 @@ from starlette.routing import Route
 from plugin_bridge.background import in_background
 from plugin_bridge.engine.files.second_pass.edits import Edits, edits_from
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.files import using_temporary_folder
 from plugin_bridge.panel import dropped
 from plugin_bridge.panel.dropped import Dropped
 from plugin_bridge.panel.mailbox import Mailbox
@@ -41,7 +42,7 @@ def _edits(request: Request) -> Edits:
 async def _is_received(request: Request, recording: Dropped) -> bool:
     """False if it is too large."""
     size = int(request.headers.get("content-length", 0))
-    with recording.upload.open("wb") as file:
+    with using_temporary_folder(), recording.upload.open("wb") as file:
         async for piece in request.stream():
             if max(size, file.tell() + len(piece)) > dropped.LARGEST_BYTES:
                 return False

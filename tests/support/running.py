@@ -43,6 +43,13 @@ def run(*arguments, **options):
     return Result(done.returncode, done.stdout, done.stderr)
 
 
+def files_up_to(size_bytes):
+    """A `preexec_fn`, after which every disk is full for a file of that size."""
+    import resource  # which Windows lacks
+
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size_bytes, size_bytes))
+
+
 def wait_until(condition, what, patience_s=30):
     deadline = time.monotonic() + patience_s
     while not (value := condition()):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,6 +16,10 @@ from plugin_bridge.limits import MOST_CHANNELS, check_sample_rate
 
 BLOCK_FRAMES = 1 << 15
 NOT_AUDIO = "is not audio. Give a recording, such as a WAV, FLAC, MP3 or M4A file, or a video."
+CUT_WHILE_READ = (
+    "was cut short while it was being read, so its end may be missing. "
+    "Try again once no other program is writing it."
+)
 
 
 class NoAudioError(BridgeError):
@@ -87,9 +91,16 @@ class Recording:
     expected_frames: int  # may be an estimate, and is 0 where the file does not tell
     say: Callable[[str], None]
     longest_s: float
+    size_bytes: int  # when it was opened
     _said: set[str] = field(default_factory=set)
 
+    def _has_shrunk(self) -> bool:
+        with suppress(OSError):  # one that is moved or deleted is still read to its end
+            return self.path.stat().st_size < self.size_bytes
+        return False
+
     def _warn(self, fault: str) -> None:
+        fault = CUT_WHILE_READ if self._has_shrunk() else fault
         if fault not in self._said:  # a file is read more than once
             self._said.add(fault)
             self.say(f"{self.path}: {fault}")
@@ -103,6 +114,8 @@ class Recording:
                         f"{self.path}: is over {self.longest_s / 60:g} minutes long."
                     )
                 yield block
+        if self._has_shrunk():
+            self._warn(CUT_WHILE_READ)
 
     def channel(self, index: int, size: int = BLOCK_FRAMES) -> Iterator[Samples]:
         return (np.ascontiguousarray(block[index]) for block in self.blocks(size))
@@ -116,6 +129,7 @@ def open_recording(
 ) -> Recording:
     """`say` is told of damage, once the reading reaches it."""
     with _decoding(path, lambda fault: None) as found:
+        size = path.stat().st_size
         if found.channels > MOST_CHANNELS:
             raise BridgeError(
                 f"{path}: has {found.channels} channels, and the limit is {MOST_CHANNELS}. "
@@ -127,4 +141,6 @@ def open_recording(
         check_sample_rate(found.sample_rate)
     except BridgeError as error:
         raise BridgeError(f"{path}: {error}") from None
-    return Recording(path, found.sample_rate, found.channels, found.expected_frames, say, longest_s)
+    return Recording(
+        path, found.sample_rate, found.channels, found.expected_frames, say, longest_s, size
+    )

@@ -1,30 +1,40 @@
 """Writes mono 24-bit WAV whose header is true after every block, so that a kill loses nothing."""
 
-import wave
+import struct
 from pathlib import Path
 
 import numpy as np
 
 from plugin_bridge.dsp.records import Samples
+from plugin_bridge.files import append_whole
 
 FULL_SCALE = 2**23
 MOST_FRAMES = (2**32 - 64) // 3  # WAV counts its bytes in 32 bits
 
 
+def _header(sample_rate: int, frames: int) -> bytes:
+    """The wave module's writer cannot be closed once a write has failed."""
+    shape = struct.pack("<IHHIIHH", 16, 1, 1, sample_rate, 3 * sample_rate, 3, 24)
+    whole, data = (struct.pack("<I", size + 3 * frames) for size in (36, 0))
+    return b"RIFF" + whole + b"WAVEfmt " + shape + b"data" + data
+
+
 class WavWriter:
     def __init__(self, path: Path, sample_rate: float) -> None:
-        self._file = path.open("wb")
-        self._wave = wave.Wave_write(self._file)
-        self._wave.setparams((1, 3, round(sample_rate), 0, "NONE", "not compressed"))
-        self.frames = 0
-        self.write(np.zeros(0, np.float32))
+        self._file, self._rate, self.frames = path.open("wb", buffering=0), round(sample_rate), 0
+        try:
+            append_whole(self._file, _header(self._rate, 0))
+        except OSError:
+            self.close()
+            raise
 
     def write(self, samples: Samples) -> None:
         scaled = np.rint(np.clip(np.nan_to_num(samples), -1, 1 - 1 / FULL_SCALE) * FULL_SCALE)
-        self._wave.writeframes(scaled.astype("<i4").view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
-        self._file.flush()
+        data = scaled.astype("<i4").view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
+        append_whole(self._file, data)
         self.frames += len(samples)
+        self._file.seek(0)
+        self._file.write(_header(self._rate, self.frames))
 
     def close(self) -> None:
-        with self._file:
-            self._wave.close()
+        self._file.close()

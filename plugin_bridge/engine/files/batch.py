@@ -88,7 +88,8 @@ def plan(
     if plot and any(picture and picture.suffix.lower() not in PICTURES for picture in pictures):
         raise BridgeError(f"{plot.path}: a plot's name must end in one of {', '.join(PICTURES)}.")
     columns = zip(sources, _places(sources, midi, ".mid", is_batch), tables, pictures, strict=True)
-    jobs = [Job(*paths, may_replace=midi is not None) for paths in columns]
+    named = frozenset(to.path for to in (midi, notes, plot) if to)
+    jobs = [Job(*paths, named=named) for paths in columns]
     check_apart(sources, (path for job in jobs for path in job.outputs))
     return jobs
 
@@ -117,6 +118,8 @@ def run(
             return transcribe(job, candidates, options, lambda share: advance(job, share))
         except BridgeError as error:
             return error
+        except OSError as error:
+            return BridgeError(f"{job.source}: was not converted ({error}).")
         finally:
             advance(job, 1.0)
 

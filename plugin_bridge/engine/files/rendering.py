@@ -19,9 +19,10 @@ from plugin_bridge.engine.files.second_pass.arranging import arrange
 from plugin_bridge.engine.files.second_pass.edits import Edits
 from plugin_bridge.engine.files.second_pass.listening import listen
 from plugin_bridge.engine.files.second_pass.performer import Performer
+from plugin_bridge.engine.files.sparing import sparing
 from plugin_bridge.engine.tuning_fit import PresetCandidates, survey
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.files import check_apart, replacing
+from plugin_bridge.files import check_apart
 from plugin_bridge.hosting.process import shared_memory
 from plugin_bridge.hosting.process.remote_rack import RemoteRack, warm_child
 from plugin_bridge.hosting.scanning.catalogue import resolve_rack
@@ -121,6 +122,7 @@ def render(
     *,
     channel: int | None = None,
     has_hindsight: bool = False,
+    is_named: bool = True,
     longest_tail_s: float = LONGEST_TAIL_S,
     say: Say = lambda text: None,
     on_progress: Callable[[float], None] = lambda share: None,
@@ -154,12 +156,12 @@ def render(
         run = _Run(rack, rate, say)
         try:
             with (
-                replacing(output) as draft,
+                sparing(output, is_named=is_named) as draft,
                 soundfile.SoundFile(draft, "w", round(rate), 2, "PCM_24") as file,
             ):
                 peak = _write(run, blocks(index), played, file, longest_tail_s)
                 return Rendering(file.frames / rate, run.notes, run.latency, peak)
         except soundfile.SoundFileError as error:
             raise BridgeError(
-                f"{output}: cannot be written. Check the folder and the disk."
+                f"{output}: cannot be written. Check the folder, and that its disk has room."
             ) from error

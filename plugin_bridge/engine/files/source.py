@@ -41,7 +41,7 @@ class Source:
     damage: list[str]
 
     def blocks(self, on_progress: Progress) -> Iterator[Samples]:
-        each = (1 - SURVEY_SHARE) / self.found.frames
+        each = (1 - SURVEY_SHARE) / max(1, self.found.frames)
         return _reporting(
             self.recording, self.index, lambda n: on_progress(min(1.0, SURVEY_SHARE + n * each))
         )

@@ -14,10 +14,10 @@ from plugin_bridge.engine.files.second_pass.arranging import arrange
 from plugin_bridge.engine.files.second_pass.edits import Edits
 from plugin_bridge.engine.files.second_pass.performer import Performer
 from plugin_bridge.engine.files.source import Progress, Source, prepare
+from plugin_bridge.engine.files.sparing import sparing
 from plugin_bridge.engine.tuning_fit import PresetCandidates
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.files import move_to_backup, replacing
-from plugin_bridge.midi import signature
+from plugin_bridge.files import blaming
 from plugin_bridge.midi.note_collector import Note, NoteCollector
 from plugin_bridge.midi.programs import instrument_messages
 from plugin_bridge.midi.smf import MidiFileWriter
@@ -54,7 +54,7 @@ class Job:
     midi: Path
     notes: Path | None = None
     plot: Path | None = None
-    may_replace: bool = True  # or else a MIDI file that is not ours is kept
+    named: frozenset[Path] = frozenset()  # outright by the user, and so free to be replaced
 
     @property
     def outputs(self) -> list[Path]:
@@ -72,7 +72,7 @@ class Transcription:
     lowest: int | None = None
     remarks: list[str] = field(default_factory=list)  # on the instrument, its tuning and the tempo
     warnings: list[str] = field(default_factory=list)
-    backup: Path | None = None
+    backups: dict[Path, Path] = field(default_factory=dict)  # by the output that took its name
 
     def count_in(self, note: Note) -> None:
         self.count += 1
@@ -87,11 +87,23 @@ def _row(note: Note) -> list[object]:
 
 
 @contextmanager
-def _table(path: Path) -> Iterator[Callable[[Note], object]]:
-    with path.open("w", encoding="utf-8", newline="") as file:
+def _table(path: Path, draft: Path) -> Iterator[Callable[[Note], object]]:
+    with blaming(path), draft.open("w", encoding="utf-8", newline="") as file:
         table = csv.writer(file)
         table.writerow(COLUMNS)
         yield lambda note: table.writerow(_row(note))
+
+
+@contextmanager
+def _midi_file(
+    job: Job, draft: Path, rate: float, result: Transcription
+) -> Iterator[Callable[[list[Stamped], int], None]]:
+    head = instrument_messages(result.preset)
+    with (
+        blaming(job.midi),
+        closing(MidiFileWriter(draft, rate, job.source.stem, result.beat, head)) as midi,
+    ):
+        yield blaming(job.midi)(midi.write)
 
 
 def _live_batches(played: AsPlayed, blocks: Iterable[Samples]) -> Batches:
@@ -100,11 +112,11 @@ def _live_batches(played: AsPlayed, blocks: Iterable[Samples]) -> Batches:
 
 
 def _notes_written(
-    batches: Batches, midi: MidiFileWriter, collector: NoteCollector
+    batches: Batches, write: Callable[[list[Stamped], int], None], collector: NoteCollector
 ) -> Iterator[Note]:
     """Each as soon as it is over, so that memory does not grow with the recording."""
     for messages, now in batches:
-        midi.write(messages, now)
+        write(messages, now)
         for stamped in messages:
             collector.see(stamped)
         yield from collector.take_finished()
@@ -117,12 +129,15 @@ def _write(
     preset, drawn = result.preset, []
     collector = NoteCollector(rate, preset.midi.bend_range if job.plot else 0)
     with ExitStack() as outputs:
-        drafts = {path: outputs.enter_context(replacing(path)) for path in job.outputs}
+        drafts = {
+            path: outputs.enter_context(
+                sparing(path, is_named=path in job.named, backups=result.backups)
+            )
+            for path in job.outputs
+        }
         with ExitStack() as files:
-            head = instrument_messages(preset)
-            midi = MidiFileWriter(drafts[job.midi], rate, job.source.stem, result.beat, head)
-            files.enter_context(closing(midi))
-            table = files.enter_context(_table(drafts[job.notes])) if job.notes else None
+            midi = files.enter_context(_midi_file(job, drafts[job.midi], rate, result))
+            table = files.enter_context(_table(job.notes, drafts[job.notes])) if job.notes else None
             for note in _notes_written(batches, midi, collector):
                 result.count_in(note)
                 drawn += [note] * bool(job.plot)
@@ -132,8 +147,6 @@ def _write(
             from plugin_bridge.engine.files.piano_roll import draw  # matplotlib is slow to load
 
             draw(drafts[job.plot], job.source.name, outline, drawn, preset)
-        if not job.may_replace and job.midi.is_file() and not signature.is_own(job.midi):
-            result.backup = move_to_backup(job.midi)
 
 
 def _has_hindsight(source: Source, options: TranscribeOptions) -> bool:

@@ -1,5 +1,6 @@
 """Records the dry audio and its MIDI side by side. Both files are whole after every write."""
 
+from contextlib import ExitStack, closing
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 from plugin_bridge.audio.files.writing import MOST_FRAMES, WavWriter
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.files import cannot_write
+from plugin_bridge.files import blaming
 from plugin_bridge.midi import wire
 from plugin_bridge.midi.programs import instrument_messages
 from plugin_bridge.midi.smf import MidiFileWriter
@@ -36,18 +37,15 @@ class Recorder:
         self._origin, self._started = self._audio.position, set[tuple[int, int]]()
         self._sounding = Sounding()
         self._timeline, rate = Timeline(engine.sample_rate), engine.sample_rate
-        try:
+        with blaming(folder), ExitStack() as undo:
             folder.mkdir(parents=True, exist_ok=True)
             self.path = _free_name(folder)
-            self._wav = WavWriter(self.path, rate)
-            self._midi = MidiFileWriter(
-                self.path.with_suffix(".mid"),
-                rate,
-                self.path.stem,
-                instrument=instrument_messages(preset),
-            )
-        except OSError as error:
-            raise cannot_write(folder, error) from error
+            midi_path, head = self.path.with_suffix(".mid"), instrument_messages(preset)
+            for path in (self.path, midi_path):
+                undo.callback(path.unlink, missing_ok=True)
+            self._wav = undo.enter_context(closing(WavWriter(self.path, rate)))
+            self._midi = MidiFileWriter(midi_path, rate, self.path.stem, instrument=head)
+            undo.pop_all()
 
     def _add(self, stamped: wire.Stamped) -> None:
         sent, played, message = stamped
@@ -68,22 +66,18 @@ class Recorder:
             self._add(stamped)
         for message in self._sounding.releases() if is_last else ():
             self._timeline.add(wire.Stamped(now, now, message))
-        try:
+        with blaming(self.path.with_suffix(".mid")):
+            settled = self._timeline.take(None if is_last else now)
+            self._midi.write(settled, now, self._timeline.pending)
+        with blaming(self.path):
             if lost := now - len(samples) - self._wav.frames:  # silence keeps the two aligned
                 self._wav.write(np.zeros(lost, np.float32))
             self._wav.write(samples)
-            settled = self._timeline.take(None if is_last else now)
-            self._midi.write(settled, now, self._timeline.pending)
-        except OSError as error:
-            raise cannot_write(self.path, error) from error
 
     @property
     def lost_frames(self) -> int:
         return self._audio.dropped
 
     def close(self) -> None:
-        try:
+        with blaming(self.path), closing(self._wav):
             self._midi.close()
-            self._wav.close()
-        except OSError as error:
-            raise cannot_write(self.path, error) from error

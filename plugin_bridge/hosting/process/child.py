@@ -12,6 +12,8 @@ from typing import Any
 
 import platformdirs
 
+from plugin_bridge.files import in_home_or
+
 Message = dict[str, Any]
 START_LIMIT_S = 300.0  # no plugin runs yet, but the first start compiles
 LAST_WORDS_S = 10.0  # a process that a plugin forked may keep the pipe open
@@ -25,7 +27,7 @@ _PROGRAM = (
 
 
 def log_path() -> Path:
-    return platformdirs.user_log_path("plugin-bridge", appauthor=False) / "plugins.log"
+    return in_home_or(platformdirs.user_log_path("plugin-bridge", appauthor=False)) / "plugins.log"
 
 
 def _open_log() -> Any:

@@ -5,6 +5,7 @@ import os
 import secrets
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from plugin_bridge.dsp import native, ring
 from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.dsp.records import Samples, Struct, dtype_of, over
 from plugin_bridge.dsp.ring import IntRing, SampleRing
+from plugin_bridge.files import using_temporary_folder
 from plugin_bridge.midi import wire
 from plugin_bridge.midi.wire import Outbox
 
@@ -50,13 +52,25 @@ def mapped(name: str) -> SharedMemory:
         return over(mmap.mmap(file.fileno(), file.truncate(size)), SharedMemory)
 
 
+def _reserved_in(folder: str | None) -> str:
+    """With its room claimed, since a full disk under a mapping would crash both processes."""
+    descriptor, name = tempfile.mkstemp(prefix="plugin-bridge-", dir=folder)
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(bytes(dtype_of(SharedMemory).itemsize))
+    except OSError:
+        forget(name)
+        raise
+    return name
+
+
 def new_name() -> str:
     if sys.platform == "win32":
         return f"plugin-bridge-{secrets.token_hex(16)}"
-    in_memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
-    descriptor, name = tempfile.mkstemp(prefix="plugin-bridge-", dir=in_memory)
-    os.close(descriptor)
-    return name
+    with suppress(OSError):
+        return _reserved_in("/dev/shm")
+    with using_temporary_folder():
+        return _reserved_in(None)
 
 
 def forget(name: str) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import platformdirs
+from pydantic import TypeAdapter
 
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import write_text
@@ -35,15 +36,18 @@ class Entry:
     refused: str = ""  # why it cannot be used
 
 
+Cache = dict[str, tuple[str, list[Entry]]]  # by file: its stamp, and what it holds
+
+
 def _cache_path() -> Path:
     return platformdirs.user_cache_path("plugin-bridge", appauthor=False) / "plugins-1.json"
 
 
-def _read_cache() -> dict[str, tuple[str, list[Entry]]]:
+def _read_cache() -> Cache:
+    """Empty if any of it is spoilt, so that all is scanned again."""
     try:
-        stored = json.loads(_cache_path().read_text(encoding="utf-8"))
-        return {p: (stamp, [Entry(**e) for e in found]) for p, (stamp, found) in stored.items()}
-    except (OSError, ValueError, TypeError, AttributeError):
+        return TypeAdapter(Cache).validate_python(json.loads(_cache_path().read_bytes()))
+    except (OSError, ValueError):
         return {}
 
 

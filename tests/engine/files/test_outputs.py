@@ -68,6 +68,38 @@ def test_an_explicit_output_is_replaced(cli, song):
     assert sorted(path.name for path in Path().iterdir()) == ["song.mid", "song.wav"]
 
 
+def test_in_a_folder_only_our_own_unedited_files_are_replaced(cli, song):
+    into_folder = ("transcribe", song, "-o", "./", "--notes", "./", "--plot", "./", "--json")
+    for kind in ("mid", "csv", "png"):
+        Path(f"song.{kind}").write_text(f"my {kind}")
+    (entry,) = json.loads(cli(*into_folder).out)
+    assert entry["backup"] == "song.backup.mid"
+    assert {Path(name).read_text() for name in entry["backups"]} == {"my mid", "my csv", "my png"}
+    assert json.loads(cli(*into_folder, "--set", "midi.transpose=2").out)[0]["backups"] == []
+    corrected = Path("song.csv").read_text().replace(",47,", ",46,")
+    Path("song.csv").write_text(corrected)
+    assert "song.backup-2.csv" in cli(*into_folder).err
+    assert Path("song.backup-2.csv").read_text() == corrected
+
+
+def test_a_recorded_performance_is_kept(cli, song):
+    arguments = ("--input", song, "--record", "takes", "--set", "midi.transpose=12")
+    assert cli("live", *arguments).code == 0
+    (performance,) = Path("takes").glob("*.mid")
+    for transposition in (0, 1):
+        assert cli("transcribe", "takes", "--set", f"midi.transpose={transposition}").code == 0
+    (backup,) = Path("takes").glob("*.backup*")
+    assert started(mido.MidiFile(backup)) == [57, 62]
+    assert started(mido.MidiFile(performance)) == [46, 51]
+
+
+def test_other_commands_that_write_into_a_folder_keep_the_users_files_too(cli, song):
+    Path("song-resynthesis.wav").write_text("mine")
+    assert "song-resynthesis.backup.wav" in cli("excitation", song).err
+    assert "backup" not in cli("excitation", song).err
+    assert Path("song-resynthesis.backup.wav").read_text() == "mine"
+
+
 @pytest.mark.parametrize("options", [(), ("--notes", "song.csv")])
 def test_evaluate_warns_of_labels_that_are_our_own_output(cli, song, options):
     cli("transcribe", song, *options)

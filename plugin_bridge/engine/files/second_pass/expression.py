@@ -3,11 +3,13 @@
 import tempfile
 from array import array
 from bisect import bisect_left, bisect_right
+from contextlib import suppress
 
 import numpy as np
 
 from plugin_bridge.dsp.records import Doubles
 from plugin_bridge.engine.files.second_pass.journal import AT, WAIT
+from plugin_bridge.files import using_temporary_folder
 
 OLDEST_S = 0.5  # no event is dated further back than this
 
@@ -16,14 +18,18 @@ class Expression:
     """Its file has no name, and goes when it is closed."""
 
     def __init__(self, sample_rate: float) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        with using_temporary_folder():
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115
         self._oldest = OLDEST_S * sample_rate
         self._known_at, self._offsets = array("d"), array("q", [0])
 
     def add(self, rows: Doubles) -> None:
         if len(rows):
             self._known_at.append(rows[-1, AT] + rows[-1, WAIT])
-            self._offsets.append(self._offsets[-1] + self._file.write(rows[:, :WAIT].tobytes()))
+            with using_temporary_folder():
+                size = self._file.write(rows[:, :WAIT].tobytes())
+                self._file.flush()
+            self._offsets.append(self._offsets[-1] + size)
 
     def between(self, first: float, stop: float) -> Doubles:
         """The events from one sample to another, with no waits."""
@@ -34,4 +40,5 @@ class Expression:
         return np.pad(rows[(rows[:, AT] >= first) & (rows[:, AT] < stop)], ((0, 0), (0, 1)))
 
     def close(self) -> None:
-        self._file.close()
+        with suppress(OSError):  # what would not fit is tried again
+            self._file.close()
