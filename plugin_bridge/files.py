@@ -3,9 +3,9 @@
 import errno
 import io
 import os
-import platform
 import re
 import secrets
+import socket
 import sys
 import tempfile
 import time
@@ -25,7 +25,7 @@ AUDIO_SUFFIXES = (
 )  # fmt: skip
 VIDEO_SUFFIXES = (".mp4", ".mov", ".webm", ".mkv", ".m4v", ".avi")
 ABANDONED_S = 24 * 3600  # for a draft whose writer cannot be asked after
-_COMPUTER = f"{zlib.crc32(platform.node().encode()):08x}"
+_COMPUTER = f"{zlib.crc32(socket.gethostname().encode()):08x}"
 _DRAFT = re.compile(r"\.[0-9a-f]{12}(?:-([0-9a-f]{8})-(\d{1,9}))?\.part(\.[^.]*)?")
 
 

@@ -15,6 +15,7 @@ PROBES = 128
 MOST_CHOICES = 130
 HALVINGS = 40
 _QUANTITY = re.compile(r"([-+]?(?:inf(?:inity)?|∞|oo|\d+(?:[.,]\d*)?(?:e[-+]?\d+)?|\.\d+))\s*(.*)")
+_SWITCH_NAMES = (("off", "on"), ("no", "yes"), ("false", "true"), ("disabled", "enabled"))
 _SCALES = {"khz": (1e3, "Hz"), "k": (1e3, ""), "ms": (1e-3, "s"), "sec": (1.0, "s")}
 
 
@@ -56,6 +57,7 @@ class Parameter:
     show: Callable[[float], str]
     label: str = ""  # the unit, where the plugin gives it apart from the text
     steps: int = 0  # 0 if continuous
+    is_program: bool = False  # it picks one of the plugin's programs
 
     @cached_property
     def _probes(self) -> list[tuple[float, str]]:
@@ -93,6 +95,12 @@ class Parameter:
     def span(self) -> tuple[float, float] | None:
         numbers = [number for _, number in self._numbers]
         return (min(numbers), max(numbers)) if numbers else None
+
+    @property
+    def is_switch(self) -> bool:
+        """Off or on, as against a choice between two named things."""
+        names = tuple(text.casefold() for text in self.choices)
+        return self.steps == 1 and (self.span == (0, 1) or names in _SWITCH_NAMES)
 
     @property
     def legal(self) -> str:

@@ -93,6 +93,10 @@ class Plugin(ABC):
     def programs(self) -> list[str]:
         return []
 
+    def remember_program(self, number: int) -> None:
+        """It was in force when the loaded state was saved, which many plugins do not store."""
+        self.program = number
+
     def choose_program(self, number: int) -> None:
         raise BridgeError("it has no such program. Load the page again.")
 

@@ -6,18 +6,21 @@ import subprocess
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any
 
 from plugin_bridge.background import in_background
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.formats import bundles
-from plugin_bridge.hosting.process.one_job import run_job
+from plugin_bridge.hosting.process.one_job import NoAnswerError, run_job
 from plugin_bridge.hosting.scanning import catalogue
 from plugin_bridge.hosting.scanning.catalogue import Entry
 from plugin_bridge.midi.systems import OWN_NAME
 from plugin_bridge.preset.rack import Slot
 
 DEVICES_LIMIT_S = 120
+SECOND_TRY_PATIENCE = 8
+MOST_AT_ONCE = 2  # so that one plugin that hangs holds up no other
 NO_DEVICES: dict[str, Any] = {"audio": [], "midi": [], "advice": []}
 
 
@@ -35,7 +38,7 @@ def _list_devices() -> dict[str, Any]:
     try:
         done = subprocess.run(command, capture_output=True, check=True, timeout=DEVICES_LIMIT_S)
         found = json.loads(done.stdout)
-    except (subprocess.SubprocessError, ValueError):
+    except (subprocess.SubprocessError, OSError, ValueError):
         return NO_DEVICES | {
             "advice": ["The devices cannot be listed. Run `plugin-bridge devices`."]
         }
@@ -45,14 +48,22 @@ def _list_devices() -> dict[str, Any]:
     return foreign | {key: found[key] for key in ("advice", "has_virtual_ports")}
 
 
+def _ask_plugin(slot: Slot, limit_s: float) -> Any:
+    """This work gives way to the playing, so on a busy computer it may need far longer."""
+    details = catalogue.resolve(slot).model_dump()
+    with suppress(NoAnswerError):
+        return run_job("describe", limit_s, slot=details)
+    return run_job("describe", SECOND_TRY_PATIENCE * limit_s, slot=details)
+
+
 def _describe(slot: Slot, limit_s: float) -> dict[str, Any]:
     try:
-        report: dict[str, Any] = run_job(
-            "describe", limit_s, slot=catalogue.resolve(slot).model_dump()
-        )
-    except BridgeError as error:
+        report: dict[str, Any] = _ask_plugin(slot, limit_s)
+    except (BridgeError, OSError) as error:
         return {"error": str(error), "parameters": []}
-    return report
+    # The page has its own list of programs.
+    shown = [one for one in report["parameters"] if not one["is_program"]]
+    return report | {"parameters": shown}
 
 
 class Lookups:
@@ -120,7 +131,8 @@ class Lookups:
         """Of the plugin before the preset's parameters are set. None until it is known."""
         bare = Slot(plugin=slot.plugin, format=slot.format, id=slot.id, state=slot.state)
         key = _identity(slot)
-        if key not in self._descriptions and all(d.done() for d in self._descriptions.values()):
+        under_way = sum(not one.done() for one in self._descriptions.values())
+        if key not in self._descriptions and under_way < MOST_AT_ONCE:
             self._descriptions[key] = self._start(lambda: _describe(bare, limit_s))
         found = self._descriptions.get(key)
         return found.result() if found and found.done() else None

@@ -176,6 +176,7 @@ static void on_timer(const clap_plugin_t *plugin, clap_id timer) {
 static void destroy(const clap_plugin_t *plugin) {
     SELF;
     MUST(on_main(p) && !p->active);
+    while (IS("hang-close")) sleep(1);
     say(p, "destroyed");
     free(p);
 }

@@ -1,8 +1,11 @@
 """Keeps a rack sounding beside the live engine, through edits, crashes and hangs."""
 
+import math
 import threading
+import time
 from collections.abc import Callable, Collection
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.errors import BridgeError
@@ -12,6 +15,11 @@ from plugin_bridge.hosting.rack.rack import NOBODY
 from plugin_bridge.hosting.scanning.catalogue import resolve_rack
 from plugin_bridge.preset.loading import slot_tables
 from plugin_bridge.preset.rack import WiredRack
+
+# Before each new start in a row, so that a rack that can never run does not load the computer.
+WAITS_S = (0, 0, 0, 1, 2, 5, 15)
+IN_A_ROW_S = 30.0
+SPARE_WAIT_S = 2.0
 
 
 def _needs_no_reload(old: WiredRack, new: WiredRack) -> bool:
@@ -38,6 +46,10 @@ class LiveRack:
         self._finder = ThreadPoolExecutor(1)  # finding a plugin by name may take a scan
         self._finding: Future[WiredRack] | None = None
         self._late_before = 0
+        self._again: tuple[WiredRack, Collection[int]] | None = None  # with the slots left out
+        self._again_at = self._spare_at = -math.inf
+        self._restarts = 0  # in a row
+        self._suspect = NOBODY  # a slot that may have caused a failure, and is blamed for the next
         self.faults: dict[int, str] = {}  # by slot
         self._must_reload = self._is_old = False  # an old one plays on if the new did not load
 
@@ -60,7 +72,7 @@ class LiveRack:
     @property
     def _current(self) -> RemoteRack | None:
         """The one that plays, if its slots are those of the preset."""
-        return None if self._coming or self._is_old else self._playing
+        return None if self._coming or self._again or self._is_old else self._playing
 
     @property
     def window(self) -> int | None:
@@ -103,9 +115,44 @@ class LiveRack:
         self.faults = {number: why for number, why in self.faults.items() if number in left_out}
         if self._coming:
             self._coming.close(politely=False)
-        child, self._spare = self._spare or warm_child(), None
-        rate, block = self._engine.sample_rate, self._asked[1]
-        self._coming = RemoteRack(child, plan, rate, block, is_live=True, left_out=left_out)
+        self._coming, rate, block = None, self._engine.sample_rate, self._asked[1]
+        self._drop_dead_spare()
+        try:
+            self._spare = self._spare or warm_child()
+        except OSError as error:
+            raise BridgeError(f"The rack's process did not start ({error.strerror}).") from error
+        self._coming = RemoteRack(self._spare, plan, rate, block, is_live=True, left_out=left_out)
+        self._spare = None
+
+    def _drop_dead_spare(self) -> None:
+        if self._spare and (self._spare.fate or self._spare.is_stopped):
+            self._spare.close()
+            self._spare = None
+
+    def _tend_spare(self) -> None:
+        self._drop_dead_spare()
+        is_wanted = self._playing and not (self._spare or self._coming)
+        if is_wanted and time.monotonic() > self._spare_at + SPARE_WAIT_S:
+            self._spare_at = time.monotonic()
+            with suppress(OSError):  # sound is then only slower to come back
+                self._spare = warm_child()
+
+    def _start_later(self, plan: WiredRack, left_out: Collection[int]) -> None:
+        wait_s = WAITS_S[min(self._restarts, len(WAITS_S) - 1)]
+        self._again, self._again_at = (plan, left_out), time.monotonic() + wait_s
+        self._restarts += 1
+
+    def _start_again(self) -> None:
+        now = time.monotonic()
+        if self._again and now >= self._again_at:
+            again, self._again = self._again, None
+            try:
+                self._start(*again)
+            except BridgeError as error:
+                self._say(str(error))
+                self._start_later(*again)
+        elif now > self._again_at + IN_A_ROW_S and not self._coming:
+            self._restarts = 0
 
     def _replace_playing(self, rack: RemoteRack | None, *, passes_dry: bool = False) -> None:
         self._late_before, old, self._playing = self.late_blocks, self._playing, rack
@@ -114,7 +161,7 @@ class LiveRack:
             threading.Thread(target=old.close).start()
 
     def _take(self, plan: WiredRack) -> None:
-        current = self._coming or self._playing
+        current, self._again, self._suspect = self._coming or self._playing, None, NOBODY
         if not plan.slots:
             if self._coming:
                 self._coming.close(politely=False)
@@ -128,20 +175,29 @@ class LiveRack:
         ):
             current.update(plan)
             self.faults = {n: why for n, why in self.faults.items() if n in current.left_out}
-            self._is_old = False
         else:
             self._start(plan)
-        self._must_reload = False
+        self._must_reload = self._is_old = False
 
-    def _leave_out(self, rack: RemoteRack, error: PluginError) -> None:
+    def _recover(self, rack: RemoteRack, error: PluginError) -> None:
         rack.close(politely=False)
-        if rack is self._coming or not self._coming:
-            blamed = range(len(rack.plan.slots)) if error.number == NOBODY else [error.number]
-            self.faults = self.faults | dict.fromkeys(blamed, str(error))
         if rack is self._coming:
             self._coming = None
         else:
             self._replace_playing(None)
+        if error.is_sure or NOBODY != error.number == self._suspect:
+            self._leave_out(rack, error)
+            return
+        self._suspect = error.number
+        self._say(f"The rack: {error.cause} It is started again.")
+        if not (self._coming or self._again):
+            self._start_later(rack.plan, rack.left_out)
+
+    def _leave_out(self, rack: RemoteRack, error: PluginError) -> None:
+        is_newest = not (self._coming or self._again)
+        if is_newest:
+            blamed = range(len(rack.plan.slots)) if error.number == NOBODY else [error.number]
+            self.faults = self.faults | dict.fromkeys(blamed, str(error))
         if rack.names is None and self._playing:
             self._is_old = True
             self._say(f"{error} The rack's old settings stay.")
@@ -149,8 +205,8 @@ class LiveRack:
             self._say(f"{error} It is silent until the preset's rack is changed.")
         else:
             self._say(f"{error} It is left out.")
-            if not self._coming:
-                self._start(rack.plan, rack.left_out | {error.number})
+            if is_newest:
+                self._again = rack.plan, rack.left_out | {error.number}
 
     def _check_racks(self) -> None:
         for rack in (self._playing, self._coming):
@@ -158,13 +214,11 @@ class LiveRack:
                 rack.check(self._say) if rack else None
             except PluginError as error:
                 assert rack
-                self._leave_out(rack, error)
+                self._recover(rack, error)
         if self._coming and self._coming.names is not None:
             ready, self._coming = self._coming, None
             self._replace_playing(ready)
-            self._is_old = False
             self._engine.announce()
-            self._spare = self._spare or warm_child()
             self._say(f"Rack: {', '.join(ready.names or ['empty'])}; ready.")
 
     def tend(self, wanted: WiredRack, block: int) -> None:
@@ -180,6 +234,8 @@ class LiveRack:
                 self._is_old = True
                 self._say(f"{error} The rack's old settings stay.")
         self._check_racks()
+        self._start_again()
+        self._tend_spare()
 
     def close(self) -> None:
         self._finder.shutdown(wait=False, cancel_futures=True)

@@ -57,7 +57,8 @@ def _make(slot: Slot) -> Plugin:
 def state_text(plugin: Plugin) -> str:
     state = base64.b64encode(plugin.save()).decode()
     kind = type(plugin).__name__.lower()
-    return json.dumps({"format": STATE_FORMAT, "kind": kind, "plugin": plugin.id, "state": state})
+    stored = {"format": STATE_FORMAT, "kind": kind, "plugin": plugin.id, "state": state}
+    return json.dumps(stored | {"program": plugin.program})
 
 
 def _load_state(plugin: Plugin, path: Path) -> None:
@@ -77,6 +78,8 @@ def _load_state(plugin: Plugin, path: Path) -> None:
     if owner != (type(plugin).__name__.lower(), plugin.id):
         raise BridgeError(f"{path} was saved by {owner[1]} as {owner[0]}. Use that plugin.")
     plugin.load(state)
+    if isinstance(stored.get("program"), int):
+        plugin.remember_program(stored["program"])
 
 
 def open_plugin(slot: Slot) -> Plugin:

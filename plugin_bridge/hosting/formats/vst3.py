@@ -1,5 +1,6 @@
 """VST3, through pedalboard."""
 
+import logging
 import math
 import re
 import time
@@ -9,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
+from xml.etree.ElementTree import ParseError, fromstring
 
 import numpy as np
 import pedalboard
@@ -43,6 +45,15 @@ def _refusal(error: Exception) -> BridgeError:
     return BridgeError(f"it did not load ({str(error).splitlines()[0]}).")
 
 
+def _is_state(state: bytes) -> bool:
+    """As pedalboard wraps one. It would pass over anything else without a word."""
+    mark, size = state[:4], int.from_bytes(state[4:8], "little")
+    try:
+        return mark == b"VC2!" and fromstring(state[8 : 8 + size]).tag == "VST3PluginState"
+    except ParseError:
+        return False
+
+
 def names_in(path: Path) -> list[str]:
     try:
         return list(_library.VST3Plugin.get_plugin_names_for_file(str(path)))
@@ -61,14 +72,17 @@ class Vst3(Plugin):
         except (ImportError, RuntimeError, ValueError) as error:
             raise _refusal(error) from error
         self._pacer, self._stale_at = Pacer(), math.inf
+        self._restored: tuple[float, int] | None = None  # what it shows, and the true program
         self.name = self.id = name
         self.vendor, self.is_instrument = self._plugin.manufacturer_name, self._plugin.is_instrument
         self._read_parameters()
 
     def _read_parameters(self) -> None:
-        named = {raw.name: raw for raw in self._plugin._parameters}
+        raws = self._plugin._parameters
+        named = {raw.name: raw for raw in raws}
         self._pacer.stand_ins = {name: raw for name, raw in named.items() if _PSEUDO.match(name)}
         self._program: Any = next((r for n, r in named.items() if _PROGRAM.fullmatch(n)), None)
+        has_programs = bool(self.programs())
         self._list(
             Parameter(
                 raw.name,
@@ -79,8 +93,9 @@ class Vst3(Plugin):
                 raw.get_text_for_raw_value,
                 raw.label,
                 raw.num_steps - 1 if 1 < raw.num_steps <= MOST_CHOICES else 0,
+                is_program=has_programs and raw is self._program,
             )
-            for raw in self._plugin._parameters
+            for raw in raws
             if raw.is_automatable and not _PSEUDO.match(raw.name)
         )
 
@@ -127,7 +142,20 @@ class Vst3(Plugin):
         return float(parameter.handle.raw_value)
 
     def set(self, parameter: Parameter, raw: float, offset: int = 0) -> None:
-        parameter.handle.raw_value = raw
+        if parameter.is_program:
+            self._set_program(raw)
+        else:
+            parameter.handle.raw_value = raw
+
+    def _set_program(self, raw: float) -> None:
+        """Some plugins load it into their controls alone, and leave the host to pass those on."""
+        others = [one.handle for one in self.parameters.values() if not one.is_program]
+        before, self._restored = [handle.raw_value for handle in others], None
+        self._program.raw_value = raw
+        for handle, old in zip(others, before, strict=True):
+            if (new := handle.raw_value) != old:
+                handle.raw_value = old  # pedalboard passes on only what it sees change
+                handle.raw_value = new
 
     def save(self) -> bytes:
         return bytes(self._plugin.raw_state)
@@ -141,8 +169,18 @@ class Vst3(Plugin):
             ) from error
         self._read_parameters()
 
-    def load(self, state: bytes) -> None:
+    def _take_state(self, state: bytes) -> None:
         self._restore(partial(setattr, self._plugin, "raw_state", state))
+
+    def load(self, state: bytes) -> None:
+        if not _is_state(state):
+            raise BridgeError("its saved state is damaged. Make it again with `plugins edit`.")
+        before = self.save()
+        self._take_state(state)
+        if state != before == self.save():  # pedalboard does not pass on a plugin's refusal
+            logging.getLogger("plugin_bridge").warning(
+                "%s took nothing from its saved state, which may be damaged.", self.name
+            )
 
     def load_own_file(self, path: Path) -> None:
         if path.suffix.lower() != ".vstpreset":
@@ -157,12 +195,18 @@ class Vst3(Plugin):
     @property
     def program(self) -> int | None:  # type: ignore[override]
         chosen = self._program
+        if self._restored and self._restored[0] == chosen.raw_value:
+            return self._restored[1]
         return round(chosen.raw_value * (chosen.num_steps - 1)) if chosen else None
+
+    def remember_program(self, number: int) -> None:
+        if self._program and 0 <= number < self._program.num_steps:
+            self._restored = self._program.raw_value, number
 
     def choose_program(self, number: int) -> None:
         if not 0 <= number < len(self.programs()):
             super().choose_program(number)
-        self._program.raw_value = number / (self._program.num_steps - 1)
+        self._set_program(number / (self._program.num_steps - 1))
         self._stale_at = time.monotonic() + PROGRAM_S
 
     @property
@@ -174,7 +218,7 @@ class Vst3(Plugin):
         if self.needs_main_thread:
             self._stale_at = math.inf
             with suppress(BridgeError):
-                self.load(self.save())
+                self._take_state(self.save())
 
     def show_window(self, goes_on: Callable[[], bool]) -> None:
         forgive_x11_errors()

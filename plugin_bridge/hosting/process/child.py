@@ -1,6 +1,7 @@
 """The parent's hold on a process that runs plugins. They talk in lines of JSON."""
 
 import json
+import os
 import queue
 import signal
 import subprocess
@@ -16,9 +17,11 @@ from plugin_bridge.files import in_home_or
 
 Message = dict[str, Any]
 START_LIMIT_S = 300.0  # no plugin runs yet, but the first start compiles
-LAST_WORDS_S = 10.0  # a process that a plugin forked may keep the pipe open
+# A process that a plugin forked may keep the pipe open, and after a crash the sound is waiting.
+LAST_WORDS_S, LAST_WORDS_OF_A_CRASH_S = 10.0, 0.5
 LARGEST_LOG_BYTES = 5_000_000
 _OWN_EXITS = (0, 1)
+_FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP", "SIGINT", "SIGQUIT")
 _WINDOWS_CRASHES = range(0x8000_0000, 1 << 32)
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[1:]; "
@@ -57,6 +60,8 @@ class Child:
         self._reader = threading.Thread(target=self._listen, name="child-reader", daemon=True)
         self._reader.start()
         self._is_heard_out = False
+        self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        threading.Thread(target=self._write, name="child-writer", daemon=True).start()
 
     def _listen(self) -> None:
         assert self._process.stdout
@@ -65,11 +70,16 @@ class Child:
                 with suppress(ValueError):
                     self._inbox.put(json.loads(line))
 
-    def send(self, **message: Any) -> None:
+    def _write(self) -> None:
+        """On a thread, since a child that stands still would block whoever fills its pipe."""
         assert self._process.stdin
-        with suppress(OSError):  # it has died, which `fate` tells
-            self._process.stdin.write(json.dumps(message).encode() + b"\n")
-            self._process.stdin.flush()
+        with suppress(OSError), self._process.stdin as pipe:  # if it has died, `fate` tells
+            while line := self._outbox.get():
+                pipe.write(line)
+                pipe.flush()
+
+    def send(self, **message: Any) -> None:
+        self._outbox.put(json.dumps(message).encode() + b"\n")
 
     def receive(self, wait_s: float = 0) -> Message | None:
         try:
@@ -78,25 +88,41 @@ class Child:
             return None
 
     @property
+    def _signal_name(self) -> str | None:
+        number = -(self._process.poll() or 0)
+        return signal.Signals(number).name if number in list(signal.Signals) else None
+
+    @property
+    def is_stopped(self) -> bool:
+        if not hasattr(os, "waitid") or self._process.poll() is not None:
+            return False
+        with suppress(ChildProcessError):
+            how = os.WSTOPPED | os.WNOHANG | os.WNOWAIT
+            return os.waitid(os.P_PID, self._process.pid, how) is not None
+        return False
+
+    @property
+    def was_halted(self) -> bool:
+        """From outside, by the user or the system, and so not by any plugin's fault."""
+        return self._signal_name in _FROM_OUTSIDE or self.is_stopped
+
+    @property
     def fate(self) -> str | None:
         """How it died, or None while it lives."""
         code = self._process.poll()
         if code is None:
             return None
-        if code in _OWN_EXITS and not self._is_heard_out:  # its answer may still be in the pipe
-            self._reader.join(LAST_WORDS_S)
+        if not self._is_heard_out:  # its answer may still be in the pipe
+            self._reader.join(LAST_WORDS_S if code in _OWN_EXITS else LAST_WORDS_OF_A_CRASH_S)
             self._is_heard_out = True
         if code in _WINDOWS_CRASHES:
             return f"crashed (code {code:#x})"
-        is_signal = -code in list(signal.Signals)
-        return (
-            f"crashed ({signal.Signals(-code).name})" if is_signal else f"quit (exit code {code})"
-        )
+        if name := self._signal_name:
+            return f"{'was ended from outside' if name in _FROM_OUTSIDE else 'crashed'} ({name})"
+        return f"quit (exit code {code})"
 
     def close(self, patience_s: float = 0) -> None:
-        assert self._process.stdin
-        with suppress(OSError):
-            self._process.stdin.close()
+        self._outbox.put(b"")
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(patience_s)
         self._process.kill()

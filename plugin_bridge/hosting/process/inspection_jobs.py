@@ -42,10 +42,12 @@ def _describe_parameter(key: str, parameter: Parameter, raw: float) -> dict[str,
         "range": [low, high] if parameter.span else None,
         "choices": list(parameter.choices),
         "takes": parameter.legal,
+        "is_switch": parameter.is_switch,
+        "is_program": parameter.is_program,
     }
 
 
-def _report(parent: Parent, plugin: Plugin, has_state: bool) -> dict[str, Any]:
+def _report(parent: Parent, plugin: Plugin, has_state: bool) -> None:
     parameters = []
     for key, parameter in plugin.parameters.items():
         parent.tell(loading=0)  # thousands of them may take longer than the limit on loading
@@ -58,18 +60,19 @@ def _report(parent: Parent, plugin: Plugin, has_state: bool) -> dict[str, Any]:
         "program": plugin.program,
     }
     report |= {"state": loading.state_text(plugin)} if has_state else {}
+    parent.tell(result=report)  # before the plugin can crash or hang in closing
     plugin.close()
-    return report
 
 
-def describe(parent: Parent, slot: dict[str, Any], has_state: bool = False) -> dict[str, Any]:
-    parent.tell(loading=-1 if slot["format"] == "builtin" else 0)
+def describe(parent: Parent, slot: dict[str, Any], has_state: bool = False) -> None:
+    if slot["format"] != "builtin":  # which may have to be compiled, under the limit on starting
+        parent.tell(loading=0)
     plugin = loading.open_plugin(Slot(**slot))
     plugin.activate(SAMPLE_RATE, BLOCK)
-    return _report(parent, plugin, has_state)
+    _report(parent, plugin, has_state)
 
 
-def edit(parent: Parent, slot: dict[str, Any]) -> dict[str, Any]:
+def edit(parent: Parent, slot: dict[str, Any]) -> None:
     parent.tell(loading=0)
     plugin = loading.open_plugin(Slot(**slot))
     plugin.activate(SAMPLE_RATE, BLOCK)
@@ -91,4 +94,4 @@ def edit(parent: Parent, slot: dict[str, Any]) -> dict[str, Any]:
         while wait([running], 0.01).not_done:
             plugin.serve()
     running.result()
-    return _report(parent, plugin, has_state=True)
+    _report(parent, plugin, has_state=True)

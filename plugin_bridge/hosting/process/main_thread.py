@@ -1,5 +1,6 @@
 """The main thread of a rack's process: it serves the plugins, and what the player asks of them."""
 
+import math
 import queue
 import time
 from collections.abc import Callable, Iterator
@@ -8,10 +9,10 @@ from functools import partial
 
 from plugin_bridge.dsp.records import by_name
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.hosting.formats.loading import state_text
 from plugin_bridge.hosting.process import event_loop
 from plugin_bridge.hosting.process.child import Message
 from plugin_bridge.hosting.process.shared_memory import SharedMemory
+from plugin_bridge.hosting.process.watch import OnAudio, Watch
 from plugin_bridge.hosting.process.worker import Parent
 from plugin_bridge.hosting.rack.rack import NOBODY, Rack
 from plugin_bridge.hosting.rack.stage import Stage
@@ -19,44 +20,13 @@ from plugin_bridge.preset.rack import WiredRack
 
 SERVE_S, LOOK_S = 0.01, 0.1
 SETTLED_S = 0.5  # some states take long to save, so that waits until the hand has stopped
-
-
-class _Watch:
-    """Follows a plugin that is being changed from within, by its window or by a program."""
-
-    def __init__(self, stage: Stage) -> None:
-        self._stage, self._plugin = stage, stage.plugin
-        self._raws, self._state = self._read(), state_text(stage.plugin)
-        self.changed_at: float | None = None
-
-    def _read(self) -> dict[str, float]:
-        return {key: self._plugin.get(one) for key, one in self._plugin.parameters.items()}
-
-    def _shown(self, keys: list[str]) -> dict[str, str]:
-        return {key: self._plugin.parameters[key].show(self._raws[key]).strip() for key in keys}
-
-    def turned(self) -> dict[str, str]:
-        before, self._raws = self._raws, self._read()
-        moved = [key for key, raw in self._raws.items() if raw != before.get(key)]
-        keys = [key for key in moved if self._stage.was_turned(key, self._raws[key])]
-        self.changed_at = time.monotonic() if keys else self.changed_at
-        return self._shown(keys)
-
-    def capture(self) -> Message | None:
-        before, self._state, self.changed_at = self._state, state_text(self._plugin), None
-        if self._state == before:
-            return None
-        values = self._shown(list(self._raws))
-        return {"state": self._state, "values": values, "program": self._plugin.program}
+OPENED_S = 0.3  # by then a plugin has stored its window's size, and no hand has reached it
 
 
 class MainThread:
-    def __init__(
-        self, rack: Rack, link: SharedMemory, parent: Parent, on_audio: Callable[..., None]
-    ) -> None:
-        """`on_audio` takes a change for the audio thread to make."""
+    def __init__(self, rack: Rack, link: SharedMemory, parent: Parent, on_audio: OnAudio) -> None:
         self._rack, self._link, self._parent, self._on_audio = rack, link, parent, on_audio
-        self._warned, self._watches, self._looked_at = set[int](), dict[int, _Watch](), 0.0
+        self._warned, self._watches, self._looked_at = set[int](), dict[int, Watch](), 0.0
         self._window: int | None = None  # the slot whose window is wanted
         self.is_over = False
 
@@ -83,12 +53,24 @@ class MainThread:
 
     def _update(self, plan: WiredRack) -> None:
         mark = partial(by_name(self._link).__setitem__, "on_main_thread")
+        stages, before = self._rack.stages, self._rack.plan
+        driven = {number: stages[number].driven.keys() for number in self._watches}
         try:
-            self._on_audio(self._rack.prepare(plan, mark))
+            change = self._rack.prepare(plan, mark)
         except BridgeError as error:
             name = self._rack.stages[int(self._link.on_main_thread)].plugin.name
             mark(NOBODY)
             self._parent.tell(say=f"{name}: {error} The rack's old settings stay.")
+            return
+        # The watches must know where a newly driven value stood.
+        if any(stages[number].driven.keys() != keys for number, keys in driven.items()):
+            self._rack.plan = before  # whose values a state saved now would hold
+            self._look(captures=True)
+            self._rack.plan = plan
+            for number, watch in self._watches.items():
+                with self._calling(number):
+                    watch.accept_state()
+        self._on_audio(change)
 
     def _look(self, *, captures: bool = False) -> None:
         self._looked_at = now = time.monotonic()
@@ -103,9 +85,9 @@ class MainThread:
             if watch.changed_at is None and number != self._window:
                 del self._watches[number]
 
-    def _watch(self, number: int) -> _Watch:
+    def _watch(self, number: int) -> Watch:
         if number not in self._watches:
-            self._watches[number] = _Watch(self._rack.stages[number])
+            self._watches[number] = Watch(self._rack.stages[number], self._on_audio)
         return self._watches[number]
 
     def _obey(self, request: Message) -> None:
@@ -131,7 +113,15 @@ class MainThread:
             self._look()
 
     def _show_window(self, number: int, is_playing: Callable[[], bool]) -> None:
+        opened_at: float | None = None
+
         def goes_on() -> bool:
+            nonlocal opened_at
+            opened_at = opened_at or time.monotonic()
+            if number in self._watches and time.monotonic() > opened_at + OPENED_S:
+                opened_at = math.inf
+                with self._calling(number):
+                    self._watches[number].accept_state()
             self._serve(0)
             return self._window == number and not self.is_over and is_playing()
 

@@ -11,6 +11,10 @@ POLL_S = 0.02
 FAREWELL_S = 1.0
 
 
+class NoAnswerError(BridgeError):
+    """It was too slow, or was ended from outside, so another try may succeed."""
+
+
 def see_log(what: str) -> str:
     return f"it {what}. Its log is {log_path()}."
 
@@ -20,9 +24,10 @@ def run_job(
 ) -> Any:
     """The limit runs from each time that the child says a plugin is loading."""
     child, deadline, is_told = Child(), time.monotonic() + START_LIMIT_S, False
+    stopped_s = 0.0
     try:
         child.send(job=job, **details)
-        while time.monotonic() < deadline:
+        while True:
             fate, message = child.fate, child.receive(POLL_S) or {}
             if "result" in message:
                 child.close(FAREWELL_S)
@@ -30,12 +35,14 @@ def run_job(
             if "error" in message:
                 raise BridgeError(message["error"])
             if fate and not message:
-                raise BridgeError(see_log(fate))
+                raise (NoAnswerError if child.was_halted else BridgeError)(see_log(fate))
             if "loading" in message:
                 deadline = time.monotonic() + (limit_s if message["loading"] >= 0 else float("inf"))
             if should_finish() and not is_told:
                 child.send(finish=True)
                 deadline, is_told = time.monotonic() + limit_s, True
-        raise BridgeError(see_log(f"did not answer in {limit_s:g} s"))
+            stopped_s = stopped_s + POLL_S if child.is_stopped else 0.0
+            if not message and (time.monotonic() > deadline or stopped_s > limit_s):
+                raise NoAnswerError(see_log(f"did not answer in {limit_s:g} s"))
     finally:
         child.close()

@@ -16,11 +16,12 @@ LONGEST_GAP_S = 0.1  # between checks. In a longer one, the plugins may have bee
 
 
 class PluginError(BridgeError):
-    def __init__(self, plan: WiredRack, number: int, cause: str) -> None:
+    def __init__(self, plan: WiredRack, number: int, cause: str, *, is_sure: bool = True) -> None:
+        """Unless it `is_sure`, the same rack may well play if it is started again."""
         super().__init__(
             f"{plan.slots[number].plugin if number != NOBODY else 'The rack'}: {cause}"
         )
-        self.number = number
+        self.number, self.cause, self.is_sure = number, cause, is_sure
 
 
 def warm_child() -> Child:
@@ -49,6 +50,7 @@ class RemoteRack:
         self.window: int | None = None  # the slot whose window is open
         self.edits: list[Message] = []  # from windows and programs
         self.is_edited = self._is_capturing = False
+        self._error: str | None = None  # its own account of why it is ending
         self._hang_s = LIVE_HANG_S if is_live else FILE_HANG_S
         self.names: list[str] | None = None  # None until it is ready
         self._limit_s, self._checked_at, self._made = START_LIMIT_S, time.monotonic(), 0
@@ -56,21 +58,25 @@ class RemoteRack:
         details = {"plan": plan.model_dump(), "sample_rate": sample_rate, "is_live": is_live}
         child.send(job="run_rack", name=name, left_out=sorted(left_out), **details)
 
-    def _failure(self, cause: str) -> PluginError:
-        """With no plugin's call under way, a thread of one did it: blame the last that could."""
+    def _failure(self, cause: str, *, is_told: bool = False) -> PluginError:
+        """With no plugin's call under way, a thread of one may have done it: suspect the last."""
+        if self._child.was_halted and not is_told:
+            cause = see_log(self._child.fate or "was stopped from outside")
+            return PluginError(self.plan, NOBODY, cause, is_sure=False)
         running = map(
             int, (self.link.on_main_thread, self.link.on_audio_thread, self.link.in_window)
         )
         slots = enumerate(self.plan.slots)
         foreign = [n for n, slot in slots if slot.format != "builtin" and n not in self.left_out]
-        suspects = [n for n in running if n != NOBODY] + foreign[::-1] + [NOBODY]
-        return PluginError(self.plan, suspects[0], cause)
+        caught = [n for n in running if n in foreign or (is_told and n != NOBODY)]
+        suspect = (*caught, *foreign[::-1], NOBODY)[0]
+        return PluginError(self.plan, suspect, cause, is_sure=is_told or bool(caught))
 
     def _hear(self, message: Message, say: Callable[[str], None]) -> None:
         self._loading_s = self._hanging_s = 0.0
         if "error" in message:
-            raise self._failure(message["error"])
-        if "say" in message:
+            self._error = message["error"]
+        elif "say" in message:
             say(message["say"])
         elif "loading" in message:
             self._limit_s = self.plan.load_limit_s
@@ -87,8 +93,10 @@ class RemoteRack:
     def check(self, say: Callable[[str], None]) -> None:
         """Call often. Raises PluginError once the rack has failed."""
         fate = self._child.fate
-        while message := self._child.receive(0.05 if fate else 0):
+        while message := self._child.receive():
             self._hear(message, say)
+        if self._error:
+            raise self._failure(self._error, is_told=True)
         if fate:
             raise self._failure(see_log(fate))
         self._check_progress()
@@ -98,7 +106,9 @@ class RemoteRack:
         gap_s, self._checked_at = min(now - self._checked_at, LONGEST_GAP_S), now
         made = int(link.wet.written)
         is_idle = self.names is not None and link.dry.written - made < link.block
-        if made != self._made or is_idle:
+        if self._child.is_stopped:
+            self._hanging_s += gap_s
+        elif made != self._made or is_idle:
             self._made, self._loading_s, self._hanging_s = made, 0.0, 0.0
         elif self.names is None or link.on_main_thread != NOBODY:
             self._loading_s += gap_s
@@ -117,9 +127,7 @@ class RemoteRack:
         self._child.send(capture=True)
         self._is_capturing, deadline = True, time.monotonic() + CAPTURE_S
         while self._is_capturing and not self._child.fate and time.monotonic() < deadline:
-            message = self._child.receive(0.01) or {}
-            self._is_capturing &= "error" not in message
-            if message and "error" not in message:
+            if message := self._child.receive(0.01):
                 self._hear(message, say)
 
     def update(self, plan: WiredRack) -> None:

@@ -78,7 +78,8 @@ def main() -> None:
             parent.tell(error=str(error))
             os._exit(1)  # what is half loaded cannot be shut down properly
         if name != "warm":
-            parent.tell(result=result)
+            if result is not None:  # or it has told its own
+                parent.tell(result=result)
             break
     import atexit
 

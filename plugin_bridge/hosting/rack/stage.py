@@ -17,6 +17,7 @@ from plugin_bridge.preset.rack import Effect, HostedInstrument, Slot
 RAMP_S = 0.02
 GLIDE_S = 0.02
 ARRIVED = 1e-4  # of a parameter's range
+SHOWN_S = 0.25  # a plugin may take so long to show a value that it was given
 
 
 class Delay:
@@ -51,6 +52,7 @@ class Glide:
     def __init__(self, parameter: Parameter, raw: float) -> None:
         self.parameter, self.base, self.heard, self.target = parameter, raw, raw, raw
         self.is_modulation, self.share = False, 1.0
+        self.stepped_at = -math.inf  # a block
 
     def step(self, plugin: Plugin) -> bool:
         """False once it has arrived."""
@@ -74,6 +76,7 @@ class Stage:
         self._mono = np.zeros((1, block), np.float32)
         self._moving: dict[int, Glide] = {}
         self._glides: dict[str, Glide] = {}
+        self.blocks, self._is_held = 0, False
         self._is_on, self._fill = True, AttackFill(sample_rate, block)
         self.adjust(slot)
         plugin.activate(sample_rate, block)
@@ -109,13 +112,29 @@ class Stage:
 
         return move
 
+    @property
+    def driven(self) -> dict[str, Parameter]:
+        """Main thread. Those that a link, a pedal or the page moves."""
+        return {key: glide.parameter for key, glide in self._glides.items()}
+
+    def hold(self, raws: dict[str, float]) -> None:
+        """Sets some of the driven parameters, and keeps them all still until `release`."""
+        self._is_held = True
+        for key, raw in raws.items():
+            self.plugin.set(self._glides[key].parameter, raw)
+
+    def release(self, raws: dict[str, float]) -> None:
+        self.hold(raws)
+        self._is_held = False
+
     def was_turned(self, key: str, raw: float) -> bool:
         """Main thread, for a value that has changed. False if that was the rack's own doing."""
         glide = self._glides.get(key)
         if glide is None:
             return True
         is_as_set = abs(raw - glide.heard) <= ARRIVED * (glide.parameter.high - glide.parameter.low)
-        if glide.is_modulation or id(glide) in self._moving or is_as_set:
+        is_fresh = (self.blocks - glide.stepped_at) * self._block_s < SHOWN_S
+        if glide.is_modulation or id(glide) in self._moving or is_fresh or is_as_set:
             return False
         glide.base = glide.heard = glide.target = raw
         return True
@@ -123,7 +142,9 @@ class Stage:
     def run(self, audio: Samples, midi: Midi, dry: Samples, all_midi: Midi | None = None) -> None:
         """In place, on two rows. The fill needs `all_midi`, with other instruments' notes."""
         plugin, source = self.plugin, audio
-        if self._moving:
+        if self._moving and not self._is_held:
+            for glide in self._moving.values():
+                glide.stepped_at = self.blocks
             self._moving = {key: g for key, g in self._moving.items() if g.step(plugin)}
         if plugin.inputs == 1:
             source = self._mono
@@ -134,3 +155,4 @@ class Stage:
             wet = self._fill.join(wet, dry, start[0] if start else NO_NOTE, start in midi)
         self._dry_delay.apply(audio, plugin.latency)
         self.bad_samples += self._fader.blend(audio, wet)
+        self.blocks += 1

@@ -7,6 +7,7 @@ import pytest
 
 from plugin_bridge import load_preset
 from plugin_bridge.hosting.process import shared_memory
+from plugin_bridge.hosting.process.child import Child
 from plugin_bridge.hosting.process.remote_rack import (
     LIVE_HANG_S,
     PluginError,
@@ -29,8 +30,9 @@ def _watch(rack, seconds):
 
 
 @pytest.fixture
-def stopped():
-    """A rack that owes a block, and whose process stands still."""
+def stopped(monkeypatch):
+    """A rack that owes a block, and whose process stands still for no reason that it can see."""
+    monkeypatch.setattr(Child, "is_stopped", False)
     child, plan = warm_child(), resolve_rack(load_preset("bass-synth").wired_rack)
     rack = RemoteRack(child, plan, RATE, BLOCK, is_live=True)
     wait_until(lambda: rack.check(print) or rack.names, "the rack", 300)

@@ -10,6 +10,7 @@ import pytest
 from plugin_bridge import load_preset
 from plugin_bridge.hosting.formats import bundles
 from plugin_bridge.hosting.process.child import log_path
+from plugin_bridge.hosting.scanning import catalogue
 from tests.support.desktop import click, screen, windows_named
 from tests.support.plugins import zam
 from tests.support.running import running, wait_until
@@ -114,3 +115,13 @@ def test_edit_opens_the_window_and_saves_a_turned_knob_in_the_preset(cli, monkey
     values = {p["key"]: p["value"] for p in report["parameters"]}
     assert float(values["ratio"]) == pytest.approx(9, abs=1e-4)
     assert float(values["attack"]) > 11  # it starts at 10
+
+
+@pytest.mark.parametrize("field", ["name", "format", "path"])
+def test_a_spoilt_catalogue_is_made_again(cli, folder, probe, field):
+    shutil.copy(probe("thru"), folder)
+    listed, path = cli("plugins", "--json").out, catalogue._cache_path()
+    stored = json.loads(path.read_text())
+    next(iter(stored.values()))[1][0][field] = None
+    path.write_text(json.dumps(stored))
+    assert cli("plugins", "--json").out == listed
