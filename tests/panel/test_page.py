@@ -13,24 +13,11 @@ from plugin_bridge import load_preset
 from plugin_bridge.strings.performance import Stroke, perform
 from plugin_bridge.strings.phrases import strum
 from tests.support.jack_rig import Listener
+from tests.support.page import open_tab, painted
 from tests.support.running import wait_until
 from tests.support.sounds import RATE, hiss, left_on, line, write
 
 NEAR, FAR = 0.1, 0.26
-# The mean place, across the canvas, of the pixels of a colour; null if there are none.
-FIND_COLOUR = """(canvas, [red, green, blue]) => {
-  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-  copy.drawImage(canvas, 0, 0);
-  const { data, width } = copy.getImageData(0, 0, canvas.width, canvas.height);
-  let count = 0, sum = 0;
-  for (let n = 0; n < data.length; n += 4) {
-    if (data[n] === red && data[n + 1] === green && data[n + 2] === blue && data[n + 3] === 255) {
-      count++;
-      sum += (n / 4) % width;
-    }
-  }
-  return count > 30 ? sum / count : null;
-}"""
 MARKER, SOUNDING = [255, 180, 84], [238, 242, 247]
 
 
@@ -52,10 +39,6 @@ def on_jack(jackd, serve, browse, take):
     return start
 
 
-def _tab(page, name):
-    page.get_by_role("tab", name=name).click()
-
-
 def test_notes_appear_the_marker_moves_and_the_end_is_told(serve, browse, take):
     panel = serve("--input", take, "--loop")
     page = browse(panel)
@@ -63,14 +46,13 @@ def test_notes_appear_the_marker_moves_and_the_end_is_told(serve, browse, take):
     expect(page.locator("#sent")).to_contain_text("A2 A2")
     expect(page.locator("#latency")).to_contain_text(re.compile(r"MIDI: input 2\.7 \+ note \d+"))
     expect(page.locator("#to-midi")).to_have_text(re.compile(r"\d+ ms"))
-    wait_until(lambda: page.locator("#roll").evaluate(FIND_COLOUR, SOUNDING), "a note on the roll")
-    string, width = page.locator("#string"), page.locator("#string").bounding_box()["width"]
+    wait_until(lambda: painted(page, "roll", SOUNDING), "a note on the roll")
     for shown, is_there in (
-        (r"[67]\d mm", lambda x: x < 0.22),
-        (r"1[67]\d mm", lambda x: x > 0.38),
+        (r"[67]\d mm", lambda x: x > 0.78),
+        (r"1[67]\d mm", lambda x: x < 0.62),
     ):
         expect(page.locator("#pluck")).to_have_text(re.compile(f"^{shown}"))
-        wait_until(lambda f=is_there: f(string.evaluate(FIND_COLOUR, MARKER) / width), "the marker")
+        wait_until(lambda f=is_there: f(painted(page, "string", MARKER)[0]), "the marker")
     for size in (820, 1280):
         page.set_viewport_size({"width": size, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= size
@@ -106,7 +88,7 @@ def test_a_link_made_in_two_clicks_changes_the_audio(on_jack, jackd):
         wait_until(lambda: len(listener.audio) > start + 3 * RATE, "a lap of the file")
         return np.abs(listener.audio[start:]).max()
 
-    _tab(page, "Rack")
+    open_tab(page, "Rack")
     page.get_by_role("button", name="Add a plugin").click()
     page.get_by_role("button", name=re.compile("^Gain")).click()
     panel.live.says("Rack: Gain")
@@ -129,17 +111,17 @@ def test_a_saved_preset_keeps_its_comments_and_loads_again(serve, browse, take):
     page = browse(serve("--input", take, "--loop", "-p", "pluck-reverb"))
     page.get_by_label("Tuning").select_option("Guitar, drop D")
     page.get_by_label("Sureness").fill("70")
-    _tab(page, "Rack")
+    open_tab(page, "Rack")
     page.get_by_label("Damping", exact=True).fill("50")
     page.get_by_role("button", name="Save").click()
     page.get_by_label("Name").fill("Hall 2")
     page.get_by_label("Name").press("Enter")
     expect(page.get_by_label("Preset", exact=True)).to_have_value("hall 2")
-    expect(page.get_by_role("button", name="Revert")).to_be_hidden()
+    expect(page.get_by_role("button", name="Revert")).to_be_disabled()
     saved = load_preset("hall 2")
     assert (saved.instrument.lowest, saved.tracking.sureness) == (38, 0.7)
     assert saved.rack.effects[0].parameters["damping"] == 0.25
-    _tab(page, "Play")
+    open_tab(page, "Play")
     for name, sureness in (("bass", "20"), ("hall 2", "70")):
         page.get_by_label("Preset", exact=True).select_option(name)
         expect(page.get_by_label("Sureness")).to_have_value(sureness)
@@ -151,7 +133,7 @@ def test_a_saved_preset_keeps_its_comments_and_loads_again(serve, browse, take):
 def test_devices_are_chosen_and_their_names_stay_text(jackd, serve, browse, take):
     name = "<img src=x onerror=alert(1)>"
     listener, page = Listener(jackd, name), browse(serve("--input", take, "--loop"))
-    _tab(page, "Devices")
+    open_tab(page, "Devices")
     page.get_by_label(f"{name}:midi").check()
     listener.hears("note_on", note=45)
     assert page.locator("#devices img").count() == 0
@@ -166,11 +148,11 @@ def test_calibration_is_guided_and_applied(serve, browse, tmp_path):
     )
     take = write(tmp_path / "soft.wav", audio + hiss(len(audio), -85))
     page = browse(serve("--input", take, "--loop"))
-    _tab(page, "Calibrate")
+    open_tab(page, "Calibrate")
     page.get_by_role("button", name="Start").click()
     expect(page.locator("[aria-current]")).to_contain_text("as softly")
     expect(page.locator("#calibrate")).to_contain_text(
-        re.compile(r"Hard notes-20 dB"), timeout=60_000
+        re.compile(r"Hard notes−20 dB"), timeout=60_000
     )
-    _tab(page, "Play")
+    open_tab(page, "Play")
     expect(page.get_by_label("Input gain")).to_have_attribute("aria-valuetext", "+14 dB")

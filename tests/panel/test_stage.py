@@ -4,7 +4,6 @@ import os
 import re
 import signal
 from pathlib import Path
-from types import SimpleNamespace
 
 import mido
 import numpy as np
@@ -14,39 +13,10 @@ from playwright.sync_api import expect
 
 from plugin_bridge import load_preset
 from plugin_bridge.strings.performance import Stroke, perform
-from tests.support.jack_rig import RATE, Listener, Player
+from tests.support.jack_rig import RATE
+from tests.support.page import button, enter, saved
 from tests.support.panel import Remote
 from tests.support.sounds import left_on, line, started, write
-
-
-@pytest.fixture
-def stage(jackd, serve, browse):
-    player, listener = Player(jackd), Listener(jackd)
-
-    def start(*arguments):
-        ends = ("--input", "player", "--output", "listener", "--midi-out", "listener")
-        panel = serve(*ends, "--midi-in", "pedals", *arguments)
-        return SimpleNamespace(
-            live=panel.live, page=browse(panel), player=player, listener=listener
-        )
-
-    return start
-
-
-def _button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def _type(field, text):
-    field.fill(text)
-    field.press("Enter")
-
-
-def _saved(page):
-    _button(page, "Save").click()
-    _type(page.get_by_label("Name", exact=True), "mine")
-    expect(page.get_by_label("Preset", exact=True)).to_have_value("mine")
-    return load_preset("mine")
 
 
 def test_the_play_tab_reaches_the_rest_of_the_preset(stage):
@@ -54,8 +24,6 @@ def test_the_play_tab_reaches_the_rest_of_the_preset(stage):
     page = s.page
     for label, option in {"Slurs": "Legato", "Pickup": "Saddle", "Keep to key": "A"}.items():
         page.get_by_label(label, exact=True).select_option(option)
-    expect(page.get_by_label("Keep to key")).to_have_value("A")
-    page.wait_for_timeout(300)
     page.get_by_label("Its scale").select_option("minor pentatonic")
     for label, place in {
         "Curve": 36,
@@ -65,14 +33,14 @@ def test_the_play_tab_reaches_the_rest_of_the_preset(stage):
         "Scale length": 262,
     }.items():
         page.get_by_label(label, exact=True).fill(str(place))
-    _type(page.get_by_label("Distance, mm"), "90")
-    _button(page, "Add a split").click()
-    _type(page.get_by_label("To note"), "H9")
+    enter(page.get_by_label("Distance, mm"), "90")
+    button(page, "Add a split").click()
+    enter(page.get_by_label("To note"), "H9")
     expect(page.locator("#notices")).to_contain_text('a note such as "E1"')
-    _type(page.get_by_label("On channel"), "5")
-    _button(page, "Add a zone").click()
+    enter(page.get_by_label("On channel"), "5")
+    button(page, "Add a zone").click()
     page.get_by_label("Switches on").select_option("Synth")
-    preset = _saved(page)
+    preset = saved(page)
     assert (preset.midi.slurs, preset.midi.scale) == ("legato", "A minor pentatonic")
     assert (preset.pickup.kind, preset.pickup.distance_mm) == ("saddle", 90)
     assert dict(preset.velocity) == {"soft_db": -50, "hard_db": -10, "curve": 2, "range": (40, 127)}
@@ -92,7 +60,7 @@ def test_effects_go_after_the_synth_and_convolution_takes_a_response(stage, tmp_
     s = stage("-p", "bass-synth")
     page = s.page
     page.get_by_role("tab", name="Rack").click()
-    _button(page, "Add a plugin").click()
+    button(page, "Add a plugin").click()
     page.get_by_role("button", name=re.compile("^Reverb")).click()
     page.get_by_label("Add an effect after Synth").click()
     page.get_by_role("button", name=re.compile("^Convolution")).click()
@@ -101,10 +69,10 @@ def test_effects_go_after_the_synth_and_convolution_takes_a_response(stage, tmp_
     picker.set_input_files(tmp_path / "text.wav")
     expect(page.locator("#notices")).to_contain_text("no impulse response")
     picker.set_input_files(write(tmp_path / "hall.wav", np.hanning(200)))
-    expect(_button(page, "Choose another response")).to_be_visible()
+    expect(button(page, "Choose another response")).to_be_visible()
     page.get_by_label("Bridge the wait").uncheck()
     page.get_by_label("Plugins' beat").fill("50")
-    rack = _saved(page).rack
+    rack = saved(page).rack
     (synth,) = rack.instruments
     assert (rack.effects, rack.has_dry, rack.tempo_bpm, synth.bridge) == ((), False, 90, False)
     assert [slot.plugin for slot in synth.effects] == ["Reverb", "Convolution"]
@@ -116,7 +84,7 @@ def test_pedals_are_learned_for_a_slider_a_switch_a_parameter_and_a_button(stage
     page = s.page
 
     def learn(control, number):
-        _button(page, "Learn").click()
+        button(page, "Learn").click()
         control.click(force=True)
         expect(page.locator("#lesson")).to_contain_text("Now move")
         s.player.send("control_change", control=number, value=127)
@@ -125,7 +93,7 @@ def test_pedals_are_learned_for_a_slider_a_switch_a_parameter_and_a_button(stage
 
     learn(page.get_by_label("Transpose"), 20)
     learn(page.get_by_label("Aftertouch"), 21)
-    learn(_button(page, "Next preset"), 22)
+    learn(button(page, "Next preset"), 22)
     page.get_by_label("Each press toggles").check()
     page.get_by_role("tab", name="Rack").click()
     learn(page.get_by_label("Cutoff", exact=True), 23)
@@ -134,12 +102,12 @@ def test_pedals_are_learned_for_a_slider_a_switch_a_parameter_and_a_button(stage
         s.player.send("control_change", control=number, value=value)
     expect(page.get_by_label("Bypass Synth")).to_have_attribute("aria-pressed", "true")
     expect(page.locator(".link")).to_contain_text("Controller 23100%")
-    preset = _saved(page)
+    preset = saved(page)
     assert (preset.midi.transpose, preset.midi.aftertouch, len(preset.pedals)) == (12, True, 4)
     for name in ("bass", "bass-5"):  # which have no pedals of their own
         s.player.send("control_change", control=22, value=127)
         expect(page.get_by_label("Preset", exact=True)).to_have_value(name)
-    _button(page, "Previous preset").click()
+    button(page, "Previous preset").click()
     expect(page.get_by_label("Preset", exact=True)).to_have_value("bass")
 
 
@@ -149,14 +117,14 @@ def test_freeze_record_and_tap(stage):
     s.player.begin(line([33], length_s=4))
     s.listener.hears("note_on")
     for name in ("Freeze", "Record"):
-        _button(page, name).click()
-        expect(_button(page, name)).to_have_attribute("aria-pressed", "true")
+        button(page, name).click()
+        expect(button(page, name)).to_have_attribute("aria-pressed", "true")
     s.player.play(line([40, 43]))
     s.listener.hears("note_off", note=43)
     assert left_on(s.listener.messages) == {(0, 33)}
     for name in ("Freeze", "Record"):
-        _button(page, name).click()
-        expect(_button(page, name)).to_have_attribute("aria-pressed", "false")
+        button(page, name).click()
+        expect(button(page, name)).to_have_attribute("aria-pressed", "false")
     s.listener.hears("note_off", note=33)
     (take,) = Path(os.environ["PLUGIN_BRIDGE_HOME"]).glob("takes/*.mid")
     messages, audio = list(mido.MidiFile(take)), soundfile.read(take.with_suffix(".wav"))[0]
@@ -175,7 +143,7 @@ def test_the_learned_pickup_distance_is_offered(serve, browse, tmp_path):
     strokes = [Stroke(0.1 + 0.4 * n, 0.35, 45, pluck_at=at) for n, at in enumerate(places)]
     page = browse(serve("--input", write(tmp_path / "a.wav", perform(strokes, RATE)), "--loop"))
     page.get_by_role("button", name="Keep the learned distance").click()
-    assert _saved(page).pickup.distance_mm == pytest.approx(Stroke(0, 0, 45).pickup_at * 648, abs=6)
+    assert saved(page).pickup.distance_mm == pytest.approx(Stroke(0, 0, 45).pickup_at * 648, abs=6)
 
 
 @pytest.mark.parametrize("width", [390, 820, 1400])

@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 from plugin_bridge import load_preset
 from tests.support.desktop import click, windows_named
 from tests.support.jack_rig import RATE, Listener, Player
+from tests.support.page import held_back, tell
 from tests.support.panel import Remote
 from tests.support.plugins import built, zam
 from tests.support.running import wait_until
@@ -110,23 +111,15 @@ def test_a_juce_plugins_programs_are_stepped_and_all_its_parameters_searched(ban
         )
 
 
-STEP_TWICE_AND_HEAR_OF_THE_FIRST = """async () => {
-  const { engine } = await import("./engine.js");
-  const next = document.querySelector('[aria-label="Next program of JuceProbe"]');
-  next.click();
-  next.click();
-  const detail = { ...engine.state, rack: [{ ...engine.state.rack[0], program: 1 }] };
-  engine.dispatchEvent(new CustomEvent("state", { detail }));
-  return next.parentElement.querySelector("select").value;
-}"""
-
-
 def test_late_news_of_one_program_does_not_undo_the_step_after_it(band, browse):
     with band.start("--synth", built("JuceProbe", "vst3")) as (panel, _):
         page = browse(panel)
         page.get_by_role("tab", name="Rack").click()
         expect(page.get_by_label("Factory program")).to_have_value("Soft")
-        assert page.evaluate(STEP_TWICE_AND_HEAR_OF_THE_FIRST) == "Loud"
+        with held_back(page):
+            page.get_by_label("Next program of JuceProbe").dblclick()
+            tell(page, "state.rack[0].program = 1")
+            assert page.get_by_label("Factory program").input_value() == "Loud"
 
 
 def test_a_claps_factory_presets_are_found_and_replace_what_was_set(band, probe, tmp_path):

@@ -1,25 +1,65 @@
-// The row of buttons that a foot may press too.
+// The buttons that a foot may press too.
 
-import { byId, setText } from "./dom.js";
+import { button } from "./dom.js";
 import { engine } from "./engine.js";
-import { learnable } from "./learn.js";
+import { learnable, learnButton } from "./learn.js";
+import { reading } from "./readings.js";
+import { redraw } from "./view.js";
 
-export function startButtons() {
-  for (const element of document.querySelectorAll("[data-press]")) {
-    const button = element.dataset.press;
-    learnable(element, { target: button });
-    element.onclick = () => engine.ask({ do: "press", button }, { isUrgent: true });
-  }
-  learnable(byId("panic"), { target: "panic" });
-  let clock = 0;
-  const showTempo = () => {
-    const own = engine.state?.settings["rack.tempo_bpm"] ?? 0;
-    setText(byId("tap"), clock ? `Clock ${Math.round(clock)}` : `Tap ${Math.round(own)}`);
-  };
-  engine.on("state", ({ frozen, taking }) => {
-    byId("freeze").setAttribute("aria-pressed", frozen);
-    byId("record").setAttribute("aria-pressed", taking);
-    showTempo();
+/** @import { Button, State } from "./protocol.js" */
+/** @import { Properties } from "./view.js" */
+
+const FLASH_MS = 150;
+let isPanicking = false;
+
+/** @param {Button} name @param {string} text @param {Properties<"button">} more */
+const pressed = (name, text, more) =>
+  button(text, () => engine.ask({ do: "press", button: name }, { isUrgent: true }), {
+    id: name,
+    ...learnable({ target: name }),
+    ...more,
   });
-  engine.on("frame", (frame) => showTempo((clock = frame.clock)));
+
+/** @param {State} state */
+export function stageButtons({ frozen, taking, settings }) {
+  const { clockBpm } = reading;
+  const tempo = clockBpm ? `Clock ${clockBpm}` : `Tap ${Math.round(settings["rack.tempo_bpm"])}`;
+  return [
+    pressed("previous_preset", "‹ Preset", { "aria-label": "Previous preset" }),
+    pressed("next_preset", "Preset ›", { "aria-label": "Next preset" }),
+    pressed("freeze", "Freeze", { "aria-pressed": frozen, title: "Hold the notes that sound now" }),
+    pressed("tap", tempo, { title: "Tap the plugins' tempo" }),
+    pressed("record", "Record", { "aria-pressed": taking, title: "Record the input and its MIDI" }),
+    learnButton(),
+  ];
 }
+
+async function panic() {
+  isPanicking = true;
+  await engine.ask({ do: "panic" }, { isUrgent: true });
+  setTimeout(() => {
+    isPanicking = false;
+    redraw();
+  }, FLASH_MS);
+}
+
+export const panicButton = () =>
+  button("Panic", panic, {
+    id: "panic",
+    className: isPanicking ? "pressed" : "",
+    title: "Release every note (P)",
+    disabled: engine.isGone,
+    "aria-keyshortcuts": "P",
+    ...learnable({ target: "panic" }),
+  });
+
+/** @param {Event} event */
+export const isTyping = ({ target }) =>
+  target instanceof HTMLInputElement && ["text", "search"].includes(target.type);
+
+addEventListener("keydown", (event) => {
+  const { key, ctrlKey, metaKey, altKey } = event;
+  if (key?.toLowerCase() !== "p" || isTyping(event) || ctrlKey || metaKey || altKey) return;
+  event.preventDefault(); // a drop-down would jump to its first entry under P
+  panic();
+});

@@ -1,122 +1,135 @@
 // The Devices tab. A change starts the audio again.
 
-import { button, byId, group, hint, rebuild } from "./dom.js";
+import { button, group, hint } from "./dom.js";
 import { engine } from "./engine.js";
-import { check, chooser } from "./fields.js";
+import { asOptions, check, chooser } from "./fields.js";
 
-const BUFFERS = [32, 64, 128, 256, 512, 1024],
-  MOST_CHANNELS = 16;
-let shown = "";
+/** @import { Choices, State } from "./protocol.js" */
 
-function connect(changes) {
-  const { preset, rate, ...now } = engine.state.choices;
-  engine.ask({ do: "connect", ...now, ...changes });
+/** @typedef {Pick<Choices, "audio" | "input" | "driver">} Input */
+
+const BUFFERS = [32, 64, 128, 256, 512, 1024];
+const CHANNELS = Array.from({ length: 16 }, (_, n) => n + 1);
+
+/** @param {string} topic @param {(choices: Choices) => Partial<Choices>} partOf */
+function connect(topic, partOf, remember = false) {
+  engine.ask(
+    ({ choices: { preset, rate, ...choices } }) => ({ do: "connect", ...choices, remember }),
+    {
+      topic: `connect ${topic}`,
+      expect: ({ choices }) => Object.assign(choices, partOf(choices)),
+    },
+  );
 }
 
+/** @param {State} state */
 function inputChooser({ devices, choices, recording }) {
+  /** @type {[Input, string][]} */
   const options = [[{ audio: "auto", input: null, driver: null }, "The system's input"]];
   if (recording)
     options.push([
       { audio: "auto", input: recording, driver: null },
       `Recording: ${recording.split(/[\\/]/).pop()}`,
     ]);
-  for (const { backend, driver, name } of devices.audio.filter(({ inputs }) => inputs !== 0)) {
+  for (const { backend, driver, name } of devices.audio.filter(({ inputs }) => inputs !== 0))
     options.push([
       { audio: backend, input: name, driver: backend === "portaudio" ? driver : null },
       `${name} (${backend}, ${driver})`,
     ]);
-  }
-  const named = options.filter(([{ input }]) => input === choices.input);
-  let current =
-    named.find(([{ audio, driver }]) => audio === choices.audio && driver === choices.driver) ??
-    named[0];
-  if (!current) options.push((current = [{}, choices.input]));
-  const onChange = (choice) => connect({ ...choice, channel: null, output: null });
-  return chooser({ label: "Input", options, onChange }).show(current[0]);
+  const { audio, input, driver } = choices;
+  if (!options.some(([own]) => own.input === input))
+    options.push([{ audio, input, driver }, `${input}`]);
+  const named = options.map(([own]) => own).filter((own) => own.input === input);
+  return chooser({
+    label: "Input",
+    value: named.find((own) => own.audio === audio && own.driver === driver) ?? named[0],
+    options,
+    onChange: (own) => connect("input", () => ({ ...own, channel: null, output: null })),
+  });
 }
 
-function plainChooser(label, key, options, choices) {
-  if (!options.some(([value]) => value === choices[key]))
-    options.push([choices[key], `${choices[key]}`]);
-  return chooser({ label, options, onChange: (value) => connect({ [key]: value }) }).show(
-    choices[key],
-  );
+/**
+ * @template {keyof Choices} Key
+ * @param {Choices} choices @param {Key} key @param {string} label
+ * @param {[Choices[Key], string][]} options
+ */
+function plainChooser(choices, key, label, options) {
+  const value = choices[key];
+  if (!options.some(([own]) => own === value)) options.push([value, `${value}`]);
+  return chooser({
+    label,
+    value,
+    options,
+    onChange: (own) => connect(key, () => ({ [key]: own })),
+  });
 }
 
-function portChecks(key, names, choices) {
-  return [...new Set([...names, ...choices[key]])].map((name) =>
-    check({
-      label: name === "virtual" ? "A virtual port" : name,
-      key: `${key}-${name}`,
-      onChange: (isOn) =>
-        connect({
-          [key]: isOn ? [...choices[key], name] : choices[key].filter((other) => other !== name),
-        }),
-    }).show(choices[key].includes(name)),
-  );
-}
-
-function build(state) {
-  const { devices, choices, listing } = state;
-  const ports = (isOutput) =>
-    devices.midi.filter((port) => port.is_output === isOutput).map(({ name }) => name);
-  const outputs = devices.audio.filter(
-    ({ backend, driver, outputs: count }) =>
-      count !== 0 &&
+/** @param {State} state Several back ends may offer one device, and it is chosen by its name alone. */
+function outputNames({ devices, choices }) {
+  const fitting = devices.audio.filter(
+    ({ backend, driver, outputs }) =>
+      outputs !== 0 &&
       ["auto", backend].includes(choices.audio) &&
       [null, driver].includes(choices.driver),
   );
-  const channels = Array.from({ length: MOST_CHANNELS }, (_, n) => [n + 1, `${n + 1}`]);
-  const virtual = devices.has_virtual_ports ? ["virtual"] : [];
-  const pedals = portChecks("midi_in", ports(false), choices);
-  rebuild(byId("devices"), [
+  return [...new Set(fitting.map(({ name }) => name))];
+}
+
+/** @param {State} state @param {"midi_out" | "midi_in"} key */
+function portChecks({ devices, choices }, key) {
+  const isOutput = key === "midi_out";
+  const found = devices.midi.filter((port) => port.is_output === isOutput).map(({ name }) => name);
+  const virtual = isOutput && devices.has_virtual_ports ? ["virtual"] : [];
+  return [...new Set([...virtual, ...found, ...choices[key]])].map((name) =>
+    check({
+      label: name === "virtual" ? "A virtual port" : name,
+      value: choices[key].includes(name),
+      onChange: (isOn) =>
+        connect(`${key} ${name}`, (now) => ({
+          [key]: now[key].filter((other) => other !== name).concat(isOn ? [name] : []),
+        })),
+    }),
+  );
+}
+
+export const findDevices = () => engine.ask({ do: "find_devices" }, { topic: "find_devices" });
+
+/** @param {State} state */
+export function devicesTab(state) {
+  const { devices, choices, listing } = state;
+  const pedals = portChecks(state, "midi_in");
+  /** @type {[number, string][]} */
+  const buffers = BUFFERS.map((frames) => [frames, `${frames} frames`]);
+  return [
     group(
       "Audio",
       inputChooser(state),
-      plainChooser("Input channel", "channel", [[null, "Automatic"], ...channels], choices),
-      plainChooser(
-        "Buffer",
-        "buffer",
-        [[null, "Automatic"], ...BUFFERS.map((n) => [n, `${n} frames`])],
-        choices,
-      ),
-      plainChooser(
-        "Monitor",
-        "monitor",
-        [
-          [null, "When there is a rack"],
-          [true, "On"],
-          [false, "Off"],
-        ],
-        choices,
-      ),
-      plainChooser(
-        "Output device",
-        "output",
-        [[null, "The system's output"], ...outputs.map(({ name }) => [name, name])],
-        choices,
-      ),
+      plainChooser(choices, "channel", "Input channel", [
+        [null, "Automatic"],
+        ...asOptions(CHANNELS),
+      ]),
+      plainChooser(choices, "buffer", "Buffer", [[null, "Automatic"], ...buffers]),
+      plainChooser(choices, "monitor", "Monitor", [
+        [null, "When there is a rack"],
+        [true, "On"],
+        [false, "Off"],
+      ]),
+      plainChooser(choices, "output", "Output device", [
+        [null, "The system's output"],
+        ...asOptions(outputNames(state)),
+      ]),
     ),
     group(
       "Send MIDI to",
-      portChecks("midi_out", [...virtual, ...ports(true)], choices),
-      virtual.length > 0 && hint("With none ticked, a DAW finds the port plugin-bridge."),
+      portChecks(state, "midi_out"),
+      devices.has_virtual_ports && hint("With none ticked, a DAW finds the port plugin-bridge."),
     ),
     group("Take pedals from", pedals.length ? pedals : hint("No MIDI input was found.")),
     group(
       "This computer",
       devices.advice.map(hint),
-      button(listing ? "Looking…" : "Look again", findDevices, { "data-key": "find" }),
-      button("Use these next time", () => connect({ remember: true }), { "data-key": "remember" }),
+      button(listing ? "Looking…" : "Look again", findDevices),
+      button("Use these next time", () => connect("remember", () => ({}), true)),
     ),
-  ]);
-}
-
-export const findDevices = () => engine.ask({ do: "find_devices" });
-
-export function startDevices() {
-  engine.on("state", (state) => {
-    if (shown !== (shown = JSON.stringify([state.devices, state.choices, state.listing])))
-      build(state);
-  });
+  ];
 }

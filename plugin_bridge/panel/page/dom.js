@@ -1,62 +1,69 @@
-// Builds elements. Strings only ever become text, since plugins and devices choose their own names.
+// The page's fixed elements, and its plainest parts.
 
-export const byId = (id) => document.getElementById(id);
+import { h } from "./view.js";
 
-export function h(tag, properties = {}, ...children) {
-  const element = document.createElement(tag);
-  for (const [name, value] of Object.entries(properties)) {
-    if (name.includes("-") || name === "role") element.setAttribute(name, value);
-    else element[name] = value;
-  }
-  element.append(...children.flat().filter((child) => child || child === 0));
+/** @import { Children, Properties } from "./view.js" */
+
+/** @param {string} id */
+export function byId(id) {
+  const element = document.getElementById(id);
+  if (!element) throw new Error(`The page has no #${id}.`);
   return element;
 }
 
+/** @param {string} id */
+export const canvasById = (id) => /** @type {HTMLCanvasElement} */ (byId(id));
+
+/** @param {Event} event From an `input`. */
+export const inputOf = (event) => /** @type {HTMLInputElement} */ (event.target);
+
+/** @param {Element} element @param {string} text */
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
+/** @param {string} text */
 export const hint = (text) => h("p", { className: "hint" }, text);
-export const row = (...children) => h("div", { className: "row" }, ...children);
-export const button = (text, onclick, more = {}) => h("button", { onclick, ...more }, text);
+
+/** @param {string} text */
+export const warning = (text) => h("p", { className: "warn" }, text);
+
+/** @param {Children} children */
+export const row = (...children) => h("div", { className: "row" }, children);
+
+/** @param {string} text @param {() => unknown} onClick @param {Properties<"button">} more */
+export const button = (text, onClick, more = {}) =>
+  h("button", { type: "button", onclick: () => void onClick(), ...more }, text);
+
+/**
+ * For what would do harm twice: a double click presses it once.
+ * @param {string} text @param {() => unknown} onClick @param {Properties<"button">} more
+ */
+export const singleButton = (text, onClick, more = {}) =>
+  button(text, onClick, { onclick: ({ detail }) => void (detail > 1 || onClick()), ...more });
+
+/** @param {string} title @param {Children} children */
 export const group = (title, ...children) =>
   h(
     "div",
-    { className: "group", role: "group", "aria-label": title },
+    { key: title, className: "group", role: "group", "aria-label": title },
     h("h2", {}, title),
-    ...children,
+    children,
   );
 
-// Keeps the keyboard's focus on the control of the same `data-key`.
-export function rebuild(container, children) {
-  const key = container.contains(document.activeElement) && document.activeElement.dataset.key;
-  container.replaceChildren(...children.flat().filter(Boolean));
-  if (key) container.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus();
-}
-
-export function dialog(title, ...children) {
-  const close = button("Close", () => box.close(), { className: "small" });
-  const box = h(
-    "dialog",
-    { "aria-label": title },
-    row(h("h3", { className: "grow" }, title), close),
-    ...children,
-  );
-  box.onclose = () => box.remove();
-  document.body.append(box);
-  box.showModal();
-  return box;
-}
-
-const NOTICE_MS = 4000,
-  ERROR_MS = 9000,
-  MOST_NOTICES = 3;
-
-export function notify(text, isError = false) {
-  const notice = h("p", { className: isError ? "error" : "" }, text),
-    list = byId("notices");
-  list.append(notice);
-  if (list.children.length > MOST_NOTICES) list.firstChild.remove();
-  setTimeout(() => notice.remove(), isError ? ERROR_MS : NOTICE_MS);
-  return notice;
+/** When a double click's first half moves or closes something, its second must hit nothing else. */
+export function guardDoubleClicks() {
+  /** @type {Element | null} */
+  let first = null;
+  /** @param {MouseEvent} event */
+  const guard = (event) => {
+    if (!(event.target instanceof Element)) return;
+    const control = event.target.closest("button, label, input, select");
+    if (event.type === "mousedown" && event.detail === 1) first = control;
+    if (event.detail < 2 || !control || first?.contains(control)) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  };
+  addEventListener("mousedown", guard, true);
+  addEventListener("click", guard, true);
 }

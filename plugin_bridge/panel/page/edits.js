@@ -1,95 +1,119 @@
 // The controls that choose and place a dropped recording's notes.
 
 import { group, row } from "./dom.js";
-import { check, chooser, entry, linear, slider } from "./fields.js";
-import { nameOf, NAMES } from "./paint.js";
+import { asOptions, check, chooser, linear, numberEntry, slider } from "./fields.js";
+import { NAMES, nameOf, percent } from "./words.js";
 
-const GRIDS = ["1/4", "1/8", "1/8t", "1/16", "1/16t", "1/32"];
-const SCALES = ["major", "minor", "harmonic minor", "dorian", "mixolydian"];
-SCALES.push("major pentatonic", "minor pentatonic", "blues");
-const percent = (share) => `${Math.round(100 * share)}%`;
+/** @import { Beat, Pair } from "./protocol.js" */
+
+/** @type {[string, string]} */
+const OFF = ["", "Off"];
+/** @type {[string, string][]} */
+const GRIDS = ["1/4", "1/8", "1/8t", "1/16", "1/16t", "1/32"].map((grid) => [
+  grid,
+  grid.replace("t", " triplets"),
+]);
+const SHARE = { scale: linear(0, 1, 0.01), text: percent };
+
+const untouched = () => ({
+  sensitivity: 0.5,
+  shortest: 0,
+  lowest: 0,
+  highest: 127,
+  root: "",
+  scale: "major",
+  finds: false,
+  bpm: /** @type {number | null} */ (120),
+  quantise: "",
+  strength: 1,
+});
+/** @typedef {ReturnType<typeof untouched>} Values */
 
 export class Edits {
-  #values;
-  #fields = {};
+  #values = untouched();
+  #isTempoGiven = false;
+  #range;
+  #onChange;
 
-  constructor([lowest, highest], onChange) {
-    this.#values = { sensitivity: 0.5, shortest: 0, lowest, highest, root: "", scale: "major" };
-    Object.assign(this.#values, { finds: false, bpm: 120, isGiven: false, quantise: "", strength: 1 });
-    const field = (name, make, more) =>
-      (this.#fields[name] = make({
-        ...more,
-        onChange: (value) => {
-          this.#set(name, value);
-          onChange();
-        },
-      }));
-    const keys = { scale: linear(lowest, highest, 1), text: nameOf },
-      share = { scale: linear(0, 1, 0.01), text: percent };
-    const pairs = (names) => names.map((name) => [name, name.replace("t", " triplets")]);
-    this.groups = [
+  /** @param {Pair<number>} range The instrument's notes. @param {() => void} onChange */
+  constructor(range, onChange) {
+    this.#range = range;
+    this.#onChange = onChange;
+    [this.#values.lowest, this.#values.highest] = range;
+  }
+
+  /** @template {keyof Values} Name @param {Name} name @param {string} label */
+  #field(name, label) {
+    /** @param {Values[Name]} value */
+    const onChange = (value) => {
+      this.#values[name] = value;
+      this.#reconcile(name);
+      this.#onChange();
+    };
+    return { label, id: `file-${name}`, value: this.#values[name], onChange };
+  }
+
+  /** @param {keyof Values} changed */
+  #reconcile(changed) {
+    const values = this.#values;
+    if (changed === "bpm") [values.finds, this.#isTempoGiven] = [false, true];
+    if (changed === "quantise" && values.quantise && !this.#isTempoGiven) values.finds = true;
+    if (changed === "lowest") values.highest = Math.max(values.lowest, values.highest);
+    if (changed === "highest") values.lowest = Math.min(values.lowest, values.highest);
+  }
+
+  /** @param {string[]} scales */
+  controls(scales) {
+    const { root, quantise } = this.#values;
+    const keys = { scale: linear(...this.#range, 1), text: nameOf };
+    return [
       group(
         "Notes",
-        field("sensitivity", slider, { label: "Note sensitivity", ...share }),
-        field("shortest", slider, {
-          label: "Shortest note",
+        slider({ ...this.#field("sensitivity", "Note sensitivity"), ...SHARE }),
+        slider({
+          ...this.#field("shortest", "Shortest note"),
           scale: linear(0, 500, 5),
           text: (ms) => `${ms} ms`,
         }),
         row(
-          field("lowest", slider, { label: "Lowest", ...keys }),
-          field("highest", slider, { label: "Highest", ...keys }),
+          slider({ ...this.#field("lowest", "Lowest"), ...keys }),
+          slider({ ...this.#field("highest", "Highest"), ...keys }),
         ),
         row(
-          field("root", chooser, { label: "Snap to key", options: [["", "Off"], ...pairs(NAMES)] }),
-          field("scale", chooser, { label: "Scale", options: SCALES.map((name) => [name, name]) }),
+          chooser({ ...this.#field("root", "Snap to key"), options: [OFF, ...asOptions(NAMES)] }),
+          chooser({
+            ...this.#field("scale", "Scale"),
+            options: asOptions(scales),
+            disabled: !root,
+          }),
         ),
       ),
       group(
         "Time",
         row(
-          field("bpm", entry, { label: "Tempo", type: "number", min: 20, max: 400, step: "any" }),
-          field("finds", check, { label: "Find the beat" }),
+          numberEntry(this.#field("bpm", "Tempo"), { min: "20", max: "400" }),
+          check(this.#field("finds", "Find the beat")),
         ),
         row(
-          field("quantise", chooser, { label: "Quantise", options: [["", "Off"], ...pairs(GRIDS)] }),
-          field("strength", slider, { label: "Strength", ...share }),
+          chooser({ ...this.#field("quantise", "Quantise"), options: [OFF, ...GRIDS] }),
+          slider({ ...this.#field("strength", "Strength"), ...SHARE, disabled: !quantise }),
         ),
       ),
     ];
-    this.#show();
-  }
-
-  #set(name, value) {
-    const values = this.#values;
-    values[name] = value;
-    if (name === "bpm") [values.finds, values.isGiven] = [false, true];
-    if (name === "quantise" && value && !values.isGiven) values.finds = true;
-    if (name === "lowest") values.highest = Math.max(value, values.highest);
-    if (name === "highest") values.lowest = Math.min(value, values.lowest);
-    this.#show();
-  }
-
-  #show() {
-    for (const [name, field] of Object.entries(this.#fields)) field.show(this.#values[name]);
-    this.#fields.scale.querySelector("select").disabled = !this.#values.root;
-    this.#fields.strength.querySelector("input").disabled = !this.#values.quantise;
   }
 
   get hasBeat() {
-    return Boolean(this.#values.finds || this.#values.isGiven || this.#values.quantise);
+    return Boolean(this.#values.finds || this.#isTempoGiven || this.#values.quantise);
   }
 
-  showBeat(beat) {
-    if (!beat || !this.#values.finds) return;
-    this.#values.bpm = beat.bpm;
-    this.#show();
+  /** @param {Beat | null} beat */
+  takeBeat(beat) {
+    if (beat && this.#values.finds) this.#values.bpm = beat.bpm;
   }
 
   get query() {
-    const { sensitivity, shortest, lowest, highest, quantise, strength, ...rest } = this.#values;
-    const tempo = rest.finds ? "auto" : rest.bpm,
-      key = rest.root && `${rest.root} ${rest.scale}`;
-    return new URLSearchParams({ sensitivity, shortest, lowest, highest, tempo, quantise, strength, key });
+    const { root, scale, finds, bpm, ...plain } = this.#values;
+    const all = { ...plain, tempo: finds ? "auto" : (bpm ?? ""), key: root && `${root} ${scale}` };
+    return String(new URLSearchParams(Object.entries(all).map(([name, own]) => [name, `${own}`])));
   }
 }

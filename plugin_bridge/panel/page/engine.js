@@ -1,30 +1,74 @@
-// The socket to the engine. Events: "state", "frame", "notice", "gone" and "back".
+// The socket to the engine. It carries one command at a time.
 
-import { notify } from "./dom.js";
+import { notify } from "./notices.js";
+import { redraw } from "./view.js";
 
-const SILENCE_MS = 5000,
-  RETRY_MS = 2000,
-  MOST_RETRIES = 5;
+/** @import { Command, Message, State } from "./protocol.js" */
 
-class Engine extends EventTarget {
-  state = null;
+/**
+ * @typedef {object} Manner
+ * @property {(state: State) => void} [expect] What the command will do. It shows until the answer.
+ * @property {string} [topic] A later command of the same topic replaces one that waits.
+ * @property {boolean} [isQuiet] The caller shows any error.
+ * @property {boolean} [isUrgent] It goes before those that wait.
+ */
+/** @typedef {Command | ((expected: State) => Command)} Wish */
+/** @typedef {Manner & { wish: Wish, resolve: (error: string | null) => void }} Request */
+
+const SILENCE_MS = 5000;
+const RETRY_MS = 2000;
+const MOST_RETRIES = 5;
+const STOPPED = 1012; // and its next start will have another address
+const LOST = "The engine has gone away.";
+
+/** @param {State} state @param {Request[]} requests */
+function expected(state, requests) {
+  if (!requests.some(({ expect }) => expect)) return state;
+  const copy = structuredClone(state);
+  for (const { expect } of requests) expect?.(copy);
+  return copy;
+}
+
+class Engine {
+  /** @type {State | null} As the engine last told it. */
+  told = null;
+  isGone = false;
+  /** @type {WebSocket | undefined} */
   #socket;
+  /** @type {Request[]} */
   #waiting = [];
+  /** @type {Request | null} */
   #asked = null;
-  #watch;
+  /** @type {((message: Message) => void)[]} */
+  #listeners = [];
+  #watch = 0;
   #retries = 0;
-  #isGone = false;
 
-  on(kind, handler) {
-    this.addEventListener(kind, (event) => handler(event.detail));
+  get #unanswered() {
+    return this.#asked ? [this.#asked, ...this.#waiting] : this.#waiting;
   }
 
-  #emit(kind, detail) {
-    this.dispatchEvent(new CustomEvent(kind, { detail }));
+  /** What the controls show: the engine's state, and over it all that they have asked for since. */
+  get state() {
+    return this.told && expected(this.told, this.#unanswered);
   }
 
+  /** @param {(message: Message) => void} listener */
+  listen(listener) {
+    this.#listeners.push(listener);
+  }
+
+  /** @param {Message} message */
+  #tell(message) {
+    for (const listener of this.#listeners) listener(message);
+  }
+
+  /** @param {boolean} isGone */
   #setGone(isGone) {
-    if (isGone !== this.#isGone) this.#emit((this.#isGone = isGone) ? "gone" : "back");
+    if (isGone === this.isGone) return;
+    this.isGone = isGone;
+    if (isGone) this.#tell({ kind: "pulse" });
+    redraw();
   }
 
   connect() {
@@ -32,50 +76,60 @@ class Engine extends EventTarget {
     this.#socket.onopen = () => this.#next();
     this.#socket.onmessage = (event) => this.#hear(JSON.parse(event.data));
     this.#socket.onclose = ({ code }) => {
+      for (const { resolve } of this.#unanswered) resolve(LOST);
+      [this.#waiting, this.#asked] = [[], null];
       this.#setGone(true);
-      this.#waiting = [];
-      this.#asked = null;
-      const hasStopped = code === 1012; // and its next start will have another address
-      if (!hasStopped && this.#retries++ < MOST_RETRIES) setTimeout(() => this.connect(), RETRY_MS);
+      if (code !== STOPPED && this.#retries++ < MOST_RETRIES)
+        setTimeout(() => this.connect(), RETRY_MS);
     };
   }
 
+  /** @param {Message} message */
   #hear(message) {
     this.#retries = 0;
     this.#setGone(false);
     clearTimeout(this.#watch);
     this.#watch = setTimeout(() => this.#setGone(true), SILENCE_MS);
-    if (message.kind === "state") this.state = message;
-    if (message.kind !== "answer") return this.#emit(message.kind, message);
-    const { resolve, isQuiet } = this.#asked;
-    this.#asked = null;
-    if (message.error && !isQuiet) notify(message.error, true);
-    resolve(message.error);
-    this.#next();
-    if (!this.isBusy && this.state) this.#emit("state", this.state); // so that a refused control springs back
+    if (message.kind === "state") this.told = message;
+    if (message.kind === "notice") notify(message.text);
+    if (message.kind === "answer") this.#settle(message.error);
+    if (message.kind === "state" || message.kind === "answer") redraw();
+    this.#tell(message);
   }
 
-  get isBusy() {
-    return this.#asked !== null;
+  /** @param {string | null} error */
+  #settle(error) {
+    if (error && !this.#asked?.isQuiet) notify(error, true);
+    this.#asked?.resolve(error);
+    this.#asked = null;
+    this.#next();
   }
 
   #next() {
-    if (this.#asked || !this.#waiting.length || this.#socket.readyState !== WebSocket.OPEN) return;
-    this.#asked = this.#waiting.shift();
-    this.#socket.send(JSON.stringify(this.#asked.command));
+    if (this.#asked || !this.told || this.#socket?.readyState !== WebSocket.OPEN) return;
+    this.#asked = this.#waiting.shift() ?? null;
+    if (!this.#asked) return;
+    const { wish } = this.#asked;
+    const command = typeof wish === "function" ? wish(expected(this.told, [this.#asked])) : wish;
+    this.#socket.send(JSON.stringify(command));
   }
 
-  // Resolves to an error's text, or null. A later command of the same `topic` replaces one that waits.
-  ask(command, { topic, isQuiet = false, isUrgent = false } = {}) {
+  /**
+   * A command that carries more than the player changed, such as a whole list, is given as a
+   * function. It is made when its turn comes, so it neither undoes nor repeats an earlier one.
+   * @param {Wish} wish
+   * @param {Manner} manner
+   * @returns {Promise<string | null>} The error's text, if there is one.
+   */
+  ask(wish, manner = {}) {
     return new Promise((resolve) => {
-      if (topic) this.#waiting = this.#waiting.filter((other) => other.topic !== topic);
-      this.#waiting[isUrgent ? "unshift" : "push"]({ command, topic, isQuiet, resolve });
+      const replaced = this.#waiting.find(({ topic }) => topic && topic === manner.topic);
+      replaced?.resolve(null);
+      this.#waiting = this.#waiting.filter((other) => other !== replaced);
+      this.#waiting[manner.isUrgent ? "unshift" : "push"]({ ...manner, wish, resolve });
       this.#next();
+      redraw();
     });
-  }
-
-  set(key, value) {
-    return this.ask({ do: "set", key, value }, { topic: key });
   }
 }
 

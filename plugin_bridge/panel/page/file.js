@@ -1,78 +1,85 @@
 // The File tab, and a recording dropped anywhere on the page.
 
-import { button, byId, h, hint, notify } from "./dom.js";
+import { byId, hint } from "./dom.js";
+import { filePicker } from "./fields.js";
+import { notify } from "./notices.js";
+import { openTab, shownTab } from "./tabs.js";
+import { h, redraw, render } from "./view.js";
 import { Work } from "./work.js";
 
+/** @import { Refusal, State, Take } from "./protocol.js" */
+
 const LARGEST_BYTES = 200e6; // as the engine's, which would refuse it only after the wait
-const status = h("p", { role: "status" }),
-  controls = h("div", { className: "opened" });
+/** @type {Work | null} */
 let work = null;
+let status = "";
 
-export function showWork() {
-  const isShown = work !== null && !byId("file").hidden;
-  byId("work").hidden = !isShown;
-  document.querySelector(".stage").hidden = isShown;
-  if (!isShown) work?.listening.audio.pause();
-}
-
-function show(name, take) {
-  work?.listening.close();
-  work = new Work(name, take);
-  byId("work").replaceChildren(...work.stage);
-  controls.replaceChildren(...work.controls);
-  document.querySelector('[aria-controls="file"]').click();
-  byId("work").querySelector(".play").focus();
-}
-
-async function convert(file) {
+/** @param {File} file @returns {Promise<Take | Refusal>} */
+async function transcribed(file) {
   if (file.size > LARGEST_BYTES)
-    return notify(`${file.name}: is over 200 MB. Use plugin-bridge transcribe for it.`, true);
-  const notice = notify((status.textContent = `Converting ${file.name}…`));
+    return { error: `${file.name}: is over 200 MB. Use plugin-bridge transcribe for it.` };
   try {
-    const response = await fetch(`transcribe?name=${encodeURIComponent(file.name)}`, {
-      method: "POST",
-      body: file,
-    });
-    const result = await response.json();
-    if (result.error) notify(result.error, true);
-    else show(file.name, result);
-    status.textContent = result.error ?? "";
+    const address = `transcribe?name=${encodeURIComponent(file.name)}`;
+    return await (await fetch(address, { method: "POST", body: file })).json();
   } catch {
-    notify(
-      (status.textContent = `${file.name}: could not be sent. Drop one audio file, while the engine runs.`),
-      true,
-    );
+    return {
+      error: `${file.name}: could not be sent. Drop one audio file, while the engine runs.`,
+    };
   }
-  notice.remove();
 }
 
-export function startFile() {
-  const picker = h("input", { type: "file", accept: "audio/*,video/*", hidden: true });
-  picker.onchange = () =>
-    picker.files[0] && convert(picker.files[0]).then(() => (picker.value = ""));
-  byId("file").append(
-    controls,
-    h(
-      "div",
-      { className: "drop" },
-      h("p", {}, "Drop a recording anywhere on this page"),
-      button("Choose a file", () => picker.click(), { className: "main" }),
-      picker,
-    ),
-    hint(
-      "WAV, FLAC, MP3, M4A, a video and more. It is converted on this computer, with the settings under Play.",
-    ),
-    status,
-  );
+/** @param {File} file */
+async function convert(file) {
+  status = `Converting ${file.name}…`;
+  const notice = notify(status);
+  redraw();
+  const result = await transcribed(file);
+  notice.remove();
+  status = "error" in result ? result.error : "";
+  redraw();
+  if ("error" in result) return void notify(status, true);
+  work?.listening.close();
+  work = new Work(file.name, result);
+  openTab("file");
+  queueMicrotask(() => byId("listen").focus());
+}
+
+/** The recording takes the stage's place while its tab is open. */
+export function showWork() {
+  const isShown = work !== null && shownTab() === "file";
+  byId("work").hidden = !isShown;
+  byId("stage").hidden = isShown;
+  if (!isShown) work?.listening.audio.pause();
+  render(byId("work"), work?.stage() ?? []);
+}
+
+/** @param {State} state */
+export const fileTab = ({ scales }) => [
+  work && h("div", { className: "opened" }, work.controls(scales)),
+  h(
+    "div",
+    { className: "drop" },
+    h("p", {}, "Drop a recording anywhere on this page"),
+    filePicker("Choose a file", "audio/*,video/*", convert, { className: "main" }),
+  ),
+  hint(
+    "WAV, FLAC, MP3, M4A, a video and more. It is converted on this computer, with the settings under Play.",
+  ),
+  h("p", { role: "status" }, status),
+];
+
+export function startDropping() {
+  /** @param {boolean} isOver */
   const mark = (isOver) => document.body.classList.toggle("dropping", isOver);
   addEventListener("dragover", (event) => {
     event.preventDefault();
-    mark(event.dataTransfer.types.includes("Files"));
+    mark(event.dataTransfer?.types.includes("Files") ?? false);
   });
   addEventListener("dragleave", (event) => event.relatedTarget || mark(false));
   addEventListener("drop", (event) => {
     event.preventDefault();
     mark(false);
-    if (event.dataTransfer.files.length) convert(event.dataTransfer.files[0]);
+    const file = event.dataTransfer?.files[0];
+    if (file) convert(file);
   });
 }

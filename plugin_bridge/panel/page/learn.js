@@ -1,26 +1,52 @@
 // MIDI learn. While it is on, a marked control is chosen, and not used.
 
-import { byId, setText } from "./dom.js";
+import { button, byId, setText } from "./dom.js";
 import { engine } from "./engine.js";
+import { redraw } from "./view.js";
 
-const aims = new WeakMap();
-let isOn = false,
-  chosen = null;
+/** @import { Aim, State } from "./protocol.js" */
 
-// `aim` has the fields of the engine's `learn`.
-export function learnable(element, aim) {
-  aims.set(element, aim);
-  element.classList.add("learnable");
-  return element;
+let isOn = false;
+/** @type {string | null} */
+let chosen = null;
+
+/** @param {Aim} [aim] @returns The attributes that mark a control. */
+export function learnable(aim) {
+  const text = aim && JSON.stringify(aim);
+  return { "data-aim": text, "data-chosen": text === chosen ? "" : undefined };
 }
 
-function show() {
+/** @param {boolean} on */
+function turn(on) {
+  if (chosen) engine.ask({ do: "cancel_learning" });
+  [isOn, chosen] = [on, null];
+  redraw();
+}
+
+/** @param {Event} event */
+async function choose(event) {
+  const control = isOn && event.target instanceof Element && event.target.closest("[data-aim]");
+  const key = event instanceof KeyboardEvent ? event.key : null;
+  if (!control || key === "Tab" || key === "Escape") return;
+  event.preventDefault();
+  event.stopPropagation();
+  if (key !== null && key !== "Enter" && key !== " ") return;
+  const aim = control.getAttribute("data-aim") ?? "";
+  chosen = (await engine.ask({ do: "learn", ...JSON.parse(aim) })) ? null : aim;
+  redraw();
+}
+
+export const learnButton = () =>
+  button("Learn", () => turn(!isOn), {
+    "aria-pressed": isOn,
+    title: "Give a control a MIDI pedal",
+  });
+
+/** @param {State} state */
+export function showLearning({ learning, choices }) {
+  if (chosen && !learning) turn(false);
+  const advice = choices.midi_in.length ? "" : " If nothing happens, tick its port under Devices.";
   document.body.classList.toggle("learning", isOn);
-  byId("learn").setAttribute("aria-pressed", isOn);
-  document.querySelector(".chosen")?.classList.remove("chosen");
-  chosen?.classList.add("chosen");
-  const hasInput = engine.state?.choices.midi_in.length,
-    advice = hasInput ? "" : " If nothing happens, tick its port under Devices.";
   byId("lesson").hidden = !isOn;
   setText(
     byId("lesson"),
@@ -28,32 +54,5 @@ function show() {
   );
 }
 
-function choose(event) {
-  const element = isOn && event.target.closest?.(".learnable"),
-    isKey = event.type === "keydown";
-  if (!element || (isKey && ["Tab", "Escape"].includes(event.key))) return;
-  event.preventDefault();
-  event.stopPropagation();
-  if (event.type !== "click" && !(isKey && ["Enter", " "].includes(event.key))) return;
-  engine.ask({ do: "learn", ...aims.get(element) }).then((error) => {
-    chosen = error ? null : element;
-    show();
-  });
-}
-
-function turn(on) {
-  if (chosen) engine.ask({ do: "cancel_learning" });
-  [isOn, chosen] = [on, null];
-  show();
-}
-
-export function startLearning() {
-  byId("learn").onclick = () => turn(!isOn);
-  for (const type of ["click", "keydown"]) addEventListener(type, choose, true);
-  addEventListener("keydown", ({ key }) => key === "Escape" && isOn && turn(false));
-  engine.on("state", ({ learning }) => {
-    if (!chosen || learning) return;
-    [isOn, chosen] = [false, null];
-    show();
-  });
-}
+for (const type of ["click", "keydown"]) addEventListener(type, choose, true);
+addEventListener("keydown", ({ key }) => key === "Escape" && isOn && turn(false));

@@ -1,114 +1,174 @@
 // Splits, zones and pedals: lists of small forms, each sent whole when it changes.
 
-import { button, group, h, hint, rebuild, row } from "./dom.js";
-import { engine } from "./engine.js";
-import { check, chooser, entry } from "./fields.js";
-import { nameOf } from "./paint.js";
+import { group, hint, row, singleButton } from "./dom.js";
+import { check, chooser, entry, numberEntry } from "./fields.js";
+import { tintOf } from "./paint.js";
+import { changeList } from "./sound.js";
+import { h } from "./view.js";
+import { capitalised, noteIn, spelled } from "./words.js";
 
-const spelled = (note) => nameOf(note).replace("♯", "#");
-const numberOrNull = (text) => (text === "" ? null : Number(text));
+/** @import { Lists, Pedal, Split, State, Zone } from "./protocol.js" */
+/** @import { Children } from "./view.js" */
 
-// `fields(item, change, n)` gives an item's controls. With no `fresh`, none can be added here.
-function list({ title, name, one, about, fields, fresh }) {
-  const body = h("div", { className: "group" });
-  let shown = "";
-  const items = () => engine.state[name].map(({ number, ...item }) => item);
-  const send = (changed) =>
-    engine.ask({ do: "lists", [name]: changed }).then((error) => error && build(engine.state));
-  const build = (state) =>
-    rebuild(body, [
-      state[name].map((item, n) => {
-        const change = (part) => send(items().with(n, { ...items()[n], ...part }));
-        const remove = button("✕", () => send(items().toSpliced(n, 1)), {
-          className: "small",
-          "aria-label": `Remove ${one} ${n + 1}`,
-        });
-        const properties = { className: "item", role: "group", "aria-label": `${one} ${n + 1}` };
-        return h("div", properties, h("div", {}, fields(item, change, `${name}${n}`)), remove);
+const OCTAVE = 11; // semitones from a split's first note to its last
+
+/** @param {State} state @param {keyof Lists} name @param {number} n @param {Children} fields */
+function item(state, name, n, ...fields) {
+  const title = `${name.slice(0, -1)} ${n + 1}`;
+  const remove = () => changeList(state, name, (items) => items.splice(n, 1));
+  const tint = name === "pedals" ? "var(--line)" : tintOf(n);
+  return h(
+    "div",
+    { className: "item", role: "group", "aria-label": title, style: { "--tint": tint } },
+    fields,
+    singleButton("✕", remove, { className: "small", "aria-label": `Remove ${title}` }),
+  );
+}
+
+/** @param {State} state @param {Split} split @param {number} n */
+function splitItem(state, split, n) {
+  /** @param {Partial<Split>} part */
+  const change = (part) =>
+    changeList(state, "splits", (all) => {
+      const own = Object.assign(all[n] ?? {}, part);
+      // The first note is typed first, so the last one makes way for it.
+      if (Number(part.lowest) > Number(own.highest)) own.highest = Number(part.lowest) + OCTAVE;
+    });
+  /** @param {"lowest" | "highest"} end @param {string} label */
+  const note = (end, label) =>
+    entry({
+      label,
+      id: `split-${n}-${end}`,
+      value: spelled(split[end]),
+      onChange: (text) => change({ [end]: noteIn(text) }),
+    });
+  return item(
+    state,
+    "splits",
+    n,
+    h("b", {}, `Split ${n + 1}`),
+    row(note("lowest", "From note"), note("highest", "To note")),
+    row(
+      numberEntry(
+        {
+          label: "On channel",
+          id: `split-${n}-channel`,
+          value: split.channel,
+          onChange: (channel) => change({ channel }),
+        },
+        { placeholder: "The same" },
+      ),
+      numberEntry({
+        label: "Shift",
+        about: "In semitones",
+        id: `split-${n}-shift`,
+        value: split.transpose,
+        onChange: (by) => change({ transpose: by ?? 0 }),
       }),
-      !state[name].length && hint(about),
-      fresh && button(`Add a ${one}`, () => send([...items(), fresh()]), { "data-key": name }),
-    ]);
-  engine.on("state", (state) => {
-    const now = JSON.stringify([state[name], state.rack.map((slot) => slot.name)]);
-    if (shown !== (shown = now)) build(state);
-  });
-  return group(title, body);
+    ),
+  );
 }
 
-function typed(label, key, value, onChange, more = { type: "number" }) {
-  const field = entry({ label, key: `${key}-${label}`, onChange, ...more });
-  field.show(value);
-  return field;
+/** @param {State} state */
+export function splits(state) {
+  const lowest = state.settings["instrument.lowest"];
+  const fresh = { lowest, highest: lowest + OCTAVE, channel: null, transpose: 0 };
+  return group(
+    "Splits",
+    hint("A split sends a range of notes to another channel or octave."),
+    state.splits.map((split, n) => splitItem(state, split, n)),
+    singleButton("Add a split", () => changeList(state, "splits", (all) => all.push({ ...fresh }))),
+  );
 }
 
-export const splits = () =>
-  list({
-    title: "Splits",
-    name: "splits",
-    one: "split",
-    about: "A split sends a range of notes to another channel or octave.",
-    fresh: () => {
-      const { "instrument.lowest": lowest } = engine.state.settings;
-      return { lowest, highest: lowest + 11 };
-    },
-    fields: (split, change, key) => [
-      row(
-        typed("From note", key, spelled(split.lowest), (lowest) => change({ lowest }), {}),
-        typed("To note", key, spelled(split.highest), (highest) => change({ highest }), {}),
+/** @param {State} state @param {Zone} zone @param {number} n */
+function zoneItem(state, zone, n) {
+  /** @param {(own: Zone) => Partial<Zone>} partOf */
+  const change = (partOf) =>
+    changeList(state, "zones", (all) => all[n] && Object.assign(all[n], partOf(all[n])));
+  /** @type {[number | null, string][]} */
+  const slots = [[null, "Nothing"], ...state.rack.map(({ name }) => name).entries()];
+  const ends = ["From mm", "To mm"].map((label, end) =>
+    numberEntry({
+      label,
+      id: `zone-${n}-${end}`,
+      value: zone.range_mm[end],
+      onChange: (mm) =>
+        change(({ range_mm: [from, to] }) => ({ range_mm: end ? [from, mm ?? 0] : [mm ?? 0, to] })),
+    }),
+  );
+  return item(
+    state,
+    "zones",
+    n,
+    h("b", {}, `Zone ${n + 1}`),
+    row(ends),
+    row(
+      chooser({
+        label: "Switches on",
+        id: `zone-${n}-slot`,
+        value: zone.number ?? null,
+        options: slots,
+        onChange: (number) =>
+          change(() => ({ number, effect: number === null ? null : `${number + 1}` })),
+      }),
+      numberEntry(
+        {
+          label: "Sends program",
+          id: `zone-${n}-program`,
+          value: zone.program,
+          onChange: (program) => change(() => ({ program })),
+        },
+        { placeholder: "None" },
       ),
-      row(
-        typed("On channel", key, split.channel, (text) => change({ channel: numberOrNull(text) })),
-        typed("Shift", key, split.transpose, (text) => change({ transpose: Number(text) })),
-      ),
-    ],
-  });
+    ),
+  );
+}
 
-export const zones = () =>
-  list({
-    title: "Zones",
-    name: "zones",
-    one: "zone",
-    about: "A zone is a stretch of the string that switches a plugin on, or sends a program.",
-    fresh: () => ({ range_mm: [0, 100] }),
-    fields: ({ range_mm: range, program, number }, change, key) => [
-      row(
-        ["From mm", "To mm"].map((label, end) =>
-          typed(label, key, range[end], (mm) => change({ range_mm: range.with(end, Number(mm)) })),
-        ),
-      ),
-      row(
-        chooser({
-          label: "Switches on",
-          key,
-          options: [[null, "Nothing"], ...engine.state.rack.map(({ name }, n) => [n, name])],
-          onChange: (slot) => change({ effect: slot === null ? null : `${slot + 1}` }),
-        }).show(number),
-        typed("Sends program", key, program, (text) => change({ program: numberOrNull(text) })),
-      ),
-    ],
-  });
+/** @param {State} state */
+export function zones(state) {
+  const add = () =>
+    changeList(state, "zones", (all) =>
+      all.push({ range_mm: [0, 100], program: null, effect: null }),
+    );
+  return group(
+    "Zones",
+    hint(
+      "A zone is a stretch of the string. Plucking there switches a plugin on, or sends a program.",
+    ),
+    state.zones.map((zone, n) => zoneItem(state, zone, n)),
+    singleButton("Add a zone", add),
+  );
+}
 
-const isSwitch = ({ target, range }) =>
-  typeof range[0] !== "number" && !/preset|tap|record|panic/.test(target);
+/** @param {State} state @param {string} target What a pedal moves, as its control is labelled. */
+export function labelOfTarget({ declared }, target) {
+  const [, key, end] = /^(.*?)(?:\.(\d))?$/.exec(target) ?? [];
+  const declaration = declared.settings[key] ?? declared.slots[key];
+  if (!declaration) return capitalised(target.replaceAll("_", " "));
+  return end ? `${declaration.label}, ${declaration.parts[Number(end) - 1]}` : declaration.label;
+}
 
-export const pedals = () =>
-  list({
-    title: "Pedals",
-    name: "pedals",
-    one: "pedal",
-    about: "Press Learn, choose a slider, a switch or a button, and move the pedal.",
-    fields: (pedal, change, key) => {
-      const owner = engine.state.rack[pedal.number]?.name ?? "";
-      return [
-        h("b", {}, `CC ${pedal.controller}`),
-        ` ${owner} ${pedal.target.replace(/[._]/g, " ")}`,
-        isSwitch(pedal) &&
-          check({
-            label: "Each press toggles",
-            key,
-            onChange: (toggles) => change({ toggles }),
-          }).show(pedal.toggles),
-      ];
-    },
-  });
+/** @param {State} state @param {Pedal} pedal @param {number} n */
+function pedalItem(state, { controller, target, number, range, toggles }, n) {
+  const owner = typeof number === "number" ? `${state.rack[number]?.name}: ` : "";
+  const isSwitch = typeof range[0] !== "number" && !/preset|tap|record|panic/.test(target);
+  /** @param {boolean} isOn */
+  const onChange = (isOn) =>
+    changeList(state, "pedals", (all) => Object.assign(all[n] ?? {}, { toggles: isOn }));
+  return item(
+    state,
+    "pedals",
+    n,
+    h("p", {}, h("b", {}, `CC ${controller} `), owner, labelOfTarget(state, target)),
+    isSwitch && check({ label: "Each press toggles", value: toggles, onChange }),
+  );
+}
+
+/** @param {State} state */
+export const pedals = (state) =>
+  group(
+    "Pedals",
+    hint("Press Learn, choose a slider, a switch or a button, and move the pedal."),
+    state.pedals.map((pedal, n) => pedalItem(state, pedal, n)),
+  );

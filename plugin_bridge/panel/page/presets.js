@@ -1,52 +1,69 @@
 // Choosing, saving and reverting the preset.
 
-import { byId, dialog, h, hint } from "./dom.js";
+import { closeDialog, openDialog } from "./dialogs.js";
+import { button, hint, inputOf } from "./dom.js";
 import { engine } from "./engine.js";
+import { h, redraw } from "./view.js";
 
-function offerSave() {
-  const { preset, own } = engine.state;
-  const name = h("input", {
-    type: "text",
-    value: own ? preset : `my-${preset}`,
-    "aria-label": "Name",
-    spellcheck: false,
-  });
-  const problem = h("p", { className: "warn", role: "alert" }),
-    submit = h("button", { className: "main" }, "Save");
-  let replace = false;
-  const offer = (canReplace) => (submit.textContent = (replace = canReplace) ? "Replace" : "Save");
-  name.oninput = () => offer(false);
-  const form = h(
-    "form",
-    { className: "group" },
-    name,
-    hint("It goes with your own presets, and keeps the file's comments."),
-    problem,
-    submit,
-  );
-  form.onsubmit = async (event) => {
+/** @import { State } from "./protocol.js" */
+
+/** @param {State} state */
+function offerSave({ preset, own }) {
+  let [name, problem] = [own ? preset : `my-${preset}`, ""];
+  const replaces = () => problem.includes("already exists");
+  /** @param {Event} event */
+  const onsubmit = async (event) => {
     event.preventDefault();
-    const error = await engine.ask({ do: "save", name: name.value, replace }, { isQuiet: true });
-    if (!error) return box.close();
-    problem.textContent = error;
-    offer(error.includes("already exists"));
+    problem =
+      (await engine.ask({ do: "save", name, replace: replaces() }, { isQuiet: true })) ?? "";
+    if (problem) redraw();
+    else closeDialog();
   };
-  const box = dialog("Save the preset", form);
-  name.focus();
-  name.select();
+  /** @param {Event} event */
+  const oninput = (event) => {
+    [name, problem] = [inputOf(event).value, ""];
+    redraw();
+  };
+  const content = () =>
+    h(
+      "form",
+      { className: "group", onsubmit },
+      h("input", {
+        type: "text",
+        value: name,
+        spellcheck: false,
+        oninput,
+        "aria-label": "Name",
+        "data-first": "",
+      }),
+      hint("It goes with your own presets, and keeps the file's comments."),
+      h("p", { className: "warn", role: "alert" }, problem),
+      h("button", { className: "main" }, replaces() ? "Replace" : "Save"),
+    );
+  openDialog({ title: "Save the preset", content });
 }
 
-export function startPresets() {
-  const select = byId("preset");
-  let listed = "";
-  select.onchange = () => engine.ask({ do: "choose", name: select.value });
-  byId("save").onclick = offerSave;
-  byId("revert").onclick = () => engine.ask({ do: "revert" });
-  engine.on("state", ({ presets, preset, description, changed }) => {
-    if (listed !== (listed = JSON.stringify(presets)))
-      select.replaceChildren(...presets.map((name) => new Option(name, name)));
-    if (!engine.isBusy) Object.assign(select, { value: preset, title: description });
-    byId("save").classList.toggle("main", changed);
-    byId("revert").hidden = !changed;
-  });
+/** @param {string} name */
+function choose(name) {
+  /** @param {State} state */
+  const expect = (state) => {
+    state.chosen = name;
+  };
+  engine.ask({ do: "choose", name }, { expect, topic: "choose" });
 }
+
+/** @param {State} state */
+export const presetBar = (state) => [
+  h(
+    "select",
+    {
+      "aria-label": "Preset",
+      title: state.description,
+      value: state.chosen ?? state.preset,
+      onchange: (event) => choose(inputOf(event).value),
+    },
+    state.presets.map((name) => h("option", { key: name, value: name }, name)),
+  ),
+  button("Save", () => offerSave(state), { className: state.changed ? "main" : "" }),
+  button("Revert", () => engine.ask({ do: "revert" }), { disabled: !state.changed }),
+];

@@ -1,13 +1,22 @@
-// The piano roll, for live notes and for a file's. A note has key, start, end, velocity and bends.
+// The piano roll, for live notes and for a file's.
 
-import { box, cleared, colour, isBlack, label, line, nameOf } from "./paint.js";
+import { box, cleared, colour, isBlack, label, line, tintOf } from "./paint.js";
+import { nameOf } from "./words.js";
+
+/** @import { Pen } from "./paint.js" */
+/** @import { Beat, Frame, Note, Pair } from "./protocol.js" */
+
+/** @typedef {Omit<Note, "end"> & { end: number | null }} RollNote It has no end while it sounds. */
+/** @typedef {(value: number) => number} Axis From seconds or keys to pixels. */
+/** @typedef {{ keys: Pair<number>, name: string }} Band The keys that a split sends. */
 
 export const KEYS_WIDTH = 46;
-const FEWEST_ROWS = 24,
-  MARGIN_ROWS = 4;
+const FEWEST_ROWS = 24;
+const MARGIN_ROWS = 4;
 export const SHOWN_S = 7;
 const MARKS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600];
 
+/** @param {RollNote[]} notes @param {Pair<number>} range @returns {Pair<number>} */
 export function rowsFor(notes, [low, high]) {
   if (notes.length) {
     low = notes.reduce((least, note) => Math.min(least, note.key), 127);
@@ -17,18 +26,29 @@ export function rowsFor(notes, [low, high]) {
   return [low - spare, high + spare];
 }
 
+/**
+ * @param {Pen} pen @param {RollNote} note @param {Axis} x @param {Axis} y
+ * @param {number} rowHeight @param {number} now
+ */
 function drawNote(pen, note, x, y, rowHeight, now) {
-  const [left, right] = [x(note.start), x(note.end ?? now)],
-    thickness = Math.max(6, rowHeight - 1);
+  const [left, right] = [x(note.start), x(note.end ?? now)];
+  const thickness = Math.max(6, rowHeight - 1);
   const fill = note.end === null ? colour.text : `hsl(174 62% ${30 + note.velocity / 4}%)`;
   box(pen, fill, left, y(note.key) - thickness / 2, Math.max(3, right - left - 1), thickness, 3);
   if (note.bends.length) {
     const points = note.bends.map(([at, bend]) => [x(at), y(note.key + bend)]);
-    line(pen, colour.warm, 3, [[points[0][0], y(note.key)], ...points, [right, points.at(-1)[1]]]);
+    line(pen, colour.warm, 3, [
+      [points[0][0], y(note.key)],
+      ...points,
+      [right, points[points.length - 1][1]],
+    ]);
   }
 }
 
-// Each goes on the first line that has room for it.
+/**
+ * Each goes on the first line that has room for it.
+ * @param {Pen} pen @param {RollNote[]} notes @param {Axis} x
+ */
 function drawChordNames(pen, notes, x) {
   const freeFrom = [0, 0, 0];
   let named = "";
@@ -40,23 +60,46 @@ function drawChordNames(pen, notes, x) {
   }
 }
 
+/** @param {Pen} pen @param {Beat} beat @param {Pair<number>} times @param {Axis} x @param {number} height */
 function drawBeats(pen, { bpm, first_s: first }, [from, to], x, height) {
-  const length = 60 / bpm,
-    every = 4 ** Math.max(0, Math.ceil(Math.log(14 / (x(length) - x(0))) / Math.log(4)));
-  for (let n = Math.ceil((from - first) / length / every) * every; first + n * length < to; n += every)
+  const length = 60 / bpm;
+  const every = 4 ** Math.max(0, Math.ceil(Math.log(14 / (x(length) - x(0))) / Math.log(4)));
+  for (
+    let n = Math.ceil((from - first) / length / every) * every;
+    first + n * length < to;
+    n += every
+  )
     box(pen, n % (4 * every) ? colour.raised : colour.line, x(first + n * length), 0, 1, height);
 }
 
+/** @param {Pen} pen @param {Band[]} bands @param {Axis} y @param {number} width @param {number} height */
+function drawBands(pen, bands, y, width, height) {
+  for (const [n, { keys, name }] of bands.entries()) {
+    const [top, bottom] = [Math.max(0, y(keys[1] + 0.5)), Math.min(height, y(keys[0] - 0.5))];
+    if (bottom <= top) continue;
+    box(pen, `${tintOf(n)}1c`, KEYS_WIDTH, top, width, bottom - top);
+    box(pen, tintOf(n), KEYS_WIDTH, top, 4, bottom - top);
+    label(pen, name, KEYS_WIDTH + 12, (top + bottom) / 2, { fill: tintOf(n), align: "left" });
+  }
+}
+
+/**
+ * @param {HTMLCanvasElement} canvas @param {RollNote[]} notes
+ * @param {Pair<number>} times @param {Pair<number>} rows
+ * @param {{ now?: number, hasTimes?: boolean, beat?: Beat | null, bands?: Band[] }} extras
+ */
 export function drawRoll(
   canvas,
   notes,
   [from, to],
   [low, high],
-  { now = to, hasTimes = false, beat = null } = {},
+  { now = to, hasTimes = false, beat = null, bands = [] } = {},
 ) {
-  const { pen, width, height } = cleared(canvas),
-    rowHeight = height / (high - low + 1);
+  const { pen, width, height } = cleared(canvas);
+  const rowHeight = height / (high - low + 1);
+  /** @type {Axis} */
   const x = (at) => KEYS_WIDTH + ((at - from) / (to - from)) * (width - KEYS_WIDTH);
+  /** @type {Axis} */
   const y = (key) => height - (key - low + 0.5) * rowHeight;
   const keys = Array.from({ length: 128 }, (_, key) => key).filter(
     (key) => key > low - 2 && key < high + 2,
@@ -70,6 +113,7 @@ export function drawRoll(
     if (hasTimes) label(pen, text, x(n * every) + 5, height - 12, { align: "left" });
   }
   if (beat) drawBeats(pen, beat, [from, to], x, height);
+  drawBands(pen, bands, y, width, height);
   for (const note of notes) drawNote(pen, note, x, y, rowHeight, now);
   drawChordNames(pen, notes, x);
   box(pen, colour.raised, 0, 0, KEYS_WIDTH, height);
@@ -83,14 +127,17 @@ export function drawRoll(
 }
 
 export class LiveNotes {
+  /** @type {(RollNote & { channel: number })[]} */
   notes = [];
 
+  /** @param {number} channel */
   #sounding(channel) {
     return this.notes.filter((note) => note.end === null && note.channel === channel);
   }
 
+  /** @param {Frame} frame */
   take({ events, time, sounding }) {
-    for (const [at, kind, channel, value, velocity] of events) {
+    for (const [at, kind, channel, value, velocity = 0] of events) {
       if (kind === "on")
         this.notes.push({ key: value, start: at, end: null, channel, velocity, bends: [] });
       for (const note of this.#sounding(channel)) {

@@ -1,152 +1,167 @@
 // Keeps the displays moving between the engine's readings, which come about 15 times a second.
 
-import { byId, setText } from "./dom.js";
+import { byId, canvasById, setText } from "./dom.js";
 import { engine } from "./engine.js";
-import { IN_TUNE_CENTS, drawKeyboard, drawString, drawTuner } from "./gauges.js";
-import { nameOf } from "./paint.js";
-import { LiveNotes, SHOWN_S, drawRoll, rowsFor } from "./roll.js";
+import { drawKeyboard, drawTuner } from "./gauges.js";
+import { drawFretboard, drawString } from "./instrument.js";
+import { writeHealth, writeReadouts, writeSent } from "./readouts.js";
+import { drawRoll, LiveNotes, rowsFor, SHOWN_S } from "./roll.js";
+import { signed, withUnit } from "./words.js";
 
-const FLOOR_DB = -60,
-  FALL_DB_A_SECOND = 45,
-  TRAIL = 5,
-  NAMES_KEPT = 16;
-const LONGEST_GUESS_S = 0.3,
-  TUNER_HOLD_MS = 400, // a new note takes a moment to settle, and the tuner would blink
-  LEAST_FRAME_MS = 28; // half of most screens' rate, to spare the processor
-const QUIET = {
-  time: 0,
-  level: -99,
-  note: null,
-  cents: null,
-  chord: "",
-  chroma: Array(12).fill(0),
-  pluck: null,
-};
+/** @import { Frame, Pair, State } from "./protocol.js" */
+/** @import { Band } from "./roll.js" */
+
+const FLOOR_DB = -60;
+const FALL_DB_A_SECOND = 45;
+const TRAIL = 5;
+const LONGEST_GUESS_S = 0.3;
+const TUNER_HOLD_MS = 400; // a new note takes a moment to settle, and the tuner would blink
+const LEAST_FRAME_MS = 28; // half of most screens' rate, to spare the processor
+const NO_CHROMA = Array(12).fill(0);
 
 const live = new LiveNotes();
-const shown = { time: 0, level: FLOOR_DB, cents: null, mm: null, swing: 0, rows: null };
-let frame = QUIET,
-  frameAt = 0,
-  tunedAt = 0,
-  drawnAt = 0,
-  trail = [],
-  sent = [];
+const shown = {
+  time: 0,
+  level: FLOOR_DB,
+  swing: 0,
+  cents: /** @type {number | null} */ (null),
+  mm: /** @type {number | null} */ (null),
+  rows: /** @type {Pair<number> | null} */ (null),
+  trail: /** @type {number[]} */ ([]),
+};
+/** @type {Frame | null} */
+let frame = null;
+let [frameAt, tunedAt, drawnAt] = [0, 0, 0];
 
-function writeHealth() {
-  const isRunning = frame !== QUIET,
-    spelled = [];
-  for (const [end, name] of [
-    ["midi", "MIDI"],
-    ["sound", "sound"],
-  ]) {
-    const parts = Object.entries(frame.latency?.[end] ?? {}),
-      total = parts.reduce((sum, [, ms]) => sum + ms, 0);
-    setText(byId(`to-${end}`), parts.length ? `${total.toFixed(0)} ms` : "–");
-    const terms = parts.map(([part, ms]) => `${part} ${ms.toFixed(1)}`).join(" + ");
-    if (terms) spelled.push(`To ${name}: ${terms} ms.`);
-  }
-  setText(byId("latency"), spelled.join(" "));
-  setText(byId("load"), isRunning ? `${Math.round(100 * frame.load)}%` : "–");
-  setText(byId("dropped"), isRunning ? `${frame.dropped}` : "–");
-  byId("load").classList.toggle("warn", frame.load > 0.8);
-  byId("dropped").classList.toggle("warn", frame.dropped > 0);
-}
-
-function writeReadouts() {
-  const { note, cents, chord, pluck, place, cue } = frame,
-    cues = engine.state?.cues;
-  setText(byId("note"), note === null ? "" : nameOf(note));
-  setText(
-    byId("cents"),
-    cents === null ? "" : `${cents >= 0.5 ? "+" : ""}${Math.round(cents)} ¢`.replace("-", "−"),
-  );
-  for (const id of ["note", "cents"])
-    byId(id).classList.toggle("true", cents !== null && Math.abs(cents) <= IN_TUNE_CENTS);
-  setText(byId("chord"), chord.replaceAll("#", "♯").replace(/b(?=\d)/, "♭"));
-  byId("chord").classList.toggle("long", chord.length > 7);
-  setText(
-    byId("cue"),
-    !cues || cue === undefined ? "" : cue < cues ? `Cue ${cue + 1} of ${cues}` : "Cues done",
-  );
-  setText(byId("pluck"), pluck === null ? "–" : `${pluck.toFixed(0)} mm`);
-  setText(
-    byId("place"),
-    place ? `string ${place[0]}, fret ${place[1]}` : pluck === null ? "" : "held",
-  );
-}
-
+/** @param {Frame | null} next */
 function take(next) {
-  if (next.pluck !== frame.pluck && frame.pluck !== null)
-    trail = [...trail, frame.pluck].slice(-TRAIL);
+  const last = frame;
+  if (typeof last?.pluck === "number" && next?.pluck !== last.pluck)
+    shown.trail = [...shown.trail, last.pluck].slice(-TRAIL);
   frameAt = performance.now();
-  if (next.note !== null) tunedAt = frameAt;
-  const holdsTuner = next.note === null && next !== QUIET && frameAt - tunedAt < TUNER_HOLD_MS;
-  frame = holdsTuner ? { ...next, note: frame.note, cents: frame.cents } : next;
-  live.take({ events: [], ...frame });
-  const started = (frame.events ?? []).filter(([, kind]) => kind === "on");
-  if (started.length) {
+  if (next && next.note !== null) tunedAt = frameAt;
+  const holdsTuner = next?.note === null && last && frameAt - tunedAt < TUNER_HOLD_MS;
+  frame = holdsTuner ? { ...next, note: last.note, cents: last.cents } : next;
+  if (frame) live.take(frame);
+  else live.notes = [];
+  const started = frame?.events.filter(([, kind]) => kind === "on").map((event) => event[3]);
+  if (started?.length) {
     shown.swing = 1;
-    sent = [...sent, ...started.map((event) => nameOf(event[3]))].slice(-NAMES_KEPT);
-    setText(byId("sent"), `Last notes: ${sent.join(" ")}`);
+    writeSent(started);
   }
-  writeReadouts();
-  writeHealth();
+  writeReadouts(frame, engine.told?.cues ?? 0);
+  writeHealth(frame);
 }
 
+/** @param {number} elapsed */
 function drawLevel(elapsed) {
-  shown.level = Math.max(FLOOR_DB, frame.level, shown.level - FALL_DB_A_SECOND * elapsed);
-  byId("meter").firstChild.style.transform = `scaleX(${Math.max(0, shown.level / FLOOR_DB)})`;
-  byId("meter").setAttribute("aria-valuenow", Math.min(0, Math.round(shown.level)));
-  const decibels = shown.level > FLOOR_DB ? `${Math.round(shown.level)} dB`.replace("-", "−") : "–";
-  setText(byId("level"), frame.clipping ? "CLIP" : decibels);
-  byId("level").classList.toggle("warn", Boolean(frame.clipping));
+  const fallen = shown.level - FALL_DB_A_SECOND * elapsed;
+  shown.level = Math.max(FLOOR_DB, frame?.level ?? FLOOR_DB, fallen);
+  byId("unlit").style.transform = `scaleX(${Math.max(0, shown.level / FLOOR_DB)})`;
+  byId("meter").ariaValueNow = `${Math.min(0, Math.round(shown.level))}`;
+  const decibels = shown.level > FLOOR_DB ? withUnit(Math.round(shown.level), "dB") : "–";
+  setText(byId("level"), frame?.clipping ? "CLIP" : decibels);
+  byId("level").classList.toggle("warn", Boolean(frame?.clipping));
 }
 
+/** @type {Map<string, string>} */
 const painted = new Map();
 
-// Most of the time these stand still, and a canvas that is left alone costs nothing.
+/**
+ * Most of the time these stand still, and a canvas that is left alone costs nothing.
+ * @template Content
+ * @param {string} id @param {(canvas: HTMLCanvasElement, content: Content) => void} paint
+ * @param {Content} content
+ */
 function paintIfChanged(id, paint, content) {
-  const canvas = byId(id);
-  const rounded = (_, value) => (typeof value === "number" ? value.toFixed(2) : value);
-  const look = JSON.stringify([canvas.clientWidth, devicePixelRatio, content], rounded);
+  const canvas = canvasById(id);
+  const look = JSON.stringify(
+    [canvas.clientWidth, canvas.clientHeight, devicePixelRatio, content],
+    (_, value) => (typeof value === "number" ? value.toFixed(2) : value),
+  );
   if (canvas.clientWidth && painted.get(id) !== look) paint(canvas, content);
   painted.set(id, look);
 }
 
-function draw(now) {
-  requestAnimationFrame(draw);
-  const elapsed = (now - drawnAt) / 1000,
-    settings = engine.state?.settings;
-  if (now - drawnAt < LEAST_FRAME_MS || !settings) return;
-  drawnAt = now;
-  const glide = (from, to, seconds) =>
-    from === null || to === null ? to : to + (from - to) * Math.exp(-elapsed / seconds);
-  const time = frame.time + Math.min(LONGEST_GUESS_S, (now - frameAt) / 1000);
-  shown.time = Math.abs(time - shown.time) > 1 ? time : glide(shown.time + elapsed, time, 0.2);
-  shown.cents = glide(shown.cents, frame.cents, 0.08);
-  shown.mm = glide(shown.mm, frame.pluck, 0.05);
-  shown.swing = glide(shown.swing, 0, 0.25);
-  const range = [settings["instrument.lowest"], settings["instrument.highest"]];
-  const rows = live.notes.length || !shown.rows ? rowsFor(live.notes, range) : shown.rows;
-  shown.rows = rows.map((edge, n) => glide(shown.rows?.[n] ?? null, edge, 0.25));
-  drawLevel(elapsed);
-  paintIfChanged("tuner", drawTuner, shown.cents);
-  paintIfChanged("keyboard", drawKeyboard, frame.chroma);
-  drawRoll(byId("roll"), live.notes, [shown.time - SHOWN_S, shown.time + 0.25], shown.rows, {
-    now: shown.time,
+/** @param {State} state @returns {Band[]} The roll shows notes as sent, so these are shifted too. */
+const bandsOf = ({ splits, settings }) =>
+  splits.map(({ lowest, highest, channel, transpose }, n) => {
+    const shift = transpose + settings["midi.transpose"];
+    const words = [
+      `Split ${n + 1}`,
+      channel && `channel ${channel}`,
+      transpose && signed(transpose),
+    ];
+    const name = words.filter(Boolean).join(", ");
+    return { keys: [Number(lowest) + shift, Number(highest) + shift], name };
+  });
+
+/** @param {State} state */
+function drawInstrument({ settings, splits, zones }) {
+  paintIfChanged("fretboard", drawFretboard, {
+    tuning: settings["instrument.tuning"].map(Number),
+    frets: settings["instrument.frets"],
+    place: frame?.place ?? null,
+    isSounding: Boolean(frame?.sounding),
+    splits: splits.map(({ lowest, highest }) => [Number(lowest), Number(highest)]),
   });
   paintIfChanged("string", drawString, {
     mm: shown.mm,
     swing: shown.swing,
-    trail,
+    trail: shown.trail,
     scaleMm: settings["instrument.scale_mm"],
     rangeMm: settings["pluck.range_mm"],
+    zones: zones.map((zone) => zone.range_mm),
   });
 }
 
+/** @param {State} state @param {number} now @param {number} elapsed */
+function moveOn({ settings }, now, elapsed) {
+  /** @param {number} from @param {number} to @param {number} seconds */
+  const glide = (from, to, seconds) => to + (from - to) * Math.exp(-elapsed / seconds);
+  const time = (frame?.time ?? 0) + Math.min(LONGEST_GUESS_S, (now - frameAt) / 1000);
+  const { cents = null, pluck = null } = frame ?? {};
+  shown.time = Math.abs(time - shown.time) > 1 ? time : glide(shown.time + elapsed, time, 0.2);
+  shown.cents = cents === null ? null : glide(shown.cents ?? cents, cents, 0.08);
+  shown.mm = pluck === null ? null : glide(shown.mm ?? pluck, pluck, 0.05);
+  shown.swing = glide(shown.swing, 0, 0.25);
+  const wanted = rowsFor(live.notes, [
+    settings["instrument.lowest"],
+    settings["instrument.highest"],
+  ]);
+  const [low, high] = shown.rows ?? wanted;
+  const [toLow, toHigh] = live.notes.length ? wanted : [low, high];
+  shown.rows = [glide(low, toLow, 0.25), glide(high, toHigh, 0.25)];
+  return shown.rows;
+}
+
+/** @param {number} now */
+function draw(now) {
+  requestAnimationFrame(draw);
+  const [state, elapsed] = [engine.told, (now - drawnAt) / 1000];
+  if (now - drawnAt < LEAST_FRAME_MS || !state) return;
+  drawnAt = now;
+  const rows = moveOn(state, now, elapsed);
+  drawLevel(elapsed);
+  paintIfChanged("tuner", drawTuner, shown.cents);
+  paintIfChanged("keyboard", drawKeyboard, frame?.chroma ?? NO_CHROMA);
+  drawRoll(canvasById("roll"), live.notes, [shown.time - SHOWN_S, shown.time + 0.25], rows, {
+    now: shown.time,
+    bands: bandsOf(state),
+  });
+  drawInstrument(state);
+}
+
+/** @param {State} state A chord's strings are not known, so its name takes the fretboard's place. */
+export function showStage({ settings }) {
+  const isPoly = settings["tracking.mode"] === "poly";
+  [byId("chords").hidden, byId("neck").hidden] = [!isPoly, isPoly];
+}
+
 export function startStage() {
-  engine.on("frame", take);
-  for (const kind of ["pulse", "gone"]) engine.on(kind, () => take(QUIET));
-  engine.on("state", ({ settings }) => (byId("chords").hidden = settings["tracking.mode"] !== "poly"));
+  engine.listen((message) => {
+    if (message.kind === "frame") take(message);
+    if (message.kind === "pulse") take(null);
+  });
   requestAnimationFrame(draw);
 }

@@ -1,28 +1,38 @@
 // A recording's waveform over its piano roll. They zoom and scroll together.
 
-import { h } from "./dom.js";
 import { box, cleared, colour } from "./paint.js";
 import { drawRoll, KEYS_WIDTH, rowsFor } from "./roll.js";
+import { create } from "./view.js";
 
-const NARROWEST_S = 1,
-  OPENING_S = 30;
+/** @import { Arranged, Beat, Note, Pair, Take } from "./protocol.js" */
+
+const NARROWEST_S = 1;
+const OPENING_S = 30;
 
 export class Tracks {
-  #wave = h("canvas", { role: "img", "aria-label": "The waveform" });
-  #roll = h("canvas", { role: "img", "aria-label": "The notes" });
-  #cursor = h("i");
-  #spacer = h("div");
+  #wave = create("canvas", { role: "img", "aria-label": "The waveform" });
+  #roll = create("canvas", { role: "img", "aria-label": "The notes" });
+  #cursor = create("i");
+  #spacer = create("div");
   #from = 0;
   #at = 0;
+  /** @type {Note[]} */
   #notes = [];
+  /** @type {Beat | null} */
   #beat = null;
   #take;
   #sizes;
   #span;
+  /** @type {Pair<number>} */
   #rows;
-  element = h("div", { className: "tracks" }, this.#wave, this.#roll, this.#cursor);
-  scroller = h("div", { className: "scroller", tabIndex: 0, "aria-label": "Scroll" }, this.#spacer);
+  element = create("div", { className: "tracks" }, this.#wave, this.#roll, this.#cursor);
+  scroller = create(
+    "div",
+    { className: "scroller", tabIndex: 0, "aria-label": "Scroll" },
+    this.#spacer,
+  );
 
+  /** @param {Take} take @param {(at: number) => void} onSeek */
   constructor(take, onSeek) {
     this.#take = take;
     this.#sizes = Uint8Array.from(atob(take.sizes), (letter) => letter.charCodeAt(0));
@@ -36,18 +46,22 @@ export class Tracks {
       this.#from = (scrollLeft / scrollWidth) * take.seconds;
       this.#draw();
     };
-    new ResizeObserver(() => this.element.clientWidth && this.#view(this.#from)).observe(this.element);
+    new ResizeObserver(() => this.element.clientWidth && this.#view(this.#from)).observe(
+      this.element,
+    );
   }
 
   get #width() {
     return this.element.clientWidth - KEYS_WIDTH;
   }
 
+  /** @param {MouseEvent} event */
   #timeAt({ clientX }) {
     const x = clientX - this.element.getBoundingClientRect().left - KEYS_WIDTH;
     return this.#from + (Math.max(0, x) / this.#width) * this.#span;
   }
 
+  /** @param {WheelEvent} event */
   #wheel(event) {
     event.preventDefault();
     const { deltaX, deltaY, ctrlKey, metaKey } = event;
@@ -55,6 +69,7 @@ export class Tracks {
     else this.#view(this.#from + ((deltaX || deltaY) / this.#width) * this.#span);
   }
 
+  /** @param {number} from */
   #view(from) {
     const { seconds } = this.#take;
     this.#from = Math.max(0, Math.min(seconds - this.#span, from));
@@ -63,7 +78,10 @@ export class Tracks {
     this.#draw();
   }
 
-  // The time `around` stays where it is: by default the cursor's, if that is in sight.
+  /**
+   * @param {number} factor
+   * @param {number} [around] The time that stays put: by default the cursor's, if that is in sight.
+   */
   zoom(factor, around) {
     const cursorShare = (this.#at - this.#from) / this.#span;
     around ??= cursorShare >= 0 && cursorShare <= 1 ? this.#at : this.#from + this.#span / 2;
@@ -72,6 +90,7 @@ export class Tracks {
     this.#view(around - share * this.#span);
   }
 
+  /** @param {Pick<Arranged, "notes" | "beat">} arranged */
   show({ notes, beat }) {
     const [low, high] = rowsFor(notes, this.#rows);
     if (notes.length) this.#rows = [Math.min(low, this.#rows[0]), Math.max(high, this.#rows[1])];
@@ -79,6 +98,7 @@ export class Tracks {
     this.#draw();
   }
 
+  /** @param {number} at @param {boolean} follows */
   moveCursor(at, follows) {
     this.#at = at;
     if (follows && (at < this.#from || at > this.#from + this.#span)) this.#view(at);
@@ -88,8 +108,9 @@ export class Tracks {
   }
 
   #drawWave() {
-    const { pen, height } = cleared(this.#wave),
-      columnAt = (x) => (this.#from + (x / this.#width) * this.#span) / this.#take.column_s;
+    const { pen, height } = cleared(this.#wave);
+    /** @param {number} x */
+    const columnAt = (x) => (this.#from + (x / this.#width) * this.#span) / this.#take.column_s;
     pen.fillStyle = colour.dim;
     for (let x = 0; x < this.#width; x++) {
       const sizes = this.#sizes.subarray(Math.floor(columnAt(x)), Math.floor(columnAt(x + 1)) + 1);
@@ -105,7 +126,10 @@ export class Tracks {
     const seen = this.#notes.filter((note) => note.end > from && note.start < to);
     this.#drawWave();
     drawRoll(this.#roll, seen, [from, to], this.#rows, { hasTimes: true, beat: this.#beat });
-    this.#roll.setAttribute("aria-label", `The notes from ${from.toFixed(1)} to ${to.toFixed(1)} s`);
+    this.#roll.setAttribute(
+      "aria-label",
+      `The notes from ${from.toFixed(1)} to ${to.toFixed(1)} s`,
+    );
     this.moveCursor(this.#at, false);
   }
 }

@@ -1,9 +1,13 @@
 // A dropped recording: its picture and its sound on the stage, and its controls in the File tab.
 
-import { button, h, hint, notify, row, setText } from "./dom.js";
+import { button, hint, row, setText } from "./dom.js";
 import { Edits } from "./edits.js";
 import { Listening } from "./listening.js";
+import { notify } from "./notices.js";
 import { Tracks } from "./tracks.js";
+import { create, h, redraw } from "./view.js";
+
+/** @import { Arranged, Refusal, Take } from "./protocol.js" */
 
 const HEARD = {
   Recording: { recording: true, notes: false },
@@ -12,82 +16,133 @@ const HEARD = {
 };
 const REST_MS = 70; // between requests, which keeps a dragged slider within the engine's limit
 const SLOW_MS = 700; // the first search for a beat compiles
+
+/** @param {number} at */
 const clockText = (at) => `${Math.floor(at / 60)}:${(at % 60).toFixed(1).padStart(4, "0")}`;
 
 export class Work {
-  #summary = h("p", { role: "status" });
+  #clock = create("output", { className: "clock", "aria-live": "off", "aria-label": "Time" });
+  #summary = "";
+  #heard = HEARD.Both;
   #isAsking = false;
-  #asked;
+  #isSlow = false;
+  #asked = "";
+  #name;
   #take;
-  #fileName;
   #tracks;
   #edits;
 
+  /** @param {string} name @param {Take} take */
   constructor(name, take) {
+    this.#name = name;
     this.#take = take;
-    this.#fileName = `${name.replace(/\.[^.]*$/, "").replaceAll(":", "-")}.mid`;
     this.listening = new Listening(`takes/${take.take}/audio`);
-    this.#tracks = new Tracks(take, (at) => (this.listening.audio.currentTime = at));
-    this.#edits = new Edits(take.range, () => this.#ask());
-    this.stage = [this.#toolbar(name), this.#tracks.element, this.#tracks.scroller, this.#summary];
-    this.controls = [...this.#edits.groups, ...this.#handOver()];
+    const { audio } = this.listening;
+    this.#tracks = new Tracks(take, (at) => {
+      audio.currentTime = at;
+    });
+    this.#edits = new Edits(take.range, () => {
+      this.#ask();
+      redraw();
+    });
+    for (const event of ["play", "pause"]) audio.addEventListener(event, redraw);
+    audio.onplay = () => this.#run();
+    audio.onpause = audio.onseeked = () => this.#follow();
+    this.#follow();
     this.#show(take);
   }
 
-  #toolbar(name) {
-    const { listening } = this,
-      { audio } = listening;
-    const play = button("Play", () => listening.toggle(), { className: "main play" }),
-      clock = h("output", { className: "clock", "aria-live": "off", "aria-label": "Time" });
-    const follow = () => {
-      setText(play, audio.paused ? "Play" : "Pause");
-      setText(clock, clockText(audio.currentTime));
-      this.#tracks.moveCursor(audio.currentTime, !audio.paused);
-    };
-    const run = () => audio.paused || requestAnimationFrame(() => run(follow()));
-    audio.onplay = run;
-    audio.onpause = audio.onseeked = follow;
-    const choices = Object.entries(HEARD).map(([text, heard]) => {
-      const choice = button(text, () => {
-        listening.hear(heard);
-        for (const other of choices) other.setAttribute("aria-pressed", other === choice);
-      });
-      choice.setAttribute("aria-pressed", text === "Both");
-      return choice;
-    });
-    const zoom = (text, label, factor) =>
-      button(text, () => this.#tracks.zoom(factor), { "aria-label": label, title: label });
-    follow();
-    return row(
-      h("h3", { title: name }, name),
-      play,
-      clock,
-      choices,
-      zoom("−", "Zoom out", 0.5),
-      zoom("+", "Zoom in", 2),
-    );
+  #follow() {
+    const { currentTime, paused } = this.listening.audio;
+    setText(this.#clock, clockText(currentTime));
+    this.#tracks.moveCursor(currentTime, !paused);
   }
 
-  #handOver() {
-    const address = () =>
-      new URL(`takes/${this.#take.take}/midi?${this.#edits.query}`, document.baseURI).href;
-    const download = () => h("a", { href: address(), download: this.#fileName }).click();
-    const ondragstart = ({ dataTransfer }) =>
-      dataTransfer.setData("DownloadURL", `audio/midi:${this.#fileName}:${address()}`);
+  #run() {
+    this.#follow();
+    if (!this.listening.audio.paused) requestAnimationFrame(() => this.#run());
+  }
+
+  /** @param {typeof HEARD.Both} heard */
+  #hear(heard) {
+    this.#heard = heard;
+    this.listening.hear(heard);
+    redraw();
+  }
+
+  stage() {
+    const { listening } = this;
+    /** @param {string} text @param {string} title @param {number} factor */
+    const zoom = (text, title, factor) =>
+      button(text, () => this.#tracks.zoom(factor), { "aria-label": title, title });
     return [
-      button("Download MIDI", download, { className: "main", draggable: true, ondragstart }),
+      row(
+        h("h3", { title: this.#name }, this.#name),
+        button(listening.audio.paused ? "Play" : "Pause", () => listening.toggle(), {
+          id: "listen",
+          className: "main",
+        }),
+        this.#clock,
+        Object.entries(HEARD).map(([text, heard]) =>
+          button(text, () => this.#hear(heard), { "aria-pressed": heard === this.#heard }),
+        ),
+        zoom("−", "Zoom out", 0.5),
+        zoom("+", "Zoom in", 2),
+      ),
+      this.#tracks.element,
+      this.#tracks.scroller,
+      h("p", { role: "status" }, this.#isSlow ? "Working…" : this.#summary),
+    ];
+  }
+
+  /** @param {string[]} scales */
+  controls(scales) {
+    const download = `${this.#name.replace(/\.[^.]*$/, "").replaceAll(":", "-")}.mid`;
+    const { href } = new URL(
+      `takes/${this.#take.take}/midi?${this.#edits.query}`,
+      document.baseURI,
+    );
+    return [
+      this.#edits.controls(scales),
+      button("Download MIDI", () => create("a", { href, download }).click(), {
+        className: "main",
+        draggable: true,
+        ondragstart: ({ dataTransfer }) =>
+          dataTransfer?.setData("DownloadURL", `audio/midi:${download}:${href}`),
+      }),
       hint("In Chrome and Edge, that button can be dragged to a folder."),
     ];
   }
 
+  /** @param {Arranged} arranged */
   #show({ notes, beat, remarks }) {
     const { seconds, found } = this.#take;
     const advice = notes.length ? [] : ["Check the tuning, the input gain and the controls."];
     const count = `${notes.length} note${notes.length === 1 ? "" : "s"} in ${seconds.toFixed(1)} s.`;
-    setText(this.#summary, [count, ...found, ...remarks, ...advice].join(" "));
+    this.#summary = [count, ...found, ...remarks, ...advice].join(" ");
     this.#tracks.show({ notes, beat: this.#edits.hasBeat ? beat : null });
-    this.#edits.showBeat(beat);
+    this.#edits.takeBeat(beat);
     this.listening.notes = notes;
+  }
+
+  /** @param {boolean} isSlow */
+  #setSlow(isSlow) {
+    this.#isSlow = isSlow;
+    redraw();
+  }
+
+  async #fetchNotes() {
+    const patience = setTimeout(() => this.#setSlow(true), SLOW_MS);
+    try {
+      const response = await fetch(`takes/${this.#take.take}/notes?${this.#asked}`);
+      /** @type {Arranged | Refusal} */
+      const answer = await response.json();
+      if ("error" in answer) notify(answer.error, true);
+      else this.#show(answer);
+    } finally {
+      clearTimeout(patience);
+      this.#setSlow(false);
+    }
   }
 
   // One request at a time, and then another if a control has moved since.
@@ -95,18 +150,13 @@ export class Work {
     if (this.#isAsking) return;
     this.#isAsking = true;
     try {
-      while (this.#asked !== String(this.#edits.query)) {
-        this.#asked = String(this.#edits.query);
-        const patience = setTimeout(() => setText(this.#summary, "Working…"), SLOW_MS);
-        const answer = await fetch(`takes/${this.#take.take}/notes?${this.#asked}`)
-          .then((response) => response.json())
-          .finally(() => clearTimeout(patience));
-        if (answer.error) notify(answer.error, true);
-        else this.#show(answer);
+      while (this.#asked !== this.#edits.query) {
+        this.#asked = this.#edits.query;
+        await this.#fetchNotes();
         await new Promise((resume) => setTimeout(resume, REST_MS));
       }
     } catch {
-      this.#asked = null;
+      this.#asked = "";
       notify("The notes could not be fetched. Is the engine still running?", true);
     }
     this.#isAsking = false;

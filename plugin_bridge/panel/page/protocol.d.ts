@@ -1,0 +1,293 @@
+// What the engine and the page say to each other. Only the type checker reads this file.
+
+export type Pair<Value> = [Value, Value];
+export type Plain = boolean | number | string;
+export type SettingValue = Plain | Plain[] | null;
+
+export interface Declaration {
+  key: string;
+  label: string;
+  group: string;
+  kind: "number" | "whole" | "switch" | "choice" | "notes" | "text";
+  unit: string;
+  range: Pair<number> | null;
+  slider: Pair<number> | null;
+  step: number | null;
+  choices: [Plain, string][];
+  parts: string[];
+  captions: string[];
+  unset: string | null;
+  zero: string | null;
+  of_instrument: boolean;
+}
+
+/** Those that the page reads by name. It shows the others from their declarations. */
+export interface Settings {
+  [key: string]: SettingValue;
+  /** A note is text from when it is typed until the engine has read it. */
+  "instrument.tuning": (number | string)[];
+  "instrument.frets": number;
+  "instrument.lowest": number;
+  "instrument.highest": number;
+  "instrument.scale_mm": number;
+  "tracking.mode": "mono" | "poly";
+  "midi.transpose": number;
+  "pluck.range_mm": Pair<number>;
+  "rack.dry": boolean;
+  "rack.tempo_bpm": number;
+}
+
+export type Source = "pluck" | "velocity" | "envelope" | "pitch" | "brightness" | "controller";
+
+export interface Link {
+  source: Source;
+  controller: number;
+  ends: Pair<Plain>;
+  /** Its place in a frame's `links`. */
+  route: number;
+}
+
+export interface Parameter {
+  key: string;
+  name: string;
+  value: Plain;
+  unit: string;
+  /** An endless end is "inf" or "-inf". With no range, it has only `choices`. */
+  range: Pair<number | string> | null;
+  /** 0 if it is continuous, and 1 for a switch. */
+  steps: number;
+  choices: string[];
+  takes: string;
+  link: Link | null;
+}
+
+export interface Slot {
+  name: string;
+  role: "effect" | "instrument" | "after";
+  format: string | null;
+  bypass: boolean;
+  gain_db: number;
+  mix: number | null;
+  bridge: boolean | null;
+  bridge_db: number | null;
+  has_window: boolean | null;
+  is_open: boolean;
+  programs: string[] | null;
+  program: number | null;
+  error: string | null;
+  /** Whether it has an impulse response, if it takes one. */
+  response: boolean | null;
+  /** Null until they have been read. */
+  parameters: Parameter[] | null;
+}
+
+export interface Split {
+  lowest: number | string;
+  highest: number | string;
+  channel: number | null;
+  transpose: number;
+}
+
+/** `number` is the place in the rack of the slot that it names. It is not sent back. */
+export interface Zone {
+  range_mm: Pair<number>;
+  program: number | null;
+  effect: string | null;
+  number?: number | null;
+}
+
+export interface Pedal {
+  controller: number;
+  target: string;
+  slot: string | null;
+  range: Pair<Plain>;
+  toggles: boolean;
+  number?: number | null;
+}
+
+export interface Lists {
+  splits: Split[];
+  zones: Zone[];
+  pedals: Pedal[];
+}
+
+export interface Plugin {
+  key: string;
+  name: string;
+  format: string;
+  kind: string;
+  vendor: string;
+  refused: string;
+}
+
+export interface AudioDevice {
+  backend: string;
+  driver: string;
+  name: string;
+  inputs: number | null;
+  outputs: number | null;
+  sample_rate: number | null;
+  latency_ms: number | null;
+}
+
+export interface Devices {
+  audio: AudioDevice[];
+  midi: { driver: string; name: string; is_output: boolean }[];
+  advice: string[];
+  has_virtual_ports?: boolean;
+}
+
+export interface Choices {
+  audio: string;
+  input: string | null;
+  output: string | null;
+  driver: string | null;
+  channel: number | null;
+  buffer: number | null;
+  monitor: boolean | null;
+  midi_out: string[];
+  midi_in: string[];
+}
+
+export interface Calibration {
+  noise_db: number;
+  soft_db: number;
+  hard_db: number;
+  notes: number;
+  changes: Record<string, SettingValue>;
+  warnings: string[];
+}
+
+export interface Refusal {
+  error: string;
+}
+
+export interface State extends Lists {
+  kind: "state";
+  preset: string;
+  /** The page sets this while it waits for a change of preset. */
+  chosen?: string;
+  presets: string[];
+  description: string;
+  own: boolean;
+  changed: boolean;
+  declared: { settings: Record<string, Declaration>; slots: Record<string, Declaration> };
+  settings: Settings;
+  scales: string[];
+  scale: { root: number; kind: string } | null;
+  cues: number;
+  rack: Slot[];
+  plugins: Plugin[];
+  scanning: boolean;
+  frozen: boolean;
+  taking: boolean;
+  learning: boolean;
+  devices: Devices;
+  listing: boolean;
+  choices: Choices & { preset: string; rate: number | null };
+  recording: string | null;
+  audio: string | null;
+  problem: string;
+  steps: string[];
+  calibration: Calibration | Refusal | null;
+}
+
+/** When, what, the channel, and the note with its velocity or else the bend in semitones. */
+export type MidiEvent = [number, "on" | "off" | "bend", number, number, number?];
+
+/** A reading. About fifteen come each second, while there is audio. */
+export interface Frame {
+  kind: "frame";
+  time: number;
+  events: MidiEvent[];
+  sounding: number;
+  level: number;
+  clipping: boolean;
+  note: number | null;
+  cents: number | null;
+  chroma: number[];
+  chord: string;
+  pluck: number | null;
+  place: Pair<number> | null;
+  pickup: number | null;
+  links: (number | null)[];
+  cue: number;
+  latency: Record<"midi" | "sound", Record<string, number> | null>;
+  load: number;
+  dropped: number;
+  bypassed: boolean;
+  calibrating: { step: number; left: number; share: number } | null;
+  clock: number | null;
+}
+
+export type Message =
+  | State
+  | Frame
+  | { kind: "waiting" | "pulse" }
+  | { kind: "notice"; text: string }
+  | { kind: "answer"; error: string | null };
+
+export type Button = "previous_preset" | "next_preset" | "freeze" | "tap" | "record" | "panic";
+
+/** What a pedal is taught to move. */
+export interface Aim {
+  target: string;
+  slot?: number;
+  is_parameter?: boolean;
+  range?: Pair<Plain>;
+}
+
+/** What changes one preset. */
+export type Edit =
+  | { do: "revert" }
+  | { do: "set"; key: string; value: SettingValue }
+  | ({ do: "lists" } & Partial<Lists>)
+  | { do: "save"; name: string; replace: boolean }
+  | { do: "add"; plugin: string; after: number | "guitar" }
+  | { do: "remove" | "up" | "down"; slot: number }
+  | { do: "adjust"; slot: number; key: string; value: SettingValue }
+  | { do: "turn"; slot: number; parameter: string; value: Plain }
+  | { do: "link"; slot: number; parameter: string; source: Source | null; range?: Pair<Plain> }
+  | { do: "window"; slot: number | null }
+  | { do: "program"; slot: number; number: number }
+  | ({ do: "learn" } & Aim);
+
+export type Command =
+  | Edit
+  | { do: "panic" | "scan" | "find_devices" | "reload" }
+  | { do: "calibrate" | "cancel_calibration" | "cancel_learning" }
+  | { do: "choose"; name: string }
+  | { do: "press"; button: Button }
+  | ({ do: "connect"; remember?: boolean } & Choices);
+
+export interface Note {
+  key: number;
+  start: number;
+  end: number;
+  velocity: number;
+  /** Times, each with its semitones. */
+  bends: Pair<number>[];
+  chord?: string;
+}
+
+export interface Beat {
+  bpm: number;
+  first_s: number;
+}
+
+/** A dropped recording's notes, as the File tab's controls leave them. */
+export interface Arranged {
+  notes: Note[];
+  beat: Beat | null;
+  remarks: string[];
+}
+
+export interface Take extends Arranged {
+  take: string;
+  seconds: number;
+  range: Pair<number>;
+  found: string[];
+  /** The waveform: a byte in base 64 for each `column_s`. */
+  sizes: string;
+  column_s: number;
+}
