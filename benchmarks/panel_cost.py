@@ -28,9 +28,11 @@ from plugin_bridge.dsp.native import INT32, VOID, WORD
 from plugin_bridge.dsp.records import Ints, Struct, blank
 from plugin_bridge.dsp.ring import IntRing
 from plugin_bridge.engine.live import live_engine
-from plugin_bridge.panel.controller import PanelController
+from plugin_bridge.engine.live.performance import Performance
+from plugin_bridge.engine.live.session import SessionOptions
+from plugin_bridge.panel.client import PanelClient
 from plugin_bridge.preset.choices import DeviceChoices
-from plugin_bridge.preset.draft import Draft
+from plugin_bridge.preset.draft import CommandLine
 
 ROUNDS = 4
 
@@ -79,7 +81,11 @@ def _page(address: str) -> Iterator[int]:
 
 
 def _measure(
-    panel: PanelController, stopwatch: Stopwatch, found: dict[str, list[Any]], round_s: float
+    performance: Performance,
+    address: str,
+    stopwatch: Stopwatch,
+    found: dict[str, list[Any]],
+    round_s: float,
 ) -> None:
     def listen(condition: str) -> None:
         time.sleep(round_s / 2)
@@ -93,12 +99,12 @@ def _measure(
     try:
         for _ in range(ROUNDS):
             listen("no page")
-            with _page(panel.address) as group:
+            with _page(address) as group:
                 listen("page open")
                 os.killpg(group, signal.SIGSTOP)
                 listen("page frozen")
     finally:
-        panel.stop()
+        performance.stop()
 
 
 def main(recording: str, round_s: str = "8") -> None:
@@ -106,9 +112,11 @@ def main(recording: str, round_s: str = "8") -> None:
     timed = _timed(live_engine.compiled().address, stopwatch)
     live_engine.compiled = lambda: timed
     choices = DeviceChoices(preset="guitar-poly", audio="jack", input=recording)
-    with PanelController(choices, Draft({}, [], []), lambda _: None, loops=True) as panel:
-        threading.Thread(target=_measure, args=(panel, stopwatch, found, float(round_s))).start()
-        deque(panel.play(), maxlen=0)
+    performance = Performance(choices, CommandLine(), lambda _: None, SessionOptions(loops=True))
+    with PanelClient(performance) as panel, performance:
+        given = (performance, panel.address, stopwatch, found, float(round_s))
+        threading.Thread(target=_measure, args=given).start()
+        deque(performance.play(), maxlen=0)
     for condition, rounds in found.items():
         rates, means = [rate for rate, _ in rounds], [spans.mean() for _, spans in rounds]
         p999 = np.percentile(np.concatenate([spans for _, spans in rounds]), 99.9)

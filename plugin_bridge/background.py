@@ -12,12 +12,13 @@ Result = TypeVar("Result")
 NICENESS = 10
 
 
-def in_background(work: Callable[[], Result]) -> Future[Result]:
+def in_background(work: Callable[[], Result], *, gives_way: bool = True) -> Future[Result]:
+    """Work that holds a lock which the playing may need must not give way."""
     outcome: Future[Result] = Future()
     outcome.set_running_or_notify_cancel()
 
     def run() -> None:
-        if sys.platform == "linux":  # where each thread has its own, which children inherit
+        if gives_way and sys.platform == "linux":  # each thread has its own, and children inherit
             with suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), NICENESS)
         try:

@@ -1,6 +1,7 @@
 import ctypes
 import ctypes.util
 import os
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from plugin_bridge.hosting.scanning import catalogue
 from plugin_bridge.strings.performance import Stroke, perform
 from tests.support import needs
+from tests.support.bench_top import Program, bench_top
 from tests.support.desktop import screen
 from tests.support.installing import Installation
 from tests.support.jack_rig import JackServer
@@ -66,6 +68,19 @@ def _same_arithmetic():
 def jackd(_private_machine):
     with JackServer() as server:
         yield server
+
+
+@pytest.fixture
+def cables(_private_machine):
+    with bench_top() as outside:
+        yield outside
+
+
+@pytest.fixture
+def start(cables):
+    """`start(preset)` runs the live program in this process, on `cables`."""
+    with ExitStack() as stack:
+        yield lambda *given, **more: stack.enter_context(closing(Program(cables, *given, **more)))
 
 
 @pytest.fixture

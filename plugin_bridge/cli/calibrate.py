@@ -1,4 +1,4 @@
-"""`calibrate`: fit a preset to an instrument and its player."""
+"""`calibrate`: measure an instrument and its player."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -22,16 +22,12 @@ def _listen(chosen: "DeviceChoices", overrides: dict[str, object]) -> tuple["Sam
 
     from plugin_bridge.cli import screen
     from plugin_bridge.engine.calibration import STEPS
-    from plugin_bridge.engine.live.session import Session
+    from plugin_bridge.engine.live.performance import listening
 
-    session, blocks = (
-        Session(
-            chosen.only_listening(), options.listening_loader(overrides), complain, sends_midi=False
-        ),
-        [],
-    )
-    with screen.showing(session) as display:
-        connection, statuses, end_s = session.connection, session.play(), 0
+    performance, blocks = listening(chosen, options.only_listening(overrides), complain), []
+    with screen.showing(performance) as display:
+        session, statuses, end_s = performance.session, performance.play(), 0
+        connection = session.connection
         assert connection
         for instruction, seconds in STEPS:
             complain(f"{instruction} ({seconds} s)")
@@ -60,30 +56,42 @@ def calibrate(
         ),
     ] = None,
     force: options.Force = False,
+    instrument: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Keep it as this instrument's, for every sound, in no preset."),
+    ] = None,
     preset: options.MaybePreset = None,
     assignments: options.Assignments = None,
     device: InputOptions = UNSET,
     as_json: options.AsJson = False,
 ) -> None:
-    """Measure noise, soft and hard playing, and write a preset with gain, gate and velocity."""
+    """Measure noise, soft and hard playing, and keep the gain, the gate and the velocity range."""
     from plugin_bridge.engine import calibration
     from plugin_bridge.files import check_apart
-    from plugin_bridge.preset import writing
+    from plugin_bridge.preset import instrument_choice, instruments, writing
 
-    chosen = device.with_saved(preset=preset, input=str(file) if file else device.input)
-    base, overrides = (
-        options.preset_from(chosen.preset, assignments),
-        options.overrides(assignments),
-    )
-    stem = Path(chosen.preset).stem
-    path = writing.destination(output or f"my-{stem.removeprefix('my-')}", replace=force)
+    if instrument is not None and output:
+        raise BridgeError("-o writes a preset, and --instrument an instrument. Give one of them.")
+    known = instruments.existing(instrument) if instrument else None
+    chosen = device.with_saved(known, preset=preset, input=str(file) if file else device.input)
+    base = options.preset_from(chosen.preset, assignments, known)
+    overrides, stem = options.overrides(assignments), Path(chosen.preset).stem
+    if instrument is None:
+        path = writing.destination(output or f"my-{stem.removeprefix('my-')}", replace=force)
+    else:
+        path = instruments.path_of(known or instruments.new_name(instrument))
     if recording := file or chosen.input_file:
         check_apart([recording], [path])
         samples, sample_rate = calibration.read(recording, base, chosen.channel, complain)
     else:
         samples, sample_rate = _listen(chosen, overrides)
     found = calibration.calibrate(samples, sample_rate, base)
-    writing.derive(chosen.preset, path, f"{stem}, calibrated", overrides | found.changes)
+    if instrument is None:
+        writing.derive(chosen.preset, path, f"{stem}, calibrated", overrides | found.changes)
+        last = f"Play it with --preset {output or path.stem}"
+    else:
+        instrument_choice.keep_calibrated(path.stem, base, found.changes)
+        last = f"Every sound for {instruments.kind_of(base)} now uses it."
     if as_json:
         print_json(asdict(found) | {"path": path})
         return
@@ -93,4 +101,4 @@ def calibrate(
     )
     for line in (*(f"{key} = {value}" for key, value in found.changes.items()), *found.warnings):
         say(line)
-    say(f"Wrote {path}. Play it with --preset {output or path.stem}")
+    say(f"Wrote {path}. {last}")

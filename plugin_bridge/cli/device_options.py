@@ -21,11 +21,15 @@ class InputOptions:
     rate: options.Rate = None
     buffer: options.Buffer = None
 
-    def with_saved(self, **others: object) -> "DeviceChoices":
-        """These and `others`, over what `live --save` stored."""
+    def with_saved(self, instrument: str | None = None, **others: object) -> "DeviceChoices":
+        """These and `others`, over what `live --save` stored. A bass gets a preset for a bass."""
         from plugin_bridge.preset.choices import with_saved
+        from plugin_bridge.preset.instruments import preset_for
 
-        return with_saved(**asdict(self) | others)
+        chosen = with_saved(**asdict(self) | others)
+        if others.get("preset"):
+            return chosen
+        return chosen.model_copy(update={"preset": preset_for(instrument, chosen.preset)})
 
 
 UNSET = InputOptions()

@@ -24,7 +24,7 @@ def doctor(
     chosen = device.with_saved(preset=preset)
     options.preset_from(chosen.preset, None)  # a fault in it is not the sound system's
     with signals.on_stop(signals.interrupt):
-        findings = check_up(chosen, options.listening_loader({}), seconds, complain)
+        findings = check_up(chosen, options.only_listening({}), seconds, complain)
     if as_json:
         print_json([asdict(finding) for finding in findings])
     for finding in [] if as_json else findings:

@@ -15,6 +15,7 @@ def export_plugin(
         Path | None, Option("--output", "-o", metavar="DIR", help="The folder to write in.")
     ] = None,
     preset: options.MaybePreset = None,
+    instrument: options.Instrument = None,
     assignments: options.Assignments = None,
     install: Annotated[
         bool, Option("--install", help="Put them in your own plugin folders.")
@@ -28,12 +29,13 @@ def export_plugin(
 ) -> None:
     """Build the tracker as a .clap and a .vst3, for a DAW's own track. They need no Python."""
     from plugin_bridge.export import building, targets, toolchain
-    from plugin_bridge.preset.loading import load_preset
+    from plugin_bridge.preset.instruments import preset_for
 
     if output is None and not install:
         raise BridgeError("Say where the plugins go: -o DIR, --install, or both.")
-    usual = {} if preset else {"midi.aftertouch": True}
-    chosen = load_preset(preset or options.DEFAULT_PRESET, usual | options.overrides(assignments))
+    usual = [] if preset else ["midi.aftertouch=true"]
+    name = preset or preset_for(instrument, options.DEFAULT_PRESET)
+    chosen = options.preset_from(name, usual + (assignments or []), instrument)
     aim = targets.target_of(target, is_native=native)
     if install and aim.is_foreign:
         raise BridgeError("--install is for this computer. With --target, give -o DIR.")

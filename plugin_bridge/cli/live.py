@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,6 +16,7 @@ from plugin_bridge.cli.progress import progress_bar
 from plugin_bridge.errors import BridgeError
 
 if TYPE_CHECKING:
+    from plugin_bridge.engine.live.performance import Performance
     from plugin_bridge.preset.schema import Preset
 
 
@@ -22,8 +24,15 @@ def _open_in_browser(address: str) -> None:
     import webbrowser
 
     has_screen = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
-    if has_screen or sys.platform != "linux":  # or a text browser would take the terminal
+    is_graphical = has_screen or sys.platform != "linux"  # a text browser would take the terminal
+    if is_graphical and sys.stdout.isatty():
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+
+def _serve_panel(performance: "Performance", port: int, undo: ExitStack) -> str:
+    from plugin_bridge.panel.client import PanelClient
+
+    return undo.enter_context(PanelClient(performance, port)).address
 
 
 def _look_back(takes: list[Path], preset: "Preset") -> None:
@@ -43,6 +52,7 @@ def _look_back(takes: list[Path], preset: "Preset") -> None:
 @takes_input_options
 def live(
     preset: options.MaybePreset = None,
+    instrument: options.Instrument = None,
     assignments: options.Assignments = None,
     plugins: options.Plugins = None,
     synths: options.Synths = None,
@@ -72,36 +82,36 @@ def live(
 ) -> None:
     """Play: audio in, MIDI out."""
     from plugin_bridge.cli import screen
+    from plugin_bridge.engine.live.performance import Performance
     from plugin_bridge.engine.live.recorder import takes_in
-    from plugin_bridge.engine.live.session import Performance, Session
+    from plugin_bridge.engine.live.session import SessionOptions
     from plugin_bridge.preset import choices
-    from plugin_bridge.preset.draft import Draft
+    from plugin_bridge.preset.draft import CommandLine
 
     if hindsight and not record:
         raise BridgeError("--hindsight works on what was recorded. Give --record DIR too.")
-    chosen = device.with_saved(
-        preset=preset, output=output, monitor=monitor, midi_out=midi_out, midi_in=midi_in
-    )
-
-    draft = Draft(options.overrides(assignments), plugins or [], synths or [], after or [])
-    if panel or panel_port is not None:
-        from plugin_bridge.panel.controller import PanelController
-
-        shows = _open_in_browser if sys.stdout.isatty() else None
-        session: Performance = PanelController(
-            chosen, draft, say, port=panel_port or 0, record_in=record, loops=loop, on_ready=shows
-        )
-    else:
-        session = Session(chosen, draft.load, say, draft=draft, record_in=record, loops=loop)
-    earlier = takes_in(record) if record else set()
-    with screen.showing(session) as display:
+    ports = {"output": output, "monitor": monitor, "midi_out": midi_out, "midi_in": midi_in}
+    chosen = device.with_saved(instrument, preset=preset, **ports)
+    given = CommandLine(options.overrides(assignments), plugins or [], synths or [], after or [])
+    has_panel = panel or panel_port is not None
+    kept = choices.saved() if choices.saved_path().exists() else None
+    manner = SessionOptions(record_in=record, loops=loop, kept=kept, stays_open=has_panel)
+    performance = Performance(chosen, given, say, manner, instrument)
+    layers, earlier = performance.owner.layers, takes_in(record) if record else set()
+    first = layers.draft.path
+    with ExitStack() as undo:
+        address = _serve_panel(performance, panel_port or 0, undo) if has_panel else None
+        display, log = undo.enter_context(screen.showing(performance)), screen.PlainLog()
+        if address:
+            say(f"Panel: {address}")
+            _open_in_browser(address)
         if save:
             say(f"Saved in {choices.save(chosen)}")
-        log = screen.PlainLog()
-        for status in session.play():
+        for status in performance.play():
             if display:
                 display.update(screen.playing_view(status), refresh=True)
             else:
                 log.write(status)
     if record and hindsight:
-        _look_back(sorted(takes_in(record) - earlier), draft.load(chosen.preset))
+        draft = layers.drafts.get(first.resolve(), layers.draft)
+        _look_back(sorted(takes_in(record) - earlier), layers.at_rest(draft).preset)

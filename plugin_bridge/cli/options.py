@@ -1,12 +1,12 @@
 """Options that several commands share. Nothing slow is imported here, so that --help is quick."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 if TYPE_CHECKING:
     from plugin_bridge.engine.tuning_fit import PresetCandidates
+    from plugin_bridge.preset.draft import CommandLine
     from plugin_bridge.preset.schema import Preset
 
 DEFAULT_PRESET = "guitar"
@@ -20,6 +20,10 @@ _PRESET_HELP = "A preset's name or file."
 PresetName = Annotated[str, Option("--preset", "-p", metavar="NAME|FILE", help=_PRESET_HELP)]
 MaybePreset = Annotated[
     str | None, Option("--preset", "-p", metavar="NAME|FILE", help=_PRESET_HELP)
+]
+Instrument = Annotated[
+    str | None,
+    Option("--instrument", metavar="NAME", help="Use this instrument's tuning and calibration."),
 ]
 Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting; repeatable.")
@@ -64,32 +68,39 @@ def overrides(assignments: list[str] | None) -> dict[str, object]:
     return dict(parse_override(assignment) for assignment in assignments or [])
 
 
-def preset_from(name: str, assignments: list[str] | None) -> "Preset":
+def preset_from(
+    name: str, assignments: list[str] | None, instrument: str | None = None
+) -> "Preset":
+    from plugin_bridge.preset.instruments import played_on
     from plugin_bridge.preset.loading import load_preset
 
-    return load_preset(name, overrides(assignments))
+    changes = overrides(assignments)
+    return played_on(instrument, load_preset(name, changes), changes)
 
 
-def candidates_from(name: str | None, assignments: list[str] | None) -> "PresetCandidates":
+def candidates_from(
+    name: str | None, assignments: list[str] | None, instrument: str | None = None
+) -> "PresetCandidates":
     """For a file. With no name it is the guitar, unless it sounds like a bass or like chords."""
     from plugin_bridge.engine.tuning_fit import PresetCandidates
+    from plugin_bridge.preset.instruments import gives_tuning, preset_for
     from plugin_bridge.preset.loading import has_users_tuning
 
-    own, changes = name or DEFAULT_PRESET, overrides(assignments)
-    preset = preset_from(own, assignments)
-    may_be_bass = not name and not has_users_tuning(None, changes)
-    may_be_chords = not name and "tracking.mode" not in changes
+    own, changes = name or preset_for(instrument, DEFAULT_PRESET), overrides(assignments)
+    is_tuned, is_open = gives_tuning(instrument), not name and own == DEFAULT_PRESET
+    may_be_bass = is_open and not (is_tuned or has_users_tuning(None, changes))
+    may_be_chords = is_open and "tracking.mode" not in changes
     return PresetCandidates(
-        preset,
-        has_users_tuning(own, changes),
-        candidates_from("bass", assignments) if may_be_bass else None,
-        candidates_from("guitar-poly", assignments) if may_be_chords else None,
+        preset_from(own, assignments, instrument),
+        is_tuned or has_users_tuning(own, changes),
+        candidates_from("bass", assignments, instrument) if may_be_bass else None,
+        candidates_from("guitar-poly", assignments, instrument) if may_be_chords else None,
     )
 
 
-def listening_loader(changes: dict[str, object]) -> Callable[[str], "Preset"]:
+def only_listening(changes: dict[str, object]) -> "CommandLine":
     """For commands that make no sound, and so must load no plugin."""
-    from plugin_bridge.preset.loading import load_preset
+    from plugin_bridge.preset.draft import CommandLine
 
     unused = (
         "rack.effects",
@@ -100,5 +111,4 @@ def listening_loader(changes: dict[str, object]) -> Callable[[str], "Preset"]:
         "cues",
         "pedals",
     )
-    quiet = dict.fromkeys(unused, ()) | {"tracking.mode": "mono"}
-    return lambda name: load_preset(name, changes | quiet)
+    return CommandLine(changes | dict.fromkeys(unused, ()) | {"tracking.mode": "mono"})

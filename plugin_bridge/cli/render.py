@@ -24,14 +24,17 @@ def render(
         bool, Option("--hindsight", help="Play the notes of transcribe's second pass.")
     ] = False,
     channel: options.Channel = None,
-    preset: options.PresetName = options.DEFAULT_PRESET,
+    preset: options.MaybePreset = None,
+    instrument: options.Instrument = None,
     assignments: options.Assignments = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Play a file through the preset's effects and instruments."""
     from plugin_bridge.engine.files import rendering
+    from plugin_bridge.preset.instruments import preset_for
 
-    settings = options.preset_from(preset, assignments)
+    name = preset or preset_for(instrument, options.DEFAULT_PRESET)
+    settings = options.preset_from(name, assignments, instrument)
     settings = settings.with_plugins(plugins or [], synths or [], after or [])
     if not settings.rack.slots:
         complain("The rack is empty, so this is the dry sound. Add --plugin or --synth.")

@@ -15,7 +15,8 @@ from plugin_bridge.music.note_names import NAMES, name_of
 
 if TYPE_CHECKING:
     from plugin_bridge.engine.live.meter import Played, Reading
-    from plugin_bridge.engine.live.session import Performance, Status
+    from plugin_bridge.engine.live.performance import Performance
+    from plugin_bridge.engine.live.status import Status
 
 BAR = 41
 METER_FLOOR_DB, HOT_DB = -60, -3
@@ -119,10 +120,15 @@ class PlainLog:
 
 
 @contextmanager
-def showing(session: "Performance", *, redraws: bool = True) -> Iterator[Live | None]:
-    """Runs `session` until a signal. Gives a display to update, or None when piped."""
+def showing(performance: "Performance", *, redraws: bool = True) -> Iterator[Live | None]:
+    """Runs `performance` until a signal. Gives a display to update, or None when piped."""
     console = Console()
-    with signals.on_stop(signals.interrupt), session, signals.on_stop(session.stop):
+    with (
+        signals.on_stop(signals.interrupt),
+        performance,
+        signals.on_stop(performance.stop),
+        signals.on_suspend(performance.pause),
+    ):
         try:
             if redraws and console.is_terminal:
                 with Live(console=console, auto_refresh=False, transient=True) as live:
@@ -130,4 +136,4 @@ def showing(session: "Performance", *, redraws: bool = True) -> Iterator[Live | 
             else:
                 yield None
         finally:
-            session.close()  # here, where a second Ctrl-C cannot cut it short
+            performance.close()  # here, where a second Ctrl-C cannot cut it short

@@ -1,6 +1,8 @@
 """Turns every polite request to stop into one that lets the notes be released."""
 
+import os
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -18,6 +20,21 @@ def on_stop(stop: Callable[[], None]) -> Iterator[None]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def on_suspend(pause: Callable[[Callable[[], None]], None]) -> Iterator[None]:
+    """For Ctrl-Z. `pause` is given what stops the process, to call once the notes are released."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.signal(
+        signal.SIGTSTP, lambda *_: pause(lambda: os.kill(os.getpid(), signal.SIGSTOP))
+    )
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTSTP, before)
 
 
 def interrupt() -> None:

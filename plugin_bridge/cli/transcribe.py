@@ -87,6 +87,7 @@ def transcribe(
         int | None, Option(min=1, help="Files at once. By default, one a core.")
     ] = None,
     preset: options.MaybePreset = None,
+    instrument: options.Instrument = None,
     assignments: options.Assignments = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -103,7 +104,7 @@ def transcribe(
         strength=strength,
         key=key,
     )
-    candidates = options.candidates_from(preset, assignments)
+    candidates = options.candidates_from(preset, assignments, instrument)
     midi, table, picture = map(batch.Destination.of, (output, notes, plot))
     planned = batch.plan(inputs, midi, table, picture, complain)
     report: list[dict[str, object]] = []

@@ -14,6 +14,7 @@ LINE_EVERY_S = 0.25
 @takes_input_options
 def tune(
     preset: options.MaybePreset = None,
+    instrument: options.Instrument = None,
     assignments: options.Assignments = None,
     device: InputOptions = UNSET,
     as_json: options.AsJson = False,
@@ -22,16 +23,14 @@ def tune(
     from rich.console import Group
 
     from plugin_bridge.cli import screen
-    from plugin_bridge.engine.live.session import Session
+    from plugin_bridge.engine.live.performance import listening
 
-    chosen = device.with_saved(preset=preset)
-    overrides = EVERY_STRING | options.overrides(assignments)
-    session = Session(
-        chosen.only_listening(), options.listening_loader(overrides), complain, sends_midi=False
-    )
-    with screen.showing(session, redraws=not as_json) as display:
+    chosen = device.with_saved(instrument, preset=preset)
+    given = options.only_listening(EVERY_STRING | options.overrides(assignments))
+    performance = listening(chosen, given, complain, instrument)
+    with screen.showing(performance, redraws=not as_json) as display:
         due_s = SETTLED_S
-        for status in session.play():
+        for status in performance.play():
             reading = status.reading
             if display:
                 lines = Group(screen.level_line(reading), screen.pitch_line(reading))

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from plugin_bridge.dsp.records import Samples
+from plugin_bridge.errors import Advice
 from plugin_bridge.limits import LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.preset.sections import Instrument
+from plugin_bridge.preset.settings import LIVE_SETTINGS
 from plugin_bridge.tracking.pitch.low_notes import LowNoteFinder
 
 LONGEST_DROP = 4  # in semitones: any lower, and it is another string
@@ -73,23 +75,30 @@ def reaching_down(preset: Preset, lowest: int) -> Preset:
     return preset.model_copy(update={"instrument": new})
 
 
-def out_of_tune_advice(preset: Preset, cents: float) -> str:
+def out_of_tune_advice(preset: Preset, cents: float) -> Advice:
     instrument, way = preset.instrument, "sharp" if cents > 0 else "flat"
-    return (
+    found = (
         f"The instrument is about {5 * round(abs(cents) / 5)} cents {way} of "
-        f"A4 = {instrument.a4_hz:g} Hz. The notes are sent in tune, so they will clash with it. "
-        f"Tune it, or set instrument.a4_hz = {instrument.a4_hz * 2 ** (cents / 1200):.0f} "
-        "and tune the synth to match."
+        f"A4 = {instrument.a4_hz:g} Hz. The notes are sent in tune, so they will clash with it."
+    )
+    hz, match = f"{instrument.a4_hz * 2 ** (cents / 1200):.0f}", "and tune the synth to match."
+    return Advice(
+        f"{found} Tune it, or set instrument.a4_hz = {hz} {match}",
+        f"{found} Tune it, or set {LIVE_SETTINGS['instrument.a4_hz'].label} to {hz} Hz {match}",
     )
 
 
-def under_range_advice(preset: Preset, lowest: int) -> str:
-    instrument = preset.instrument
-    tuning = ",".join(map(name_of, _likely_tuning(instrument, lowest)))
-    or_bass = ", or use --preset bass" * (lowest < LOWEST_GUITAR_NOTE and not instrument.is_bass)
-    return (
-        f"{name_of(lowest)} was played, and notes under {name_of(instrument.lowest)} are left out. "
-        f"Change the tuning, as with --set instrument.tuning={tuning}{or_bass}."
+def under_range_advice(preset: Preset, lowest: int) -> Advice:
+    instrument, played = preset.instrument, name_of(lowest)
+    tuning = [name_of(note) for note in _likely_tuning(instrument, lowest)]
+    is_bass_note = lowest < LOWEST_GUITAR_NOTE and not instrument.is_bass
+    return Advice(
+        f"{played} was played, and notes under {name_of(instrument.lowest)} are left out. "
+        f"Change the tuning, as with --set instrument.tuning={','.join(tuning)}"
+        f"{', or use --preset bass' * is_bass_note}.",
+        f"{played} is below your lowest string, so it is left out. "
+        f"Choose another Tuning under Play, such as {' '.join(tuning)}"
+        f"{', or choose a preset for bass' * is_bass_note}.",
     )
 
 
@@ -129,7 +138,8 @@ class Fit:
     def warnings(self, source: Path) -> list[str]:
         if self.left_out is None:
             return []
-        return [f"{source}: {under_range_advice(self.preset, self.left_out)}"]
+        advice = under_range_advice(self.preset, self.left_out)
+        return [Advice(f"{source}: {advice}", advice.for_page)]
 
     def remarks(self, lowest_key: int | None) -> list[str]:
         """`lowest_key` is the lowest that the tracker then sent."""

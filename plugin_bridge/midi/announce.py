@@ -10,6 +10,7 @@ from plugin_bridge.midi.wire import CHANNELS, CONTROL, Outbox, send
 BEND_RANGE, MPE_ZONE, NO_PARAMETER = 0, 6, 127
 PARAMETER_COARSE, PARAMETER_FINE, DATA_COARSE, DATA_FINE = 101, 100, 6, 38
 MPE_MANAGER = 0  # the lower zone's own channel
+UNKNOWN = -1
 
 
 class Announced(Struct):
@@ -31,7 +32,8 @@ def _set(outbox: Outbox, channel: int, parameter: int, value: int) -> None:
 
 @kernel
 def forget(announced: Announced) -> None:
-    announced.mpe_channels = 0
+    # A zone that has been set must be set again, or else withdrawn.
+    announced.mpe_channels = UNKNOWN if announced.mpe_channels else 0
     for channel in range(CHANNELS):
         announced.bend_ranges[channel] = 0
 

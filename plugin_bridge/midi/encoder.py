@@ -211,5 +211,5 @@ def release_all(encoder: Encoder, routing: Routing) -> None:
 def silence_every_channel(encoder: Encoder) -> None:
     """For notes that hang for some other reason than ours."""
     for channel in range(CHANNELS):
-        for control in (wire.SUSTAIN, wire.ALL_NOTES_OFF, wire.ALL_SOUND_OFF):
+        for control in (wire.SUSTAIN, wire.SOSTENUTO, wire.ALL_NOTES_OFF, wire.ALL_SOUND_OFF):
             send(encoder.outbox, wire.CONTROL | channel, control, 0)

@@ -1,8 +1,9 @@
 """Open MIDI ports that outlive being unplugged."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
+from enum import Flag, auto
 from typing import Any
 
 import mido
@@ -15,6 +16,13 @@ from plugin_bridge.midi.sounding import Sounding
 from plugin_bridge.midi.systems import VIRTUAL, System
 
 Say = Callable[[str], None]
+
+
+class PortNews(Flag):
+    NONE = 0
+    NEW_LISTENER = auto()
+    LOST_LISTENER = auto()
+    LOST_PEDALS = auto()
 
 
 class _Port:
@@ -58,44 +66,42 @@ class _Port:
             with silenced(), suppress(OSError):
                 port.close()
 
-    def check(self, say: Say, is_system_up: bool) -> bool:
-        """True if the port has just come back."""
+    def check(self, say: Say, is_system_up: bool) -> PortNews:
         present = [VIRTUAL] if is_system_up else []
         if is_system_up and self.name != VIRTUAL:
             present = self._system.find(self.name, is_output=self.is_output)
         if self._open and self.name not in present:
             say(f"{self.label} has gone. Waiting for it.")
             self.close()
+            return PortNews.LOST_LISTENER if self.is_output else PortNews.LOST_PEDALS
         if self._open or len(present) != 1:
-            return False
+            return PortNews.NONE
         try:
             port = self._system.open(present[0], is_output=self.is_output)
         except BridgeError:
-            return False
+            return PortNews.NONE
         with self._lock:
             self.name, self._open = present[0], port
         self.release()  # a synth with its own power still holds what it last heard
         say(f"{self.label} is back.")
-        return True
+        return PortNews.NEW_LISTENER if self.is_output else PortNews.NONE
 
 
 class Ports:
     """`send` may be called from one other thread."""
 
-    def __init__(
-        self, outputs: Iterable[str], inputs: Iterable[str], also_known: list[str]
-    ) -> None:
-        wanted = [(name, True) for name in outputs] + [(name, False) for name in inputs]
-        self._ports: list[_Port] = []
-        self._system = systems.find_system() if wanted else None
-        try:
-            for name, is_output in wanted:
-                if self._system is None:
-                    raise BridgeError(systems.no_system_advice())
-                self._ports.append(_Port(self._system, name, is_output, also_known))
-        except BridgeError:
-            self.close()
-            raise
+    def __init__(self) -> None:
+        self._ports: tuple[_Port, ...] = ()
+        self._system: System | None = None
+
+    def add(self, name: str, also_known: list[str], *, is_output: bool) -> None:
+        """`also_known` are the other ports that a refusal should list."""
+        self._system = self._system or systems.find_system()
+        if self._system is None:
+            raise BridgeError(systems.no_system_advice())
+        if not self._ports and not self._system.driver.is_up():
+            raise BridgeError(systems.no_system_advice())
+        self._ports += (_Port(self._system, name, is_output, also_known),)
 
     @property
     def labels(self) -> list[str]:
@@ -117,11 +123,11 @@ class Ports:
         for port in self._ports:
             port.release()
 
-    def check(self, say: Say) -> bool:
-        """True if any port has just come back."""
-        is_up = self._system is not None and self._system.driver.is_up()
-        returned = [port.check(say, is_up) for port in self._ports]
-        return any(returned)
+    def check(self, say: Say) -> PortNews:
+        is_up, news = self._system is not None and self._system.driver.is_up(), PortNews.NONE
+        for port in self._ports:
+            news |= port.check(say, is_up)
+        return news
 
     def close(self) -> None:
         for port in self._ports:

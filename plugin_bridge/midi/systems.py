@@ -17,7 +17,7 @@ WINDOWS, JACK = "WINDOWS_MM", "UNIX_JACK"
 OWN_APIS = {"darwin": "MACOSX_CORE", "win32": WINDOWS}
 NO_VIRTUAL_PORTS = (
     "Windows has no virtual MIDI ports. Install loopMIDI, add a port in it, "
-    "and pass --midi-out loopMIDI."
+    "and set --midi-out to loopMIDI."
 )
 
 

@@ -1,25 +1,25 @@
 """Everything that the page may ask for. It can name no path, and no setting but these."""
 
-from typing import Annotated, Literal
+from collections.abc import Hashable
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictBool, StringConstraints, TypeAdapter, ValidationError
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.preset.explain import explain
 from plugin_bridge.preset.fields import Controller, Section
-from plugin_bridge.preset.modulation import Source, Zone
-from plugin_bridge.preset.pedals import Button, LiveKey, Pedal, SlotKey
-from plugin_bridge.preset.schema import Split
+from plugin_bridge.preset.modulation import Source
+from plugin_bridge.preset.pedals import Button, LiveKey, SlotKey
 
 Text = Annotated[str, StringConstraints(max_length=300)]
 Plain = StrictBool | int | float | Text
 Place = Annotated[int, Field(ge=0)]
+SlotId = Text | Place  # its ID, or else its place in the rack as it stands
+Items = list[dict[str, Any]]  # the preset checks them
 
 
 class Simple(Section):
     do: Literal[
         "panic",
-        "revert",
         "scan",
         "find_devices",
         "calibrate",
@@ -29,21 +29,40 @@ class Simple(Section):
     ]
 
 
-class Set(Section):
-    do: Literal["set"]
-    key: LiveKey
-    value: Plain | Annotated[list[Plain], Field(max_length=12)] | None
-
-
 class Choose(Section):
     do: Literal["choose"]
     name: Text
 
 
-class Save(Section):
-    do: Literal["save"]
-    name: Text
-    replace: bool = False
+class Press(Section):
+    do: Literal["press"]
+    button: Button
+
+
+class Bypass(Section):
+    do: Literal["bypass"]
+    on: bool
+
+
+class Instrument(Section):
+    do: Literal["instrument", "new_instrument", "rename_instrument", "delete_instrument"]
+    name: Text | None = None
+    confirm: bool = False
+
+
+class Offer(Section):
+    do: Literal["restore", "discard"]
+    offer: Text
+
+
+class AnswerLearning(Section):
+    do: Literal["answer_learning"]
+    answer: Literal["replace", "both"]
+
+
+class Remember(Section):
+    do: Literal["remember"]
+    with_preset: bool = False
 
 
 class Connect(Section):
@@ -60,96 +79,131 @@ class Connect(Section):
     remember: bool = False
 
 
-class Add(Section):
+class Edit(Section):
+    """It names its preset, since a pedal or another page may have chosen another meanwhile."""
+
+    do: str
+    preset: Text | None = None  # by default, the one that plays
+
+
+class Set(Edit):
+    do: Literal["set"]
+    key: LiveKey
+    value: Plain | Annotated[list[Plain], Field(max_length=12)] | None
+
+
+class History(Edit):
+    do: Literal["undo", "redo", "revert", "use_instruments_values"]
+
+
+class Save(Edit):
+    do: Literal["save"]
+    name: Text
+    confirm: bool = False
+    replace: bool = False  # means the same
+
+
+class Rename(Edit):
+    do: Literal["rename"]
+    name: Text
+
+
+class Delete(Edit):
+    do: Literal["delete"]
+    confirm: bool = False
+
+
+class Add(Edit):
     do: Literal["add"]
     plugin: Text  # the key of a scanned one
-    after: Place | Literal["guitar"] | None = None  # for an effect. By default, what is heard
+    after: SlotId | None = None  # for an effect: an instrument or "guitar". By default, the heard
 
 
-class Arrange(Section):
+class Arrange(Edit):
     do: Literal["remove", "up", "down"]
-    slot: Place
+    slot: SlotId
 
 
-class Adjust(Section):
+class Adjust(Edit):
     do: Literal["adjust"]
-    slot: Place
+    slot: SlotId
     key: SlotKey
     value: Plain
 
 
-class Turn(Section):
+class Turn(Edit):
     do: Literal["turn"]
-    slot: Place
+    slot: SlotId
     parameter: Text
     value: Plain
 
 
-class Link(Section):
+class Link(Edit):
     do: Literal["link"]
-    slot: Place
+    slot: SlotId
     parameter: Text
     source: Source | None  # None takes the link away
     controller: Controller | None = None
     range: tuple[Plain, Plain] | None = None
 
 
-class Window(Section):
+class Window(Edit):
     do: Literal["window"]
-    slot: Place | None  # None closes it
+    slot: SlotId | None  # None closes it
 
 
-class Program(Section):
+class Program(Edit):
     do: Literal["program"]
-    slot: Place
+    slot: SlotId
     number: Place
 
 
-class Press(Section):
-    do: Literal["press"]
-    button: Button
-
-
-class Lists(Section):
+class Lists(Edit):
     """Each that is given stands in place of the preset's."""
 
     do: Literal["lists"]
-    splits: tuple[Split, ...] | None = None
-    zones: tuple[Zone, ...] | None = None
-    pedals: tuple[Pedal, ...] | None = None
+    splits: Items | None = None
+    zones: Items | None = None
+    pedals: Items | None = None
 
 
-class Learn(Section):
+class Learn(Edit):
     """The next controller that moves is given a slot's parameter, or else a pedal's target."""
 
     do: Literal["learn"]
     target: Text
-    slot: Place | None = None
+    slot: SlotId | None = None
     is_parameter: bool = False
     range: tuple[Plain, Plain] | None = None
+    confirm: bool = False
 
 
-class Response(Section):
+class Response(Edit):
     """Made by the server from an upload. A page cannot send it."""
 
-    slot: Place
+    do: Literal["response"] = "response"
+    slot: SlotId
     audio: bytes
 
 
 RackCommand = Add | Arrange | Adjust | Turn | Link
-FromPage = (
-    Simple | Set | Choose | Save | Connect | Window | Program | Press | Lists | Learn | RackCommand
-)
+_OfOnePreset = Set | History | Save | Rename | Delete | Window | Program | Lists | Learn
+_OfAll = Simple | Choose | Press | Bypass | Instrument | Offer | AnswerLearning | Connect | Remember
+FromPage = _OfAll | _OfOnePreset | RackCommand
 Command = FromPage | Response
 _COMMAND: TypeAdapter[Command] = TypeAdapter(Annotated[FromPage, Field(discriminator="do")])
+
+
+def topic_of(command: Command) -> Hashable:
+    """The control that it moves, where a later move leaves nothing of an earlier one."""
+    if isinstance(command, Set | Adjust | Turn) or (isinstance(command, Link) and command.range):
+        return command.model_dump_json(exclude={"value", "range"})
+    return "choose" if isinstance(command, Choose) else None
 
 
 def parse(text: str) -> Command:
     try:
         return _COMMAND.validate_json(text)
     except ValidationError as error:
-        first = error.errors()[0]
-        if first["loc"][:1] == ("lists",):
-            raise BridgeError(explain({**first, "loc": first["loc"][1:]}, Lists)) from None
-        where = ".".join(map(str, first["loc"]))[:80]
+        where = ".".join(map(str, error.errors()[0]["loc"]))[:80]
         raise BridgeError(f"That request was not understood ({where}). Reload the page.") from None

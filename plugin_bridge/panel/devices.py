@@ -1,17 +1,18 @@
-"""Checks the page's choice of devices against those that it was offered."""
+"""The page's choice of devices: checked against those that it was offered, and kept."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi.systems import VIRTUAL
 from plugin_bridge.panel import commands
-from plugin_bridge.preset import choices
+from plugin_bridge.preset import choices, folders
 from plugin_bridge.preset.choices import DeviceChoices
 
 
 def chosen(
     command: commands.Connect,
-    preset: str,
     first: DeviceChoices,
     now: DeviceChoices,
     found: dict[str, Any],
@@ -25,9 +26,32 @@ def chosen(
             raise BridgeError(f'"{name}" is not among the devices. Look again.')
     given = command.model_dump(exclude={"do", "remember"})
     rate = now.rate if (command.audio, command.input) == (now.audio, now.input) else None
-    result = choices.checked(given | {"preset": preset, "rate": rate}, "")
+    result = choices.checked(given | {"preset": now.preset, "rate": rate}, "")
     if result.input_file and result.input != first.input:
-        raise BridgeError(f'"{result.input}" is a file. Give it with --input.')
-    if command.remember:
-        choices.save(result)
+        raise BridgeError(f'"{result.input}" is a file. Drop it on the File tab.')
     return result
+
+
+def _saved() -> DeviceChoices | None:
+    with suppress(BridgeError):  # a spoilt file holds nothing, and can be written over
+        return choices.saved() if choices.saved_path().exists() else None
+    return None
+
+
+def remember(chosen: DeviceChoices, first_preset: Path | None) -> str:
+    """Says what it has kept. With no `first_preset`, that stays as it was."""
+    name = (_saved() or DeviceChoices()).preset
+    if first_preset:
+        is_named = first_preset in folders.named_presets().values()
+        name = first_preset.stem if is_named else folders.reference(first_preset)
+    choices.save(chosen.model_copy(update={"preset": name}))
+    what = "These ports" if chosen.input_file else "These devices and ports"
+    return f"{what} are kept for next time, which starts with the preset {Path(name).stem}."
+
+
+def kept(now: DeviceChoices) -> dict[str, Any] | None:
+    if (saved := _saved()) is None:
+        return None
+    unkept = {"preset", *(("audio", *choices.DEVICE_KEYS) if now.input_file else ())}
+    is_current = saved.model_dump(exclude=unkept) == now.model_dump(exclude=unkept)
+    return {"preset": Path(saved.preset).stem, "is_current": is_current}

@@ -24,6 +24,7 @@ from plugin_bridge.files import no_temporary_room
 from plugin_bridge.midi.programs import instrument_messages
 from plugin_bridge.midi.smf import MidiFileWriter
 from plugin_bridge.panel import take_view
+from plugin_bridge.panel.wording import for_page
 from plugin_bridge.preset.folders import SUFFIX, shipped_folder
 from plugin_bridge.preset.loading import load_preset
 from plugin_bridge.preset.schema import Preset
@@ -92,7 +93,7 @@ class Dropped:
         return shown | {
             "seconds": self._take.seconds,
             "range": (preset.instrument.lowest, preset.instrument.highest),
-            "found": [self._named(text) for text in found_out],
+            "found": [self._named(for_page(text)) for text in found_out],
             "sizes": base64.b64encode((sizes / (sizes.max() + 1e-9) * 255).astype("u1")).decode(),
             "column_s": outline.step / rate,
         }

@@ -1,9 +1,8 @@
 """Where the engine's thread and the server's meet. The engine never waits for a page."""
 
 import json
-import queue
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
@@ -11,7 +10,6 @@ from plugin_bridge.panel.commands import Command
 from plugin_bridge.preset.schema import Preset
 
 KEPT_NEWS = 64  # a page that falls further behind loses the oldest
-Request = tuple[Command, Future[None]]
 
 
 def encoded(kind: str, content: dict[str, Any]) -> str:
@@ -19,11 +17,11 @@ def encoded(kind: str, content: dict[str, Any]) -> str:
 
 
 class Mailbox:
-    def __init__(self, preset: Preset) -> None:
+    def __init__(self, preset: Preset, ask: Callable[[Command], Future[None]]) -> None:
+        self.ask = ask  # each page has one request waiting at most, so their queue is bounded
         self.for_files = (preset, True)  # the settings, and whether their tuning is the user's
         self.state = encoded("waiting", {})
         self._news: deque[tuple[int, str]] = deque(maxlen=KEPT_NEWS)
-        self._requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
         self.posted = 0
 
     def post(self, kind: str, content: dict[str, Any]) -> None:
@@ -32,15 +30,3 @@ class Mailbox:
 
     def news_after(self, number: int) -> list[tuple[int, str]]:
         return [item for item in self._news.copy() if item[0] > number]
-
-    def ask(self, command: Command) -> Future[None]:
-        """Each page has one request waiting at most, so the queue is bounded."""
-        outcome: Future[None] = Future()
-        self._requests.put((command, outcome))
-        return outcome
-
-    def requests(self) -> Iterator[Request]:
-        for _ in range(self._requests.qsize()):
-            command, outcome = self._requests.get()
-            if outcome.set_running_or_notify_cancel():
-                yield command, outcome

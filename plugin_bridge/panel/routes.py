@@ -12,11 +12,12 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from plugin_bridge.errors import BridgeError
+from plugin_bridge.errors import BridgeError, QuestionError
 from plugin_bridge.panel import commands
 from plugin_bridge.panel.file_routes import FileRoutes
 from plugin_bridge.panel.guard import Allowance
 from plugin_bridge.panel.mailbox import Mailbox, encoded
+from plugin_bridge.panel.wording import for_page
 from plugin_bridge.preset.state_files import LARGEST_RESPONSE_BYTES
 
 PAGE = Path(__file__).with_name("page")
@@ -32,6 +33,46 @@ POLL_S = 0.02
 TRY_LATER = 1013
 
 
+class _Page:
+    """One open socket."""
+
+    def __init__(self, socket: WebSocket, mailbox: Mailbox) -> None:
+        self._socket, self._mailbox, self._sent, self._turn = socket, mailbox, "", asyncio.Lock()
+
+    async def _send_state(self, *, if_new: bool) -> None:
+        async with self._turn:
+            if not if_new or self._sent != self._mailbox.state:
+                self._sent = self._mailbox.state
+                await self._socket.send_text(self._sent)
+
+    async def tell(self) -> None:
+        seen = self._mailbox.posted
+        while True:
+            await self._send_state(if_new=True)
+            for seen, news in self._mailbox.news_after(seen):  # noqa: B007, B020
+                await self._socket.send_text(news)
+            await asyncio.sleep(POLL_S)
+
+    async def _answer(self, text: str) -> dict[str, Any]:
+        try:
+            await asyncio.wrap_future(self._mailbox.ask(commands.parse(text)))
+        except QuestionError as asked:
+            return {"error": str(asked), "question": {"text": str(asked), "yes": asked.yes}}
+        except BridgeError as refusal:
+            return {"error": for_page(str(refusal)), "question": None}
+        return {"error": None, "question": None}
+
+    async def obey(self) -> None:
+        """Each command is answered in turn, after the state that it has led to."""
+        allowance = Allowance(COMMANDS_A_SECOND, COMMAND_BURST)
+        while (message := await self._socket.receive())["type"] == "websocket.receive":
+            while not allowance.spend():
+                await asyncio.sleep(1 / COMMANDS_A_SECOND)
+            answer = await self._answer(message.get("text") or "")
+            await self._send_state(if_new=answer["error"] is not None)
+            await self._socket.send_text(encoded("answer", answer))
+
+
 class Routes:
     def __init__(self, mailbox: Mailbox, token: str) -> None:
         self._mailbox, self._pages = mailbox, 0
@@ -41,7 +82,7 @@ class Routes:
             routes=[
                 Route("/", self._file),
                 *FileRoutes(mailbox).routes,
-                Route("/response/{slot:int}", self._response, methods=["POST"]),
+                Route("/response/{slot}", self._response, methods=["POST"]),
                 Route("/{name}", self._file),
                 WebSocketRoute("/socket", self._socket),
             ]
@@ -60,38 +101,16 @@ class Routes:
                 audio += piece
                 if len(audio) > LARGEST_RESPONSE_BYTES:
                     raise BridgeError("That is too large for an impulse response. Cut it shorter.")
-            command = commands.Response(slot=request.path_params["slot"], audio=bytes(audio))
+            slot, preset = request.path_params["slot"][:100], request.query_params.get("preset")
+            command = commands.Response(
+                slot=int(slot) if slot.isdecimal() else slot,
+                preset=preset and preset[:300],
+                audio=bytes(audio),
+            )
             await asyncio.wrap_future(self._mailbox.ask(command))
         except (BridgeError, ClientDisconnect) as refusal:
             return JSONResponse({"error": str(refusal)})
         return JSONResponse({"error": None})
-
-    async def _tell(self, socket: WebSocket) -> None:
-        mailbox, state, seen = self._mailbox, "", self._mailbox.posted
-        while True:
-            if state != mailbox.state:
-                state = mailbox.state
-                await socket.send_text(state)
-            for seen, news in mailbox.news_after(seen):  # noqa: B007, B020
-                await socket.send_text(news)
-            await asyncio.sleep(POLL_S)
-
-    async def _obey(self, socket: WebSocket) -> None:
-        """Each command is answered in turn."""
-        allowance = Allowance(COMMANDS_A_SECOND, COMMAND_BURST)
-        while (message := await socket.receive())["type"] == "websocket.receive":
-            while not allowance.spend():
-                await asyncio.sleep(1 / COMMANDS_A_SECOND)
-            error = None
-            try:
-                await asyncio.wrap_future(
-                    self._mailbox.ask(commands.parse(message.get("text") or ""))
-                )
-            except BridgeError as refusal:
-                error = str(refusal)
-            if error is None:  # so that the page never acts on what was true before
-                await socket.send_text(self._mailbox.state)
-            await socket.send_text(encoded("answer", {"error": error}))
 
     async def _socket(self, socket: WebSocket) -> None:
         if self._pages >= MOST_PAGES:
@@ -100,7 +119,8 @@ class Routes:
         self._pages += 1
         try:
             await socket.accept()
-            await _until_one_ends(self._tell(socket), self._obey(socket))
+            page = _Page(socket, self._mailbox)
+            await _until_one_ends(page.tell(), page.obey())
         finally:
             self._pages -= 1
 

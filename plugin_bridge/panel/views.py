@@ -5,11 +5,12 @@ from typing import Any
 
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.engine.live.live_rack import LiveRack
-from plugin_bridge.engine.live.session import Status
+from plugin_bridge.engine.live.status import Status
 from plugin_bridge.hosting.parameters import key_of, number_in
 from plugin_bridge.midi.wire import UNBENT, Stamped
 from plugin_bridge.music import keys
 from plugin_bridge.panel.lookups import Lookups
+from plugin_bridge.preset.draft import Version
 from plugin_bridge.preset.modulation import MOST_ROUTES, slot_number
 from plugin_bridge.preset.pedals import LIVE_KEYS, SLOT_KEYS, setting_of
 from plugin_bridge.preset.rack import HostedInstrument, Value
@@ -92,16 +93,17 @@ def _parameters(preset: Preset, number: int, described: list[View], turned: View
 
 
 def rack(
-    preset: Preset, lookups: Lookups, live: LiveRack | None, turned: dict[int, dict[str, str]]
+    heard: Version, lookups: Lookups, live: LiveRack | None, turned: dict[str, dict[str, str]]
 ) -> list[View]:
-    views = []
-    for number, slot in enumerate(preset.rack.slots):
+    views, preset = [], heard.preset
+    for number, (slot_id, slot) in enumerate(zip(heard.slots, preset.rack.slots, strict=True)):
         found = lookups.description(slot, preset.rack.load_limit_s)
         known = found or {}
         role = "instrument" if isinstance(slot, HostedInstrument) else "effect"
         name = known.get("name") or Path(slot.plugin).stem
         views.append(
             {
+                "id": slot_id,
                 "name": name,
                 "role": role if role != "effect" or number < len(preset.rack.effects) else "after",
                 "format": slot.format,
@@ -111,7 +113,7 @@ def rack(
                 "is_open": live is not None and live.window == number,
                 "response": bool(slot.state) if name == "Convolution" else None,
                 "parameters": found
-                and _parameters(preset, number, found["parameters"], turned.get(number, {})),
+                and _parameters(preset, number, found["parameters"], turned.get(slot_id, {})),
             }
         )
     return views

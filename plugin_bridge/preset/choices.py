@@ -16,11 +16,12 @@ from plugin_bridge.preset.folders import config_folder, is_path
 from plugin_bridge.preset.loading import read_table
 from plugin_bridge.preset.schema import FORMAT
 
+DEFAULT_PRESET = "guitar"
 DEVICE_KEYS = ("input", "output", "driver", "channel", "rate", "buffer")
 
 
 class DeviceChoices(Section):
-    preset: str = "guitar"
+    preset: str = DEFAULT_PRESET
     audio: Annotated[Literal["auto", "jack", "portaudio", "pedalboard", "file"], AnyCase] = "auto"
     input: str | None = None
     output: str | None = None

@@ -9,6 +9,7 @@ from plugin_bridge.errors import BridgeError
 from plugin_bridge.preset.explain import suggestion
 
 SUFFIX = ".toml"
+SHIPPED = "shipped:"  # before a name, it passes over the user's own preset of that name
 
 
 def config_folder() -> Path:
@@ -33,11 +34,21 @@ def shipped_folder() -> Path:
 
 def presets_in(folder: Path) -> dict[str, Path]:
     files = sorted(folder.iterdir()) if folder.is_dir() else []
-    return {file.stem.lower(): file for file in files if file.suffix.lower() == SUFFIX}
+    shown = (file for file in files if not file.name.startswith("."))  # such as one half written
+    return {file.stem.lower(): file for file in shown if file.suffix.lower() == SUFFIX}
 
 
 def named_presets() -> dict[str, Path]:
     return dict(sorted((presets_in(shipped_folder()) | presets_in(user_folder())).items()))
+
+
+def is_shipped(path: Path) -> bool:
+    return path.parent.resolve() == shipped_folder().resolve()
+
+
+def reference(path: Path) -> str:
+    """What finds this very preset from anywhere, and after an upgrade."""
+    return SHIPPED + path.stem if is_shipped(path) else str(path.absolute())
 
 
 def is_path(name: str) -> bool:
@@ -49,6 +60,10 @@ def find(name: str | os.PathLike[str], asked_by: Path | None = None) -> Path:
     text = os.fspath(name).strip()
     if is_path(text):
         return (asked_by.parent if asked_by else Path()) / Path(text).expanduser()
+    if text.lower().startswith(SHIPPED) and (
+        path := presets_in(shipped_folder()).get(text.lower().removeprefix(SHIPPED))
+    ):
+        return path
     folders = [user_folder(), shipped_folder()]
     if asked_by and asked_by.parent == shipped_folder():
         folders.reverse()

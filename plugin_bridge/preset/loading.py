@@ -18,6 +18,7 @@ from plugin_bridge.preset.schema import FORMAT, Preset
 from plugin_bridge.text import read_text
 
 Table = dict[str, Any]
+Changes = Mapping[str, object]  # by dotted key
 _SWITCH = re.compile(r"(?im)^(\s*[\w.-]+\s*=\s*)(true|false)(?=\s*(#|$))")
 
 

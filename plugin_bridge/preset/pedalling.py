@@ -1,34 +1,72 @@
-"""Turns a pedal's position into changes to a preset."""
+"""The top layer of the settings: where pedals and taps have put them. It is never saved."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.preset.draft import Changes
-from plugin_bridge.preset.loading import slot_tables
+from plugin_bridge.preset.draft import Version, changed
 from plugin_bridge.preset.modulation import slot_number
-from plugin_bridge.preset.pedals import SLOT_KEYS, Pedal, setting_of
+from plugin_bridge.preset.pedals import BUTTONS, SLOT_KEYS, Pedal, setting_of
+from plugin_bridge.preset.rack import Rack
 from plugin_bridge.preset.schema import Preset
 
 
-def slot_changes(preset: Preset, number: int, changes: Changes) -> Changes:
-    rack = preset.rack.model_dump(mode="json", exclude_defaults=True)
-    slot_tables({"rack": rack})[number].update(changes)
-    return {f"rack.{chain}": rack.get(chain, []) for chain in ("effects", "instruments")}
+class Field(NamedTuple):
+    key: str
+    slot: str | None = None  # its ID
 
 
-def changes_at(preset: Preset, pedal: Pedal, position: int) -> Changes:
+TAPPED = Field("rack.tempo_bpm")
+Playing = dict[Field, object]
+
+
+def slot_key(rack: Rack, number: int) -> str:
+    """The dotted key of a slot's table."""
+    keys = [f"rack.effects.{n + 1}" for n in range(len(rack.effects))]
+    for n, instrument in enumerate(rack.instruments):
+        own = f"rack.instruments.{n + 1}"
+        keys += [own, *(f"{own}.effects.{m + 1}" for m in range(len(instrument.effects)))]
+    return keys[number]
+
+
+def field_of(pedal: Pedal, version: Version) -> Field:
     """Raises BridgeError if its slot is not there."""
-    key, _, end = pedal.target.rpartition(".")
-    if pedal.target in SLOT_KEYS:
-        number = slot_number(preset.rack, pedal.slot or "")
-        if not hasattr(preset.rack.slots[number], end):
-            raise BridgeError(f'A pedal sets {end}, which "{pedal.slot}" has not. Change it.')
-        value = pedal.value_at(position, getattr(preset.rack.slots[number], end))
-        return slot_changes(preset, number, {end: value})
-    if not end.isdecimal():
-        is_dry = pedal.target == "rack.dry"
-        present = preset.rack.has_dry if is_dry else setting_of(preset, pedal.target)
-        return {pedal.target: pedal.value_at(position, present)}
-    pair: list[Any] = list(setting_of(preset, key))
-    pair[int(end) - 1] = pedal.value_at(position, pair[int(end) - 1])
-    return {key: pair}
+    if pedal.target not in SLOT_KEYS:
+        return Field(pedal.target)
+    rack = version.preset.rack
+    number = slot_number(rack, pedal.slot or "")
+    if not hasattr(rack.slots[number], pedal.target):
+        raise BridgeError(f'A pedal sets {pedal.target}, which "{pedal.slot}" has not. Change it.')
+    return Field(pedal.target, version.slots[number])
+
+
+def pedalled_fields(version: Version) -> set[Field]:
+    pedals = (pedal for pedal in version.preset.pedals if pedal.target not in BUTTONS)
+    return {field_of(pedal, version) for pedal in pedals}
+
+
+def value_of(field: Field, version: Version) -> Any:
+    preset, (key, _, end) = version.preset, field.key.rpartition(".")
+    if field.slot:
+        return getattr(preset.rack.slots[version.slots.index(field.slot)], field.key)
+    if end.isdecimal():
+        return setting_of(preset, key)[int(end) - 1]
+    return preset.rack.has_dry if field.key == "rack.dry" else setting_of(preset, field.key)
+
+
+def still_playing(playing: Playing, before: Version, after: Version) -> Playing:
+    """Less what has lost its pedal, or has since been set in a layer under it."""
+    fields = pedalled_fields(after) | {TAPPED}
+    return {
+        field: value
+        for field, value in playing.items()
+        if field in fields and value_of(field, before) == value_of(field, after)
+    }
+
+
+def played(version: Version, playing: Playing) -> Preset:
+    def dotted(field: Field) -> str:
+        if field.slot is None:
+            return field.key
+        return f"{slot_key(version.preset.rack, version.slots.index(field.slot))}.{field.key}"
+
+    return changed(version.preset, {dotted(field): value for field, value in playing.items()})

@@ -95,6 +95,9 @@ class Wire(Section):
 
 class WiredRack(Rack):
     wires: tuple[Wire, ...] = ()
+    # While playing live, whose it is, so that an edit in a plugin's window finds its way home:
+    preset: str = ""
+    slot_ids: tuple[str, ...] = ()
     # Of the input as the rack gets it, before any gain:
     gate_db: float = -60.0
     hard_db: float = -6.0

@@ -13,26 +13,10 @@ from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset import writing
 from plugin_bridge.preset.fields import Section
 from plugin_bridge.preset.loading import load_preset, slot_tables, source_files
+from plugin_bridge.preset.merging import origins
 from plugin_bridge.preset.schema import FORMAT, Preset
 
 Sections = tuple[Section, ...]
-
-
-def _likeness(one: Section, other: Section) -> int:
-    """0 where the two are different things, and not one thing changed."""
-    if getattr(one, "plugin", None) != getattr(other, "plugin", None):
-        return 0
-    return sum(value == getattr(other, key) for key, value in one)
-
-
-def _origins(before: Sections, after: Sections) -> list[int | None]:
-    """For each of `after`, which of `before` it was."""
-    pairs = [(-_likeness(a, b), n, m) for n, a in enumerate(after) for m, b in enumerate(before)]
-    origins: list[int | None] = [None] * len(after)
-    for unlikeness, new, old in sorted(pairs):
-        if unlikeness and origins[new] is None and old not in origins:
-            origins[new] = old
-    return origins
 
 
 def _take_trailing_comments(table: Table) -> str:
@@ -55,7 +39,8 @@ def _relisted(written: Any, before: Sections, after: Sections) -> Any:
     is_inline = isinstance(written, Array)
     comments = ["", *("" if is_inline else _take_trailing_comments(t) for t in written)]
     tables: list[Any] = []
-    for section, origin in zip(after, _origins(before, after), strict=True):
+    found = origins([dict(one) for one in before], [dict(one) for one in after])
+    for section, origin in zip(after, found, strict=True):
         table = _new_table(section) if origin is None else written[origin]
         if origin is not None:
             _update(table, before[origin], section)

@@ -1,13 +1,17 @@
 """Writes presets for the user to keep."""
 
+import re
+import shutil
 from collections.abc import Callable, Mapping
+from datetime import datetime
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.files import write_text
+from plugin_bridge.files import cannot_write, write_text
 from plugin_bridge.limits import LARGEST_PRESET_BYTES
 from plugin_bridge.preset import folders
 from plugin_bridge.preset.loading import (
@@ -19,6 +23,34 @@ from plugin_bridge.preset.loading import (
 )
 from plugin_bridge.preset.schema import FORMAT, Preset
 from plugin_bridge.text import read_text
+
+NAME = re.compile(r"\w[\w +()'’-]{0,59}")
+WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+def checked_name(wanted: str) -> str:
+    """One that can name a file on any system, and can be no path."""
+    name = wanted.strip()
+    if not NAME.fullmatch(name) or WINDOWS_DEVICES.fullmatch(name):
+        raise BridgeError(
+            f'"{name}" cannot be a name. Use up to 60 letters, digits, spaces and dashes.'
+        )
+    return name
+
+
+def back_up(path: Path, *, removes: bool = False) -> Path:
+    """Into a folder of their own, where they are not taken for presets."""
+    folder, stem = folders.config_folder() / "backups", f"{path.stem} {datetime.now():%Y-%m-%d}"
+    paths = (folder / f"{stem}{f' ({n})' * (n > 1)}{path.suffix}" for n in count(1))
+    backup = next(one for one in paths if not one.exists())
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, backup)
+        if removes:
+            path.unlink()
+    except OSError as error:
+        raise cannot_write(backup, error) from error
+    return backup
 
 
 def destination(name: str, *, replace: bool) -> Path:
@@ -36,7 +68,8 @@ def destination(name: str, *, replace: bool) -> Path:
 
 def _reference(base: Path) -> str:
     """How another file, anywhere, can name `base`."""
-    return base.stem if base.parent == folders.shipped_folder() else str(base.resolve())
+    is_plain = folders.is_shipped(base) and folders.named_presets()[base.stem] == base
+    return base.stem if is_plain else folders.reference(base.resolve())
 
 
 def key_in(table: Mapping[str, Any], wanted: str) -> str:
@@ -51,12 +84,15 @@ def document_of(path: Path) -> tomlkit.TOMLDocument:
         return tomlkit.parse(tomlkit.dumps({"format": FORMAT} | read_table(path)))
 
 
-def _put(document: Any, changes: Mapping[str, object]) -> None:
+def put(document: Any, changes: Mapping[str, object]) -> None:
     for dotted, value in changes.items():
         table, (*sections, key) = document, dotted.lower().split(".")
         for section in sections:
             table = table.setdefault(key_in(table, section), tomlkit.table())
-        table[key_in(table, key)] = value
+        if value is None:
+            table.pop(key_in(table, key), None)
+        else:
+            table[key_in(table, key)] = value
 
 
 def copied(name: str) -> tomlkit.TOMLDocument:
@@ -82,7 +118,7 @@ def derive(name: str, to: Path, description: str, changes: Mapping[str, object])
     else:
         document = tomlkit.document()
         document.update(format=FORMAT, extends=_reference(sources[-1]), description=description)
-    _put(document, changes)
+    put(document, changes)
     write_text(to, tomlkit.dumps(document))
 
 
@@ -98,7 +134,7 @@ def state_linker(path: Path, number: int, slots: int, kind: str) -> Callable[[Pa
             state.resolve().parent == path.resolve().parent,
         )
         slot.pop(key_in(slot, "parameters"), None)
-        _put(slot, {"format": kind, "state": state.name if is_beside else str(state.resolve())})
+        put(slot, {"format": kind, "state": state.name if is_beside else str(state.resolve())})
         write_text(path, tomlkit.dumps(document))
 
     return link

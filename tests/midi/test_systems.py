@@ -7,7 +7,7 @@ import pytest
 
 from plugin_bridge import BridgeError
 from plugin_bridge.midi import systems
-from plugin_bridge.midi.ports import Ports
+from plugin_bridge.midi.ports import PortNews, Ports
 
 
 def _system(api, present):
@@ -39,12 +39,13 @@ def test_a_port_is_found_again_under_another_number(api, before, after, sibling)
             systems.System, "open", lambda _, name, **__: opened.setdefault(name, mock.Mock())
         ),
     ):
-        ports = Ports(["midi 1"], [], [])
+        ports = Ports()
+        ports.add("midi 1", [], is_output=True)
         ports.send(mido.Message("note_on", note=40))
         present.remove(before)
-        assert not ports.check(said.append)
+        assert ports.check(said.append) == PortNews.LOST_LISTENER
         present.append(after)
-        assert ports.check(said.append)
+        assert ports.check(said.append) == PortNews.NEW_LISTENER
     assert list(opened) == [before, after]
     assert ["gone" in said[0], "back" in said[1]] == [True, True]
     opened[after].send.assert_called_once_with(mido.Message("note_off", note=40))
@@ -57,4 +58,4 @@ def test_a_name_that_fits_two_ports_is_refused():
         ),
         pytest.raises(BridgeError, match='"IAC Bus 1", "IAC Bus 2"'),
     ):
-        Ports(["iac"], [], [])
+        Ports().add("iac", [], is_output=True)

@@ -173,15 +173,33 @@ def test_a_preset_whose_file_has_gone_is_still_edited_and_saved(serve, tmp_path,
     assert load_preset(song) == wanted
 
 
-def test_unsaved_changes_to_every_preset_are_kept_on_quitting(serve):
-    panel = serve("--set", "midi.channel=2")
-    with panel.socket() as socket:
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGHUP", "SIGKILL"])
+def test_unsaved_changes_to_every_preset_are_offered_however_it_ended(serve, ending):
+    panel, names = serve(), ["bass", "bass-5", "guitar"]
+    with panel.socket(max_size=None) as socket:
         remote = Remote(socket)
-        for name, semitones in (("guitar", 5), ("bass", 7), ("bass-5", 0)):
+        for shift, name in enumerate(names, 1):
             remote.ask("choose", name=name)
-            remote.ask("set", key="midi.transpose", value=semitones)
-    assert panel.live.finish(signal.SIGTERM) == 0
-    assert re.findall(r"kept as (\S+)\.", panel.live.text) == ["unsaved-guitar", "unsaved-bass"]
-    assert load_preset("unsaved-bass") == load_preset(
-        "bass", {"midi.transpose": 7, "midi.channel": 2}
-    )
+            remote.ask("set", key="midi.transpose", value=shift)
+    panel.live.finish(getattr(signal, ending))
+    with serve().socket(max_size=None) as socket:
+        remote = Remote(socket)
+        offers = {offer["preset"]: offer["id"] for offer in remote.state["offers"]}
+        for shift, name in enumerate(names, 1):
+            assert remote.ask("restore", offer=offers.pop(name)) is None
+            assert (remote.state["preset"], remote.state["settings"]["midi.transpose"]) == (
+                name,
+                shift,
+            )
+        assert (remote.state["offers"], remote.state["unsaved"]) == ([], names)
+
+
+def test_a_change_of_preset_does_not_cut_the_recording_of_a_file(serve, tmp_path):
+    take = write(tmp_path / "in.wav", line([33, 36]))
+    panel = serve("-p", "bass", "--input", take, "--loop", "--record", tmp_path / "takes")
+    with panel.socket(max_size=None, max_queue=None) as socket:
+        remote = Remote(socket)
+        remote.ask("choose", name="bass-synth")
+        panel.live.says("Rack: ")
+    assert panel.live.finish(signal.SIGINT) == 0
+    assert len(list((tmp_path / "takes").glob("*.wav"))) == 1

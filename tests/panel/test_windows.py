@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from plugin_bridge import load_preset
+from tests.support.bench_top import write_preset
 from tests.support.desktop import click, windows_named
 from tests.support.jack_rig import RATE, Listener, Player
 from tests.support.page import held_back, tell
@@ -73,6 +74,24 @@ def test_a_control_in_a_window_is_heard_shown_saved_and_found_again(desktop, ban
         wait_until(lambda: band.level() == pytest.approx(heard, rel=0.1), "the same sound")
 
 
+def test_a_turn_in_a_window_stays_with_its_preset_when_a_pedal_steps_on(desktop, band):
+    options, title, mouse, key = WINDOWS["CLAP"]
+    pedals = 'pedals = [{ controller = 21, target = "next_preset" }]'
+    write_preset("song", f'control.programs = ["song", "guitar"]\n{pedals}\n'
+                 f'rack.effects = [{{ plugin = "{options()[1]}" }}]')  # fmt: skip
+    band.player.begin(np.tile(np.sin(2 * np.pi * np.arange(96) / 96, dtype="f4") / 50, 60_000))
+    with band.start("-p", "song", "--midi-in", "pedals") as (panel, remote):
+        shown, before = _value(remote.state, key), wait_until(band.level, "sound")
+        assert remote.ask("window", slot=0) is None
+        window = wait_until(lambda: windows_named(title), lambda: panel.live.text)[0]
+        wait_until(lambda: click(window, *mouse) or band.level() > 1.5 * before, "a louder sound")
+        band.player.send("control_change", control=21, value=127)
+        assert remote.await_state(lambda state: state["preset"] == "guitar")["unsaved"] == ["song"]
+        assert remote.ask("choose", name="song") is None
+        remote.await_state(lambda state: state["rack"][0]["parameters"])
+        assert _value(remote.state, key) != shown
+
+
 def test_a_crash_in_a_window_costs_no_midi_and_the_slot_offers_to_reload(
     desktop, band, probe, browse
 ):
@@ -104,7 +123,10 @@ def test_a_juce_plugins_programs_are_stepped_and_all_its_parameters_searched(ban
         page.get_by_label("Factory program").select_option("Middle")
         wait_until(lambda: band.level() == pytest.approx(0.2), "the second")
         assert panel.live.finish(signal.SIGINT) == 0
-    with band.start("-p", "unsaved-guitar") as (_, remote):
+    with band.start("--plugin", "Gain") as (_, remote):
+        assert remote.ask("restore", offer=remote.state["offers"][0]["id"]) is None
+        assert remote.ask("remove", slot=0) is None
+        remote.await_state(lambda state: state["rack"][0]["parameters"])
         assert (remote.state["rack"][0]["program"], _value(remote.state, "level")) == (
             1,
             pytest.approx(0.2),

@@ -67,11 +67,11 @@ class JackServer:
 class Player:
     """Ports player:out and player:pedals."""
 
-    def __init__(self, server):
-        self.client = server.client("player")
+    def __init__(self, server, name="player"):
+        self.client = server.client(name)
         self._out = self.client.outports.register("out")
         self._pedals = self.client.midi_outports.register("pedals")
-        self._blocks, self._messages = deque(), deque()
+        self._blocks, self._messages, self._turns = deque(), deque(), deque()
         self.cycle_start = -BUFFER  # counted here, because JACK's own clock jumps on an xrun
         self.sound_start = None
         self.client.set_process_callback(self._process)
@@ -83,6 +83,9 @@ class Player:
             self.sound_start = self.cycle_start
         self._out.get_array()[:] = self._blocks.popleft() if self._blocks else 0
         self._pedals.clear_buffer()
+        if self._turns:
+            self._turn_start = self.cycle_start
+            self._messages.extend(self._turns.popleft())
         while self._messages:
             self._pedals.write_midi_event(0, self._messages.popleft().bytes())
 
@@ -92,6 +95,12 @@ class Player:
     def play(self, audio):
         self.begin(audio)
         wait_until(lambda: not self._blocks, "the end of the sound", 60)
+
+    def send_in_turn(self, turns):
+        """One list of messages a cycle. Gives the frame of the last."""
+        self._turns.extend(turns)
+        wait_until(lambda: not self._turns, "the last message", 60)
+        return self._turn_start
 
     def send(self, kind, **fields):
         self._messages.append(mido.Message(kind, **fields))

@@ -9,6 +9,7 @@ import mido
 from plugin_bridge.dsp import native
 from plugin_bridge.dsp.native import VOID, WORD
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.midi.ports import PortNews
 from plugin_bridge.midi.wire import Outbox
 from plugin_bridge.preset.choices import DeviceChoices
 
@@ -92,13 +93,17 @@ class Backend(ABC):
         """Those that this back end reaches by itself."""
         return []
 
-    def add_outputs(self) -> bool:
+    def connect_midi(self, name: str, *, is_output: bool) -> None:
+        """To one of `midi_ports`."""
+        raise BridgeError(f'{self.name} cannot reach the MIDI port "{name}". Choose another.')
+
+    def add_outputs(self, output: str | None) -> bool:
         """Start monitoring while running. False if it must be opened again for that."""
         return False
 
-    def tend(self, say: Say) -> bool:
-        """Keep connections up. True if a new MIDI listener has come."""
-        return False
+    def tend(self, say: Say) -> PortNews:
+        """Keep connections up."""
+        return PortNews.NONE
 
     def incoming(self) -> list[mido.Message]:
         return []

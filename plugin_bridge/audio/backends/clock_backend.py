@@ -23,7 +23,7 @@ class Clock(Threaded):
         self.buffer = self.choices.buffer or DEFAULT_BUFFER
         self.input_s = self.buffer / self.sample_rate
 
-    def add_outputs(self) -> bool:
+    def add_outputs(self, output: str | None) -> bool:
         return self.choices.audio == self.name  # otherwise another back end may have some
 
     def start(self, engine: Engine) -> None:

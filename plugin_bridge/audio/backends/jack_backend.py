@@ -15,6 +15,7 @@ from plugin_bridge.dsp.records import blank
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi import jack_events
+from plugin_bridge.midi.ports import PortNews
 from plugin_bridge.midi.systems import OWN_NAME
 from plugin_bridge.preset.choices import DeviceChoices
 
@@ -89,8 +90,15 @@ class Jack(Backend):
             f'No JACK port is named "{wanted}". Those present: {device_names.listed(present)}.'
         )
 
-    def add_outputs(self) -> bool:
-        sinks = self._audio_ports(self.choices.output, is_source=False)
+    def connect_midi(self, name: str, *, is_output: bool) -> None:
+        found = device_names.matches(name, self.midi_ports(is_output=is_output))
+        if len(found) > 1:
+            raise BridgeError(f'"{name}" fits {device_names.listed(found)}. Give more of the name.')
+        for port in found:
+            self._patchbay.wish("midi_out" if is_output else "midi_in", port)
+
+    def add_outputs(self, output: str | None) -> bool:
+        sinks = self._audio_ports(output, is_source=False)
         for own, sink in zip(("out_1", "out_2"), sinks, strict=False):
             self._patchbay.wish(own, sink)
         return True
@@ -110,16 +118,7 @@ class Jack(Backend):
             if sources:
                 self._patchbay.wish("audio_in", self.device)
         if choices.wants_output:
-            self.add_outputs()
-        for own, wanted in (("midi_out", choices.midi_out), ("midi_in", choices.midi_in)):
-            for name in wanted:
-                found = device_names.matches(name, self.midi_ports(is_output=own == "midi_out"))
-                if len(found) > 1:
-                    raise BridgeError(
-                        f'"{name}" fits {device_names.listed(found)}. Give more of the name.'
-                    )
-                for port in found:
-                    self._patchbay.wish(own, port)
+            self.add_outputs(choices.output)
 
     def start(self, engine: Engine) -> None:
         client, link = self._client, blank(JackState)
@@ -156,9 +155,9 @@ class Jack(Backend):
         frames = map(jack_library.latency_of, self._ports[own].connections)
         return max([self.buffer, *frames]) / self.sample_rate
 
-    def tend(self, say: Say) -> bool:
+    def tend(self, say: Say) -> PortNews:
         if not self.is_running():
-            return False
+            return PortNews.NONE
         if self.buffer != self._client.blocksize:
             self.buffer = self._client.blocksize
             say(f"The buffer is now {self.buffer}.")

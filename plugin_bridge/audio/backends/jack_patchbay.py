@@ -6,6 +6,7 @@ from typing import Any
 
 from plugin_bridge import device_names, jack_library
 from plugin_bridge.audio.backends.base import Say
+from plugin_bridge.midi.ports import PortNews
 
 
 @dataclass
@@ -35,8 +36,7 @@ class Patchbay:
             wish.is_met = False
         self._seen = set()
 
-    def tend(self, client: Any, ports: dict[str, Any], say: Say) -> bool:
-        """True if midi_out has a new listener."""
+    def tend(self, client: Any, ports: dict[str, Any], say: Say) -> PortNews:
         for wish in self._wishes:
             own = ports[wish.own]
             kind = {"is_audio": own.is_audio, "is_midi": own.is_midi}
@@ -62,4 +62,9 @@ class Patchbay:
         self._seen = {
             (name, other.name) for name, own in ports.items() for other in own.connections
         }
-        return any(own == "midi_out" for own, _ in self._seen - before)
+        come, gone = (
+            {own for own, _ in pairs} for pairs in (self._seen - before, before - self._seen)
+        )
+        news = PortNews.NEW_LISTENER if "midi_out" in come else PortNews.NONE
+        news |= PortNews.LOST_LISTENER if "midi_out" in gone else PortNews.NONE
+        return news | (PortNews.LOST_PEDALS if "midi_in" in gone else PortNews.NONE)

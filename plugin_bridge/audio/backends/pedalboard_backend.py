@@ -44,7 +44,7 @@ class Pedalboard(Threaded):
         if choices.wants_output or not self.listens:
             raise UnavailableError(
                 "The pedalboard back end only listens to a device and sends MIDI. "
-                "For a rack, monitoring or a file, use --audio jack or portaudio."
+                "For a rack, monitoring or a file, set --audio to jack or portaudio."
             )
         if not devices:
             raise UnavailableError(NO_INPUT)

@@ -109,7 +109,7 @@ class PortAudio(Backend):
         if self._is_stuck:
             raise LostForGoodError(
                 f'PortAudio cannot let go of "{self.device}". '
-                "Start again; on JACK, --audio jack reconnects by itself."
+                "Start again. With --audio set to jack, it would reconnect by itself."
             )
         was_loaded = "sounddevice" in sys.modules
         sd, callback = _library(), portaudio_callback.stream_callback().address

@@ -14,14 +14,14 @@ from plugin_bridge.audio.backends.base import Backend
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.live.inventory import take_inventory
 from plugin_bridge.engine.live.meter import dead_input_advice
-from plugin_bridge.engine.live.session import Session
+from plugin_bridge.engine.live.performance import listening
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.formats import bundles
 from plugin_bridge.hosting.process.priority import raise_priority
 from plugin_bridge.limits import CLIPPING
 from plugin_bridge.midi import systems
 from plugin_bridge.preset.choices import DeviceChoices
-from plugin_bridge.preset.watching import Loader
+from plugin_bridge.preset.draft import CommandLine
 
 FAINT_DB = -40.0
 LONGEST_BUFFER_S, SLOWEST_INPUT_S = 0.006, 0.015
@@ -88,21 +88,22 @@ def _buffer(backend: Backend, dropped: int) -> Finding:
 
 
 def _audio(
-    choices: DeviceChoices, loader: Loader, seconds: float, say: Callable[[str], None]
+    choices: DeviceChoices, given: CommandLine, seconds: float, say: Callable[[str], None]
 ) -> Iterator[Finding]:
     try:
-        with Session(choices.only_listening(), loader, lambda _: None, sends_midi=False) as session:
-            connection, blocks, dropped = session.connection, [np.zeros(0, np.float32)], 0
+        with listening(choices, given, lambda _: None, waits=False) as performance:
+            connection = performance.session.connection
+            blocks, dropped = [np.zeros(0, np.float32)], 0
             assert connection
             say(f"Play a few notes, as hard as you ever do ({seconds:g} s).")
-            for status in session.play(waits=False):
+            for status in performance.play():
                 blocks.append(connection.audio.read()[:, 0])
                 dropped = status.dropped_blocks
                 if connection.audio.position >= seconds * connection.engine.sample_rate:
                     break
-            yield _sound_system(session.backend)
-            yield _level(np.concatenate(blocks), session.live_control.preset.input.gain_db)
-            yield _buffer(session.backend, dropped)
+            yield _sound_system(connection.backend)
+            yield _level(np.concatenate(blocks), performance.owner.preset.input.gain_db)
+            yield _buffer(connection.backend, dropped)
     except BridgeError as error:
         found, _, advice = str(error).partition(". ")
         yield Finding("sound system", "problem", f"{found}.", advice)
@@ -159,6 +160,6 @@ def _plugins() -> Iterator[Finding]:
 
 
 def check_up(
-    choices: DeviceChoices, loader: Loader, seconds: float, say: Callable[[str], None]
+    choices: DeviceChoices, given: CommandLine, seconds: float, say: Callable[[str], None]
 ) -> list[Finding]:
-    return [*_audio(choices, loader, seconds, say), _midi(choices), _priority(), *_plugins()]
+    return [*_audio(choices, given, seconds, say), _midi(choices), _priority(), *_plugins()]

@@ -6,20 +6,19 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-import mido
 import numpy as np
 
-from plugin_bridge.audio.backends.base import Backend
 from plugin_bridge.audio.files.reading import Recording
-from plugin_bridge.engine.live.live_control import LiveControl
-from plugin_bridge.engine.live.live_engine import LiveEngine
+from plugin_bridge.engine.live.devices import Devices
+from plugin_bridge.engine.live.latency import Latency, latency_of
 from plugin_bridge.engine.live.live_rack import LiveRack
-from plugin_bridge.engine.live.meter import Meter
+from plugin_bridge.engine.live.meter import Meter, Reading
+from plugin_bridge.engine.live.owner import SettingsOwner
 from plugin_bridge.engine.live.playback import Playback
 from plugin_bridge.engine.live.recorder import Recorder
+from plugin_bridge.engine.live.status import Status
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.midi.ports import Ports
-from plugin_bridge.midi.pump import Pump
+from plugin_bridge.midi import pump, wire
 from plugin_bridge.preset.schema import Preset
 
 STALLED_S = 1.0  # with no block for so long, the device has gone without saying so
@@ -38,35 +37,29 @@ class Extras:
 
 class Connection:
     def __init__(
-        self,
-        backend: Backend,
-        ports: Ports,
-        live_control: LiveControl,
-        extras: Extras,
-        say: Callable[[str], None],
-        owed: list[mido.Message],
+        self, devices: Devices, owner: SettingsOwner, extras: Extras, say: Callable[[str], None]
     ) -> None:
-        """`owed` are releases that the last connection could not deliver."""
-        self._backend, self._ports, self._say = backend, ports, say
-        kind = {"plays_file": not backend.listens, "is_steady": backend.is_steady}
-        engine = LiveEngine(live_control.preset, backend.sample_rate, **kind)
-        engine.send_first(owed)
-        engine.announce()
-        live_control.apply_switches(engine)
-        self.engine, self.meter, self.audio = engine, Meter(engine), engine.audio()
-        self.playback, self.signals = None, engine.messages()
-        if extras.recording:
-            self.playback = Playback(extras.recording, extras.channel, engine, extras.loops)
-        self.recorder = (
-            Recorder(extras.record_in, engine, live_control.preset) if extras.record_in else None
-        )
+        backend = self.backend = devices.backend
+        self._ports, self._owner, self._say = devices.ports, owner, say
+        self._pump: pump.Pump | None = None
+        self.playback: Playback | None = None
+        self.recorder: Recorder | None = None
         with ExitStack() as undo:
+            undo.callback(owner.lose_engine)
+            engine = self.engine = owner.start_engine(
+                backend.sample_rate, plays_file=not backend.listens, is_steady=backend.is_steady
+            )
+            self.meter, self.audio, self._signals = Meter(engine), engine.audio(), engine.messages()
+            if extras.recording:
+                self.playback = Playback(extras.recording, extras.channel, engine, extras.loops)
+            if extras.record_in:
+                self.recorder = Recorder(extras.record_in, engine, owner.preset)
             undo.callback(self._end_recording)
-            if ports.has_outputs:
-                undo.callback(Pump(engine.messages(), ports).close)
+            undo.callback(self._stop_pump)
+            self._start_pump()
             self.rack = LiveRack(engine, say)
             undo.callback(self.rack.close)
-            self.rack.tend(live_control.rack, backend.buffer)
+            self.rack.tend(owner.rack, backend.buffer)
             undo.callback(self._stop_audio)
             backend.start(engine.link)
             self._undo = undo.pop_all()
@@ -77,10 +70,50 @@ class Connection:
     def is_alive(self) -> bool:
         if self.engine.frames != self._frames:
             self._frames, self._moved_at = self.engine.frames, time.monotonic()
-        stalled_s = STALLED_S + 2 * self._backend.buffer / self._backend.sample_rate
-        return self._backend.is_running() and time.monotonic() - self._moved_at < stalled_s
+        stalled_s = STALLED_S + 2 * self.backend.buffer / self.backend.sample_rate
+        return self.backend.is_running() and time.monotonic() - self._moved_at < stalled_s
 
-    def move_files_on(self) -> None:
+    def _start_pump(self) -> None:
+        """A port may come at any time."""
+        if self._ports.has_outputs and not self._pump:
+            self._pump = pump.Pump(self.engine.messages(), self._ports)
+
+    def _stop_pump(self) -> None:
+        if self._pump:
+            self._pump.close()
+
+    def take_signals(self) -> set[int]:
+        rows = self._signals.read().tolist() if self._signals.has_news else []
+        return {row[wire.FIRST] for row in rows if row[wire.STATUS] == wire.SIGNAL}
+
+    def _latency(self, reading: Reading, is_heard: bool) -> Latency:
+        backend = self.backend
+        return latency_of(
+            input_s=backend.input_s,
+            note_s=reading.last.wait_ms / 1000 if reading.last else 0.0,
+            port_s=pump.POLL_S * self._ports.has_outputs,
+            rack_s=self.rack.latency_s,
+            output_s=backend.output_s if is_heard and backend.output_s else None,
+            sound_waits=any(not one.bridge for one in self._owner.preset.rack.instruments),
+        )
+
+    def tend(self, *, is_heard: bool) -> Status:
+        owner, backend = self._owner, self.backend
+        self._start_pump()
+        self._move_files_on()
+        self.rack.tend(owner.rack, backend.buffer)
+        reading = self.meter.read(owner.preset)
+        return Status(
+            reading,
+            owner.label,
+            owner.is_bypassed,
+            self._latency(reading, is_heard),
+            max(backend.load(), self.rack.load),
+            backend.dropped_blocks() + self.rack.late_blocks,
+            owner.preset.is_poly,
+        )
+
+    def _move_files_on(self) -> None:
         if self.playback:
             self.playback.top_up()
         if self.recorder:
@@ -116,7 +149,7 @@ class Connection:
             self._say(f"The disk was too slow: {recorder.lost_frames} samples are silence.")
 
     def _stop_audio(self) -> None:
-        engine, backend = self.engine, self._backend
+        engine, backend = self.engine, self.backend
         engine.set_switches(bypass=True, sustain=False)
         until, deadline = engine.cycles + DELIVERY_CYCLES, time.monotonic() + DELIVERY_S
         while engine.cycles < until and backend.is_running() and time.monotonic() < deadline:

@@ -4,6 +4,7 @@ Each field that the two share has one writer, and changes in a single store.
 """
 
 from collections.abc import Iterable
+from itertools import islice
 from typing import Annotated, Any
 
 import mido
@@ -16,7 +17,7 @@ from plugin_bridge.dsp import native, ring, stopwatch
 from plugin_bridge.dsp.kernel import c_function, kernel
 from plugin_bridge.dsp.native import VOID
 from plugin_bridge.dsp.records import Samples, Struct, blank, by_name
-from plugin_bridge.dsp.ring import Reader, SampleRing
+from plugin_bridge.dsp.ring import IntRing, Reader, SampleRing
 from plugin_bridge.dsp.stopwatch import Stopwatch
 from plugin_bridge.engine import pipeline
 from plugin_bridge.engine.live import bursts
@@ -31,6 +32,7 @@ from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.clock import HOP_RATE
 
 AUDIO_FRAMES = 1 << 20  # 5 s at the highest rate
+EXTRA_MESSAGES = 1024
 DRY, SILENT = 0, 1
 CHROMA_SPAN_DB = 60.0
 
@@ -47,7 +49,9 @@ class LiveState(Struct):
     plays_file: bool
     is_steady: bool
     playback: Annotated[SampleRing, AUDIO_FRAMES, 1]
+    extra: Annotated[IntRing, EXTRA_MESSAGES, 3]  # MIDI to send as it is
     # Written by the audio thread:
+    extra_sent: int
     announcements_made: int
     panics_made: int
     played_back: int
@@ -70,6 +74,14 @@ def _play_back(live: LiveState, samples: Samples) -> None:
 
 
 @kernel
+def _send_extra(live: LiveState, outbox: Outbox) -> None:
+    while live.extra_sent < ring.published(live.extra):
+        row = live.extra.items[ring.slot(live.extra, live.extra_sent)]
+        wire.send(outbox, row[0], row[1], row[2])
+        live.extra_sent += 1
+
+
+@kernel
 def _sound(
     rack: int, outbox: Outbox, first_message: int, left: Samples, right: Samples, burst: int
 ) -> None:
@@ -89,6 +101,7 @@ def _cycle(address: int, block: int, right: int, count: int) -> None:
         _play_back(live, samples)
     asked, settings, rack = live.announcements_asked, live.settings, live.rack
     outbox = pipeline.state_at(live.state).encoder.outbox
+    _send_extra(live, outbox)
     first_message = outbox.messages.written
     native.memory_barrier()
     requests = live.switches | (ANNOUNCE if asked != live.announcements_made else 0)
@@ -113,6 +126,14 @@ def _queue(address: int, samples: Samples) -> None:
     for n in range(len(samples)):
         playback.items[ring.slot(playback, playback.written + n), 0] = samples[n]
     ring.publish(playback, len(samples))
+
+
+@kernel
+def _queue_message(address: int, status: int, first: int, second: int) -> None:
+    extra = _live_at(address).extra
+    row = extra.items[ring.slot(extra, extra.written)]
+    row[0], row[1], row[2] = status, first, second
+    ring.publish(extra, 1)
 
 
 @kernel
@@ -238,9 +259,8 @@ class LiveEngine:
         """One cycle on this thread, while no back end is running."""
         run_cycle(self.link.cycle, self._address, block)
 
-    def send_first(self, messages: Iterable[mido.Message]) -> None:
-        """While no back end is running."""
-        for message in messages:
-            sent = self._outbox.messages
-            sent.items[sent.written, wire.STATUS :] = message.bytes()
-            sent.written += 1
+    def send(self, messages: Iterable[mido.Message]) -> None:
+        """To the ports with the next block, and not to the rack. Each is of three bytes."""
+        room = EXTRA_MESSAGES - int(self._live.extra.written - self._live.extra_sent)
+        for message in islice(messages, room):
+            _queue_message(self._address, *message.bytes())

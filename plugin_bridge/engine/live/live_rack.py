@@ -84,23 +84,28 @@ class LiveRack:
         self._current.ask(**request)
 
     def take_edits(self, *, waits: bool = False) -> list[Message]:
-        """What was done in a plugin's window or by its programs."""
+        """What was done in a plugin's window or by its programs, each with its preset and slot."""
         rack = self._playing
         if rack is None:
             return []
         if waits and rack.is_edited:
             rack.capture(self._say)
         edits, rack.edits = rack.edits, []
-        return edits if rack is self._current else []
+        for edit in edits:
+            number, plan = edit["edited"], rack.plan
+            whose = {"preset": plan.preset, "slot_id": plan.slot_ids[number]}
+            edit.update(whose, format=plan.slots[number].format)
+        return edits
 
-    def adopt(self, number: int, state: str) -> str | None:
-        """The slot is in this state already, and so need not be loaded again. Gives its format."""
+    def adopt(self, slot_id: str, state: str) -> None:
+        """The slot is in this state already, and so need not be loaded again."""
         assert self._playing
         table = self._playing.plan.model_dump(mode="json")
+        number = self._playing.plan.slot_ids.index(slot_id)
         slot_tables({"rack": table})[number].update(state=state, parameters={})
         self._playing.plan = WiredRack(**table)
-        self._finding = None  # it may be for the state before
-        return self._playing.plan.slots[number].format
+        if self._finding:  # it may be for the state before, so `tend` starts it again
+            self._finding, self._asked = None, (WiredRack(), self._asked[1])
 
     def reload(self) -> None:
         """With every plugin that was left out."""

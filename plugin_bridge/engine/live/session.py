@@ -1,290 +1,243 @@
-"""Live playing from start to finish, through devices that come and go."""
+"""Keeps audio and MIDI running through devices that come and go. It never waits for one."""
 
-import sys
+import math
 import time
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
 
 import mido
 
-from plugin_bridge import device_names
-from plugin_bridge.audio.backends import selection
 from plugin_bridge.audio.backends.base import LostForGoodError
 from plugin_bridge.audio.files.reading import open_recording
 from plugin_bridge.engine.channel_choice import find_channel
-from plugin_bridge.engine.live import live_engine
 from plugin_bridge.engine.live.connection import Connection, Extras
-from plugin_bridge.engine.live.latency import Latency, latency_of
-from plugin_bridge.engine.live.live_control import LiveControl
-from plugin_bridge.engine.live.meter import Reading, dead_input_advice
-from plugin_bridge.engine.tuning_fit import out_of_tune_advice, under_range_advice
+from plugin_bridge.engine.live.devices import Devices
+from plugin_bridge.engine.live.owner import SettingsOwner
+from plugin_bridge.engine.live.status import Status, advice_on
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.scanning.catalogue import resolve_rack
-from plugin_bridge.midi import pump
-from plugin_bridge.midi.ports import Ports
-from plugin_bridge.midi.systems import VIRTUAL
-from plugin_bridge.preset.choices import DeviceChoices
-from plugin_bridge.preset.draft import Draft
+from plugin_bridge.midi.debts import Debts
+from plugin_bridge.midi.ports import PortNews
+from plugin_bridge.preset.choices import DEVICE_KEYS, DeviceChoices
 from plugin_bridge.preset.folders import takes_folder
-from plugin_bridge.preset.watching import Loader
 
-TICK_S = 0.004  # a pedal is obeyed within this
-TICKS_TO_A_READING = 16
-READINGS_TO_A_CHECK = 3
 RETRY_S = 0.5
-SWITCH_INTERVAL_S = 0.0005  # Python's default would let the display hold MIDI up for 5 ms
-PORT_DRAIN_S = 0.05
+SEARCH_S = 2.0  # trying every sound system takes long enough to be felt on the page
+STOPPED = "The audio has stopped. Waiting for it."
 
 
 @dataclass(frozen=True)
-class Status:
-    reading: Reading
-    preset: str
-    is_bypassed: bool
-    latency: Latency
-    load: float
-    dropped_blocks: int
-    is_poly: bool
+class SessionOptions:
+    record_in: Path | None = None
+    loops: bool = False
+    sends_midi: bool = True
+    waits: bool = True  # for a device that stops. Otherwise that is an error
+    kept: DeviceChoices | None = None  # one of these that is absent at the start is waited for too
+    stays_open: bool = False  # whatever happens, since a page can choose other devices
 
 
-class Performance(ABC):
-    """A context manager. However it is left, every note is released."""
-
-    _undo: ExitStack
-
-    @abstractmethod
-    def __enter__(self) -> Self: ...
-
-    @abstractmethod
-    def play(self) -> Iterator[Status]: ...
-
-    @abstractmethod
-    def stop(self) -> None:
-        """Ends `play`. Safe in a signal handler or on another thread."""
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._undo.close()
-
-
-class Session(Performance):
+class Session:
     def __init__(
         self,
         choices: DeviceChoices,
-        loader: Loader,
+        owner: SettingsOwner,
         say: Callable[[str], None],
-        *,
-        draft: Draft | None = None,
-        record_in: Path | None = None,
-        loops: bool = False,
-        sends_midi: bool = True,
-        on_tick: Callable[[], None] | None = None,
+        options: SessionOptions,
     ) -> None:
-        """`on_tick` is called every few milliseconds of `play`, on its thread, for a panel."""
-        self._on_tick = on_tick
-        self._say, self._sends_midi, self._should_stop = say, sends_midi, False
-        self.live_control = LiveControl(choices.preset, loader, say, draft)
-        self.live_control.on_record = self._switch_recording
-        self._takes_folder = record_in or takes_folder()
-        racks = [resolve_rack(preset.wired_rack) for preset in self.live_control.reachable]
-        self._has_rack = any(rack.slots for rack in racks) or self.live_control.may_reach_any_preset
-        if self._has_rack and choices.monitor is None and choices.audio != "file":
-            choices = choices.model_copy(update={"monitor": True})
-        self._choices, self._extras = choices, Extras(loops=loops, record_in=record_in)
-        if choices.input_file:
-            recording = open_recording(choices.input_file, say)
-            channel = find_channel(recording, self.live_control.preset, choices.channel)
-            self._extras = replace(self._extras, recording=recording, channel=channel)
+        self.choices, self._owner, self._say, self._options = choices, owner, say, options
+        self._extras = Extras(loops=options.loops, record_in=options.record_in)
+        racks = [resolve_rack(preset.wired_rack) for preset in owner.reachable]
+        self._has_rack = any(rack.slots for rack in racks) or owner.may_reach_any_preset
+        self._debts, self._retry_at = Debts(), math.inf
+        self._has_lost_pedals = self._must_pay = self._must_restart = False
+        self.devices: Devices | None = None
         self.connection: Connection | None = None
+        self.status: Status | None = None  # the last
+        self.problem, self.is_over = "", False
+        owner.on_record, owner.on_panic = self._switch_recording, self._pay
+        self._find_recording()
 
-    def __enter__(self) -> Self:
-        choices, recording = self._choices, self._extras.recording
-        if recording and not choices.rate and not choices.wants_output:
-            choices = choices.model_copy(update={"rate": round(recording.sample_rate)})
-        with ExitStack() as undo:
-            undo.callback(sys.setswitchinterval, sys.getswitchinterval())
-            sys.setswitchinterval(SWITCH_INTERVAL_S)
-            self.backend, reason = selection.open_backend(choices, listens=recording is None)
-            undo.callback(self.backend.close)
-            live_engine.compiled()
-            self._describe_audio(reason)
-            self._ports = self._open_ports()
-            undo.callback(self._close_ports)
-            undo.callback(self._disconnect)
-            self._connect([])
-            self._undo = undo.pop_all()
-        return self
+    def _find_recording(self) -> None:
+        path, old = self.choices.input_file, self._extras.recording
+        recording = old if old and old.path == path else None
+        if path and not recording:
+            recording = open_recording(path, self._say)
+        channel = (
+            find_channel(recording, self._owner.preset, self.choices.channel) if recording else 0
+        )
+        self._extras = replace(self._extras, recording=recording, channel=channel)
 
-    def stop(self) -> None:
-        self._should_stop = True
+    def _may_wait_for(self, name: str) -> bool:
+        kept = self._options.kept
+        is_kept = kept is not None and name in (kept.output, *kept.midi_out, *kept.midi_in)
+        return self._options.stays_open or is_kept
 
     @property
-    def summary(self) -> str:
-        backend, recording = self.backend, self._extras.recording
-        source = recording.path.name if recording else backend.device
-        return f"{source} · {backend.name} · {backend.sample_rate / 1000:g} kHz"
+    def _may_wait_for_audio(self) -> bool:
+        kept, keys = self._options.kept, ("audio", *DEVICE_KEYS)
+        is_kept = kept and all(getattr(kept, key) == getattr(self.choices, key) for key in keys)
+        return self._options.stays_open or bool(is_kept)
 
-    def sound_rack(self) -> bool:
-        """For a rack that has come since the start. False if that needs a new session."""
-        if self._choices.monitor is not None or self._choices.wants_output:
-            return True
-        self._choices = self._choices.model_copy(update={"monitor": True})
-        return self.backend.add_outputs()
+    def _open(self) -> None:
+        choices, extras = self.choices, self._extras
+        if self._has_rack and choices.monitor is None and choices.audio != "file":
+            choices = choices.model_copy(update={"monitor": True})
+        self.devices = devices = Devices(choices, extras.recording, self._may_wait_for, self._say)
+        devices.describe()
+        if self._options.sends_midi:
+            has_other_use = self._has_rack or extras.recording or extras.record_in
+            devices.open_ports(needs_output=not has_other_use)
+        self._connect(devices)
+
+    def _connect(self, devices: Devices) -> None:
+        self.connection = Connection(devices, self._owner, self._extras, self._say)
+        self.problem, self._retry_at, self._must_pay = "", math.inf, True
+
+    def _fail(self, problem: str, *, retries: bool) -> None:
+        self.close()
+        if problem != self.problem:
+            self._say(f"{problem} {'Waiting for it.' if retries else 'The panel stays open.'}")
+        self.problem, self._retry_at = problem, time.monotonic() + SEARCH_S if retries else math.inf
+
+    def start(self) -> None:
+        try:
+            self._open()
+        except BridgeError as error:
+            if not self._may_wait_for_audio:
+                raise
+            self._fail(str(error), retries=not isinstance(error, LostForGoodError))
+
+    def choose(self, choices: DeviceChoices) -> None:
+        """The audio starts again on these. The settings and the switches stay as they are."""
+        self.close()
+        self.choices, self.problem = choices, ""
+        try:
+            self._find_recording()
+        except BridgeError as error:
+            self._fail(str(error), retries=False)
+        else:
+            self.start()
+
+    def _disconnect(self) -> None:
+        if connection := self.connection:
+            self._owner.before_leaving()
+            self.connection, self.status = None, None
+            connection.close()
+
+    def rest(self) -> None:
+        """Releases the notes and the sound system, and takes them up again at the next chance."""
+        if self.connection:
+            self._disconnect()
+            self.problem, self._retry_at = STOPPED, 0.0
+
+    def close(self) -> None:
+        try:
+            self._disconnect()
+        finally:
+            devices, self.devices = self.devices, None
+            if devices:
+                devices.close()
+
+    def _lose(self, lost: Connection, name: str) -> None:
+        if not self._options.waits:
+            raise BridgeError(f'"{lost.backend.device}" has stopped. Plug it in again.')
+        self._debts.see(lost.meter.read(self._owner.preset).messages, time.monotonic())
+        self._debts.incur(time.monotonic(), is_final=True)
+        self._say(f"Audio has stopped on {name}. Notes are released. Waiting for it.")
+        self.rest()
+        self._retry_at = time.monotonic() + RETRY_S
+
+    def _retry(self) -> None:
+        """The same back end is tried again, since it knows what it was connected to."""
+        if (devices := self.devices) is None:
+            return self.start()
+        self._retry_at = time.monotonic() + RETRY_S
+        try:
+            devices.backend.open()
+            self._connect(devices)
+        except LostForGoodError as error:
+            if not self._options.stays_open:
+                raise
+            return self._fail(str(error), retries=False)
+        except BridgeError:
+            return devices.backend.close()
+        return self._say(f"Audio is back, at {devices.backend.sample_rate:g} Hz.")
 
     def _switch_recording(self) -> None:
         if self.connection is None:
-            self._say("There is no input to record. Choose one first.")
-            return
-        folder = None if self.connection.recorder else self._takes_folder
-        try:
-            self.connection.record(folder, self.live_control.preset)
-            self._extras = replace(self._extras, record_in=folder)
-        except BridgeError as error:
-            self._say(str(error))
+            raise BridgeError("There is no input to record. Choose one first.")
+        folder = None if self.connection.recorder else self._options.record_in or takes_folder()
+        self.connection.record(folder, self._owner.preset)
+        self._extras = replace(self._extras, record_in=folder)
 
-    @property
-    def record_in(self) -> Path | None:
-        """While it records."""
-        return self._extras.record_in
+    def _pay(self) -> None:
+        self._must_pay = True
 
-    def _describe_audio(self, reason: str) -> None:
-        backend, choices, recording = self.backend, self._choices, self._extras.recording
-        source = recording.path if recording else backend.device
-        self._say(f"Audio: {backend.name} ({reason}).")
-        self._say(f"Input: {source}, {backend.sample_rate:g} Hz, buffer {backend.buffer}.")
-        got = {"rate": backend.sample_rate, "buffer": backend.buffer}
-        for key, value in got.items():
-            if getattr(choices, key) not in (None, value):
-                self._say(f"--{key} was not taken: {backend.name} has set it to {value:g}.")
+    def _sound_rack(self, devices: Devices, connection: Connection) -> None:
+        """For a rack that has come since the start. A take is never cut in two for it."""
+        if self._owner.rack.slots and not self._has_rack:
+            self._has_rack = True
+            if self.choices.monitor is None and not devices.choices.wants_output:
+                devices.choices = devices.choices.model_copy(update={"monitor": True})
+                self._must_restart = not devices.backend.add_outputs(None)
+                if self._must_restart and connection.recorder:
+                    self._say("The rack will be heard once this recording has ended.")
+        if self._must_restart and not connection.recorder:
+            self._must_restart = False
+            self.choose(self.choices)
 
-    def _open_ports(self) -> Ports:
-        backend, choices = self.backend, self._choices
-        if not self._sends_midi:
-            return Ports([], [], [])
-        sinks, sources = (backend.midi_ports(is_output=side) for side in (True, False))
-        outputs = [name for name in choices.midi_out if not device_names.matches(name, sinks)]
-        inputs = [name for name in choices.midi_in if not device_names.matches(name, sources)]
-        is_default = not choices.midi_out and not backend.has_midi_port
-        try:
-            ports = Ports([VIRTUAL] if is_default else outputs, inputs, sinks + sources)
-        except BridgeError as error:
-            extras = self._extras
-            has_other_use = self._has_rack or extras.recording or extras.record_in or self._on_tick
-            if not is_default or inputs or not has_other_use:
-                raise
-            self._say(f"{error} No MIDI is sent.")
-            return Ports([], [], [])
-        labels = ["JACK port midi_out"] * backend.has_midi_port + ports.labels
-        self._say(f"Ready: {', '.join(labels)}.")
-        return ports
+    def incoming(self) -> list[mido.Message]:
+        own = self.connection.backend.incoming() if self.connection else []
+        return own + (self.devices.ports.receive() if self.devices else [])
 
-    def _close_ports(self) -> None:
-        self._ports.release()
-        time.sleep(PORT_DRAIN_S if self._ports.has_outputs else 0)
-        self._ports.close()
+    def take_loss_of_pedals(self) -> bool:
+        has_lost, self._has_lost_pedals = self._has_lost_pedals, False
+        return has_lost
 
-    def _connect(self, owed: list[mido.Message]) -> None:
-        parts = (self.backend, self._ports, self.live_control, self._extras)
-        self.connection = Connection(*parts, self._say, owed)
-
-    def _disconnect(self) -> None:
-        connection, self.connection = self.connection, None
-        if connection:
-            connection.close()
-
-    def _tick(self) -> None:
-        if self._on_tick:
-            self._on_tick()
-        time.sleep(TICK_S)
-
-    def _reconnect(self, lost: Connection) -> None:
-        lost.meter.read(self.live_control.preset)
-        owed = lost.meter.sounding.releases()
-        self._say(f"Audio has stopped on {self.backend.name}. Notes are released. Waiting for it.")
-        self._disconnect()
-        while not self._should_stop:
-            for _ in range(int(RETRY_S / TICK_S)):
-                self._tick()
-            try:
-                self.backend.open()
-                self._connect(owed)
-            except LostForGoodError:
-                raise
-            except BridgeError:
-                self.backend.close()
-            else:
-                self._say(f"Audio is back, at {self.backend.sample_rate:g} Hz.")
-                return
-
-    def _latency(self, connection: Connection, reading: Reading) -> Latency:
-        backend, is_heard = self.backend, self._choices.wants_output and self.backend.output_s
-        return latency_of(
-            input_s=backend.input_s,
-            note_s=reading.last.wait_ms / 1000 if reading.last else 0.0,
-            port_s=pump.POLL_S * self._ports.has_outputs,
-            rack_s=connection.rack.latency_s,
-            output_s=backend.output_s if is_heard else None,
-            sound_waits=any(not one.bridge for one in self.live_control.rack.instruments),
-        )
-
-    def _serve(self, connection: Connection, checks: bool) -> Status:
-        backend, live_control, engine = self.backend, self.live_control, connection.engine
-        for _ in range(TICKS_TO_A_READING):
-            for message in backend.incoming() + self._ports.receive():
-                live_control.obey(engine, message)
-            live_control.follow_pedals(engine)
-            live_control.follow_actions(engine, connection.signals)
-            tempo, fills_attacks = live_control.tempo, not live_control.is_bypassed
+    def follow(self) -> None:
+        """Call every few milliseconds."""
+        if self.connection:
+            tempo, is_playing = self._owner.tempo, not self._owner.is_bypassed
             clock_bpm = tempo.clock_bpm(time.monotonic())
-            connection.rack.follow(
-                fills_attacks=fills_attacks, clock_bpm=clock_bpm, starts=tempo.starts
+            self.connection.rack.follow(
+                fills_attacks=is_playing, clock_bpm=clock_bpm, starts=tempo.starts
             )
-            self._tick()
-        connection.move_files_on()
-        connection.rack.tend(live_control.rack, backend.buffer)
-        has_new_listener = backend.tend(self._say)
-        if checks:
-            live_control.check_edits(engine)
-            has_new_listener |= self._ports.check(self._say)
-        if has_new_listener:
-            engine.announce()
-        reading = connection.meter.read(live_control.preset)
-        if reading.under_range is not None:
-            self._say(under_range_advice(live_control.preset, reading.under_range))
-        if reading.has_gone_dead and backend.listens and sys.platform == "darwin":
-            self._say(dead_input_advice())
-        if reading.cents_off is not None:
-            self._say(out_of_tune_advice(live_control.preset, reading.cents_off))
-        return Status(
-            reading,
-            live_control.preset_name,
-            live_control.is_bypassed,
-            self._latency(connection, reading),
-            max(backend.load(), connection.rack.load),
-            backend.dropped_blocks() + connection.rack.late_blocks,
-            live_control.preset.is_poly,
-        )
 
-    def play(self, *, waits: bool = True) -> Iterator[Status]:
-        """About 15 times a second, until `stop` is called or the file is over.
+    def _serve(self, devices: Devices, connection: Connection) -> Status:
+        news, now_s = devices.tend(), time.monotonic()
+        status = connection.tend(is_heard=devices.choices.wants_output)
+        self._debts.see(status.reading.messages, now_s)
+        if self._must_pay:
+            connection.engine.send(self._debts.due())
+        self._must_pay = PortNews.NEW_LISTENER in news  # next time, when it is surely connected
+        self._has_lost_pedals |= PortNews.LOST_PEDALS in news
+        if PortNews.LOST_LISTENER in news:
+            self._debts.incur(now_s)
+        if PortNews.NEW_LISTENER in news:
+            connection.engine.announce()
+        for advice in advice_on(
+            status.reading, self._owner.preset, listens=devices.backend.listens
+        ):
+            self._say(advice)
+        return status
 
-        Unless it `waits`, a device that stops is an error.
-        """
-        readings = 0
-        while self.connection and not self._should_stop:
-            if not self.connection.is_alive():
-                if not waits:
-                    raise BridgeError(f'"{self.backend.device}" has stopped. Plug it in again.')
-                self._reconnect(self.connection)
-                continue
-            is_over = self.connection.playback is not None and self.connection.playback.is_over
-            readings += 1
-            yield self._serve(self.connection, readings % READINGS_TO_A_CHECK == 0)
-            if is_over:
-                return
+    def tend(self) -> Status | None:
+        """Call about 15 times a second. None while there is no audio."""
+        devices, connection = self.devices, self.connection
+        if not (devices and connection):
+            if time.monotonic() >= self._retry_at:
+                self._retry()
+            return None
+        if not connection.is_alive():
+            self._lose(connection, devices.backend.name)
+            return None
+        has_ended = connection.playback is not None and connection.playback.is_over
+        status = self.status = self._serve(devices, connection)
+        if has_ended and self._options.stays_open:
+            self._fail("The recording has ended.", retries=False)
+        elif has_ended:
+            self.is_over = True
+        else:
+            self._sound_rack(devices, connection)
+        return status

@@ -27,6 +27,9 @@ class Tempo:
         self._taps.append(now_s)
         return round(_bpm(self._taps, 1), 1) if len(self._taps) > 1 else None
 
+    def start(self) -> None:
+        self.starts += 1
+
     def tick(self, now_s: float) -> None:
         if self._ticks and now_s - self._ticks[-1] > STOPPED_S:
             self._ticks.clear()

@@ -4,10 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from plugin_bridge import BridgeError, load_preset
-from plugin_bridge.engine.live.foot_control import check_pedals
 from plugin_bridge.engine.live.live_engine import LiveEngine
+from plugin_bridge.engine.live.owner import SettingsOwner
 from plugin_bridge.engine.live.tempo import Tempo
 from plugin_bridge.midi import wire
+from plugin_bridge.preset.draft import CommandLine
 from tests.support.running import wait_until
 from tests.support.sounds import RATE, keys_in, left_on, line, stamped
 
@@ -51,7 +52,7 @@ def test_in_mpe_a_note_starts_with_no_pressure():
 )
 def test_a_pedal_that_could_do_nothing_is_refused(pedal, words):
     with pytest.raises(BridgeError, match=words):
-        check_pedals(load_preset("bass-synth", {"pedals": [{"controller": 20, **pedal}]}))
+        SettingsOwner("bass-synth", CommandLine({"pedals": [{"controller": 20, **pedal}]}), print)
 
 
 def test_taps_and_a_jittery_clock_give_their_tempo():

@@ -1,0 +1,101 @@
+"""The page as a client of the live settings: it puts commands on their queue, and shows them."""
+
+import time
+from concurrent.futures import Future
+from contextlib import ExitStack
+from typing import Self
+
+from plugin_bridge.engine.live.performance import Performance
+from plugin_bridge.engine.live.status import Status
+from plugin_bridge.panel import commands, state, views
+from plugin_bridge.panel.lookups import Lookups
+from plugin_bridge.panel.mailbox import Mailbox, encoded
+from plugin_bridge.panel.requests import Requests
+from plugin_bridge.panel.server import Server
+from plugin_bridge.panel.wording import for_page
+
+PULSE_S = 0.5  # with no audio, the page still hears that the engine is there
+SHORTEST_REST_S = 0.05  # between two states, however fast a pedal moves
+LONGEST_REST_S = 1.0  # so that the page catches up with whatever has changed unannounced
+
+
+class PanelClient:
+    """A context manager, which is entered before its performance."""
+
+    def __init__(self, performance: Performance, port: int = 0) -> None:
+        self._performance, self._port = performance, port
+        self._owner, self._session = performance.owner, performance.session
+        self._lookups = Lookups(self._touch)
+        self._requests = Requests(performance, self._lookups)
+        self._mailbox = Mailbox(self._owner.preset, self._ask)
+        self._published: Status | None = None
+        self._shown: object = None
+        self._is_stale, self._shown_at, self._pulsed_at = True, 0.0, 0.0
+
+    def __enter__(self) -> Self:
+        with ExitStack() as undo:
+            server = Server(self._mailbox, self._port)
+            undo.callback(server.close)
+            undo.callback(self._lookups.close)
+            self._owner.prepare_chords()  # a dropped file and the Mode control may need them
+            self._undo = undo.pop_all()
+        self.address = server.address
+        self._performance.clients.append(self)
+        self._performance.listeners.append(self._notify)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._undo.close()
+
+    def _touch(self) -> None:
+        self._is_stale = True
+
+    def _notify(self, text: str) -> None:
+        if not (self._session.problem and text.startswith(self._session.problem)):  # in the banner
+            self._mailbox.post("notice", {"text": for_page(text)})
+
+    def _ask(self, command: commands.Command) -> Future[None]:
+        """On the server's thread."""
+
+        def run() -> None:
+            try:
+                self._requests.obey(command)
+            finally:
+                self._show()
+
+        return self._performance.commands.ask(run, commands.topic_of(command))
+
+    def _unprompted(self) -> tuple[object, ...]:
+        """What often changes with no command from the page."""
+        owner, connection, requests = self._owner, self._session.connection, self._requests
+        parts = connection and (connection.recorder, connection.rack.faults, connection.rack.window)
+        switches = (owner.is_frozen, owner.is_bypassed, requests.learning.view)
+        sound = (owner.preset, owner.layers.draft.path, requests.listening.outcomes)
+        return sound, switches, connection, parts, self._session.problem
+
+    def _show(self) -> None:
+        self._is_stale, self._shown, self._shown_at = False, self._unprompted(), time.monotonic()
+        layers = self._owner.layers
+        self._mailbox.for_files = state.for_files(layers)
+        shown = state.of_presets(layers) | state.of_playing(self._performance, self._requests)
+        self._mailbox.state = encoded("state", shown)
+
+    def _publish(self) -> None:
+        status, engine, now_s = self._session.status, self._owner.engine, time.monotonic()
+        if status and engine and status is not self._published:
+            self._published = status
+            frame = views.frame(status, engine, self._owner.preset)
+            frame |= self._requests.listening.progress
+            self._mailbox.post("frame", frame | {"clock": self._owner.tempo.clock_bpm(now_s)})
+        elif engine is None and now_s > self._pulsed_at + PULSE_S:
+            self._pulsed_at = now_s
+            self._mailbox.post("pulse", {})
+
+    def poll(self) -> None:
+        self._is_stale |= self._requests.tend()
+        rest_s = time.monotonic() - self._shown_at
+        if rest_s > SHORTEST_REST_S and (
+            self._is_stale or rest_s > LONGEST_REST_S or self._shown != self._unprompted()
+        ):
+            self._show()
+        self._publish()
