@@ -46,6 +46,7 @@ class Bypass(Section):
 
 class Instrument(Section):
     do: Literal["instrument", "new_instrument", "rename_instrument", "delete_instrument"]
+    instrument: Text | None = None  # the one to rename or delete. By default, the one in use
     name: Text | None = None
     confirm: bool = False
 

@@ -150,6 +150,8 @@ class Requests:
 
     def _tend_instruments(self, command: commands.Instrument) -> None:
         layers, name = self._layers, command.name
+        if command.instrument not in (None, layers.instrument_of(layers.draft)):
+            raise BridgeError(f'"{command.instrument}" is not in use any more. Choose it first.')
         if command.do == "instrument":
             instrument_choice.choose(layers, name)
         elif command.do == "new_instrument":

@@ -43,9 +43,10 @@ def test_audio_in_gives_the_right_notes_at_the_midi_port(jackd):
 def test_jack_adds_no_frame_to_the_trackers_wait(jackd):
     player, audio = Player(jackd), line(BASS_NOTES)
     listener = Listener(jackd, player=player)
-    choices = DeviceChoices(input="player:out", midi_out=("listener",))
+    choices = DeviceChoices(input="player:out")
     with closing(Jack(choices, listens=True)) as backend:
         backend.open()
+        backend.connect_midi("listener", is_output=True)
         engine = LiveEngine(load_preset("bass"), RATE)
         heard, decided = engine.audio(), engine.messages()
         backend.start(engine.link)
