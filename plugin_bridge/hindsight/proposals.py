@@ -39,13 +39,23 @@ NOTE = np.dtype(
         ("peak_db", "f4"),
         ("wait_s", "f4"),  # how late it came live: 0 if it did not
         ("is_slur", "?"),  # in a line
-        ("is_bent", "?"),
+        ("is_bent", "?"),  # or another string is bent onto it
+        ("bend", "f4"),  # the widest, in semitones, but for its way to the next note
+        ("glides_from", "i2"),  # the note that was bent or slid to reach it: 0 if none was
+        ("lost_s", "f8"),  # from then on the live tracker does not follow its pitch
     ]
 )
 
 
 def places_of(notes: NDArray[Any], times_s: Doubles) -> Doubles:
     return np.asarray(notes * ROW_S + times_s, np.float64)
+
+
+def prolong(note: Notes, rest: Notes) -> None:
+    """`rest` has turned out to be more of `note`. Both are single rows."""
+    note["end_s"] = max(note["end_s"], rest["end_s"])
+    if rest["wait_s"]:
+        note["lost_s"] = max(note["lost_s"], rest["lost_s"])
 
 
 class Proposals(NamedTuple):
@@ -116,9 +126,8 @@ class Proposer:
                 max(0.0, np.interp(at, frames, times_s)),
                 scores[SLURRED, row, frame] > 0,
             )
-            found.append(
-                (start_s, np.nan, note, scores[STARTS, row, frame], level_db, 0, is_slur, 0)
-            )
+            odds = scores[STARTS, row, frame]
+            found.append((start_s, np.nan, note, odds, level_db, 0, is_slur, 0, 0, 0, start_s))
         self._starts += np.array(found, NOTE).tobytes()
 
     def _note_edges(self, odds: Samples, times_s: Doubles) -> None:

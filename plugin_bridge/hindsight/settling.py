@@ -27,6 +27,7 @@ CORRECTED_S = 0.02  # a live note that is shorter was a wrong name
 SETTLED_S, SLACK_S, BRIEFEST_S = 0.035, 0.05, 0.05
 SWELL_S, SWELL_ODDS = 0.15, 0.5
 FRETTED_S, FRETTED_DB, DOUBTED = 0.12, 12.0, -1.5
+SLURRED_TO = 2  # in semitones: the live tracker takes a slur for a bend only if it is so small
 USUAL_EXCESS_DB = 1.0  # of a pluck's peak over the sum of its partials
 
 
@@ -70,7 +71,7 @@ def _end(proposals: Proposals, notes: Notes, is_line: bool) -> None:
 
 def _keep_swells(proposals: Proposals, notes: Notes) -> None:
     """A live note is kept if it is all that accounts for a sound: one that was faded in."""
-    is_long = notes["end_s"] - notes["start_s"] > SWELL_S
+    is_long = (notes["end_s"] - notes["start_s"] > SWELL_S) & (notes["wait_s"] > 0)
     doubted = np.flatnonzero(is_long & (notes["odds"] <= 0))
     pitches, starts_s = notes["note"][doubted], notes["start_s"][doubted]
     places = places_of(pitches, starts_s + SETTLED_S)
@@ -96,6 +97,17 @@ def _alone_odds(missed: Notes, agreed: Notes) -> Doubles:
     return np.asarray(odds * (1 + is_octave))
 
 
+def _find_followed(missed: Notes, live: Notes, is_line: bool) -> None:
+    """The live tracker may have held a note through one that it missed, or bent one to it."""
+    places, theirs = (places_of(n["note"] * (not is_line), n["start_s"]) for n in (missed, live))
+    order = np.argsort(theirs)
+    over = live[order[np.searchsorted(theirs[order], places + SAME_S) - 1]]
+    is_followed = np.abs(over["note"] - missed["note"]) <= SLURRED_TO * is_line * over["is_bent"]
+    is_followed &= over["start_s"] < missed["start_s"] + SAME_S
+    missed["lost_s"] = np.maximum(missed["lost_s"], over["end_s"] * is_followed)
+    missed["end_s"] = np.where(is_followed & over["is_bent"], over["end_s"], np.nan)
+
+
 def _doubt_fretting(notes: Notes) -> None:
     """A string that is fretted just before its pluck sounds the same note, faintly."""
     order = np.argsort(places_of(notes["note"], notes["start_s"]))
@@ -119,6 +131,8 @@ def settle(proposals: Proposals, live: Notes, is_line: bool) -> Notes:
     missed["peak_db"] += np.median(
         np.append(agreed["peak_db"] - theirs["peak_db"], USUAL_EXCESS_DB)
     )
+    if len(live):
+        _find_followed(missed, live, is_line)
     notes = np.sort(np.concatenate([agreed, unheard, missed]), order=["start_s", "note"])
     _keep_swells(proposals, notes)
     _doubt_fretting(notes)

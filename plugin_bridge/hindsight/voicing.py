@@ -12,12 +12,16 @@ OVERLAP_S = 0.1
 def without_rivals(notes: Notes, is_line: bool) -> Notes:
     """Of notes that start together and cannot both be played, the likeliest."""
     starts_s, pitches, odds = (notes[field].tolist() for field in ("start_s", "note", "odds"))
+    glides = notes["glides_from"].tolist()
     kept: list[int] = []
     latest: dict[int, int] = {}  # by pitch, a place in `kept`
     for n, start_s in enumerate(starts_s):
         voice = 0 if is_line else pitches[n]
         at = latest.get(voice)
-        if at is None or start_s - starts_s[kept[at]] >= TOGETHER_S:
+        if glides[n]:  # it is no start, and so nobody's rival
+            latest.pop(voice, None)
+            kept.append(n)
+        elif at is None or start_s - starts_s[kept[at]] >= TOGETHER_S:
             latest[voice] = len(kept)
             kept.append(n)
         elif odds[n] > odds[kept[at]]:

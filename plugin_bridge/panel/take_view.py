@@ -38,7 +38,7 @@ def _add_chords(shown: Shown) -> None:
 
 def notes_of(take: Take, arrangement: Arrangement) -> Shown:
     """At the pitches that were played, before any transposition."""
-    notes, routes = arrangement.notes, pipeline.mono_settings(take.preset, take.sample_rate).routing
+    notes, routes = arrangement.notes, pipeline.mono_settings(take.fitted, take.sample_rate).routing
     columns = (notes["note"], notes["start_s"].round(4), notes["end_s"].round(4), notes["peak_db"])
     shown: Shown = [
         {"key": key, "start": start, "end": end, "chord": "", "bends": []}

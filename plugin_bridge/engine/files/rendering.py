@@ -150,7 +150,7 @@ def render(
         played: AsPlayed | Performer
         if has_hindsight:
             take = stack.enter_context(closing(listen(blocks(index), rate, preset, found)))
-            played = Performer(take, arrange(take, Edits()))
+            played = Performer(take, arrange(take, Edits()), preset)  # as loud as live
         else:
             played = AsPlayed(preset, rate)
         run = _Run(rack, rate, say)

@@ -52,14 +52,22 @@ def joins(notes: Notes) -> NDArray[np.bool_]:
 
 
 def _quantise(notes: Notes, beat: Beat, grid: float, strength: float, is_poly: bool) -> None:
-    """Lengths are kept. Two notes that cannot share a line of the grid stay a little apart."""
+    """Lengths are kept, and a glide moves with the note that it comes from.
+
+    Two notes that cannot share a line of the grid stay a little apart.
+    """
     step_s, played_s = grid * beat.length_s, notes["start_s"].copy()
     lines_s = beat.first_s + np.round((played_s - beat.first_s) / step_s) * step_s
     starts_s = np.maximum(0, played_s + strength * (lines_s - played_s)).tolist()
     free_from_s: dict[int, float] = {}
-    for n, voice in enumerate((notes["note"] * is_poly).tolist()):
+    shifts_s: dict[int, float] = {}  # of each voice's last note
+    voices, origins = (notes["note"] * is_poly).tolist(), notes["glides_from"].tolist()
+    for n, (voice, origin) in enumerate(zip(voices, origins, strict=True)):
+        if origin:
+            starts_s[n] = played_s[n] + shifts_s.get(origin * is_poly, 0)
         starts_s[n] = max(starts_s[n], free_from_s.get(voice, 0))
         free_from_s[voice] = starts_s[n] + min(voicing.TOGETHER_S, step_s / 2)
+        shifts_s[voice] = starts_s[n] - played_s[n]
     followed = np.flatnonzero(joins(notes) & (not is_poly))
     notes["start_s"] = starts_s
     notes["end_s"] += notes["start_s"] - played_s
@@ -71,7 +79,8 @@ def arrange(take: Take, edits: Edits) -> Arrangement:
     beat = take.beat if edits.bpm is None else Beat(edits.bpm)
     notes = heard.copy()
     if edits.key:
-        notes["note"] = np.array([edits.key.nearest(note) for note in range(128)])[notes["note"]]
+        in_key = np.array([0, *(edits.key.nearest(note) for note in range(1, 128))])
+        notes["note"], notes["glides_from"] = in_key[notes["note"]], in_key[notes["glides_from"]]
     if edits.grid and beat:
         _quantise(notes, beat, edits.grid, edits.strength, preset.is_poly)
     order = np.argsort(notes["start_s"], kind="stable")

@@ -11,13 +11,16 @@ from plugin_bridge.dsp.kernel import kernel, prepare
 from plugin_bridge.dsp.native import WORD
 from plugin_bridge.dsp.records import Doubles, Samples
 from plugin_bridge.engine import pipeline
+from plugin_bridge.engine.pipeline import PipelineState
 from plugin_bridge.once import once
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking import events, tuning
 from plugin_bridge.tracking.clock import HOP
 from plugin_bridge.tracking.listening import conditioning
+from plugin_bridge.tracking.poly import voices
 
 AT, KIND, NOTE, VALUE, WAIT = range(5)  # the columns of an event. Times are in samples
+GLIDE = -1  # the kind of a start that was reached by bending or sliding the note before
 MOST_HOPS, MOST_EVENTS = 1024, 4096  # in one entry
 
 
@@ -25,6 +28,17 @@ class Entry(NamedTuple):
     hops: Samples
     begun: Doubles  # the sample at which each hop began
     events: Doubles
+
+
+@kernel
+def _kind(state: PipelineState, n: int) -> int:
+    """A voice that is older than its note has glided there."""
+    heard, age = state.events, state.tracker.voice.age
+    if heard.kinds[n] != events.START:
+        return int(heard.kinds[n])
+    if state.was_poly:
+        age = state.poly.voices.each[max(0, voices.holding(state.poly.voices, heard.notes[n]))].age
+    return GLIDE if age > heard.ages[n] else events.START
 
 
 @kernel
@@ -54,7 +68,7 @@ def _follow(
         begun[hop], hop = now - HOP * step, hop + 1
         for n in range(heard.count):
             at = max(0, now - int(heard.ages[n] * HOP * step))
-            rows[row, AT], rows[row, KIND], rows[row, NOTE] = at, heard.kinds[n], heard.notes[n]
+            rows[row, AT], rows[row, KIND], rows[row, NOTE] = at, _kind(state, n), heard.notes[n]
             rows[row, VALUE], rows[row, WAIT], row = heard.values[n], now - at, row + 1
     return used, hop, row
 

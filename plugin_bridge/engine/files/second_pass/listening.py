@@ -3,23 +3,27 @@
 from collections import deque
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from plugin_bridge.dsp.records import Doubles, Samples
+from plugin_bridge.engine.files.second_pass.dynamics import with_fitted_velocities
 from plugin_bridge.engine.files.second_pass.expression import Expression
-from plugin_bridge.engine.files.second_pass.journal import KIND, VALUE, Journal
+from plugin_bridge.engine.files.second_pass.journal import GLIDE, KIND, Journal
+from plugin_bridge.engine.files.second_pass.live_notes import LiveNotes
 from plugin_bridge.engine.tuning_fit import Survey
-from plugin_bridge.hindsight.proposals import NOTE, Notes, Proposer
+from plugin_bridge.hindsight import gliding, holding
+from plugin_bridge.hindsight.bending import add_bends
+from plugin_bridge.hindsight.proposals import Notes, Proposer
 from plugin_bridge.hindsight.settling import settle
+from plugin_bridge.hindsight.tape import Tape
 from plugin_bridge.music.beat import Beat
 from plugin_bridge.preset.schema import Preset
-from plugin_bridge.tracking.events import CHORD, END, PITCH, START
+from plugin_bridge.tracking.events import CHORD, END, START
 
-BENT = 0.5  # in semitones
 MOST_WAITING = 24  # entries of the journal, each a second at most
 
 
@@ -30,49 +34,32 @@ class Take:
     frames: int
     cents_off: float
     candidates: Notes  # every note that may have been played, with its odds
-    expression: Expression
+    expression: Expression  # as the live tracker heard it
+    bends: Doubles  # where it did not: the time in seconds, the note and the semitones
 
     @property
     def seconds(self) -> float:
         return self.frames / self.sample_rate
 
+    @property
+    def plucked(self) -> Notes:
+        """The likely notes, but for those that a string only glides to."""
+        notes = self.candidates
+        return np.asarray(notes[(notes["odds"] > 0) & (notes["glides_from"] == 0)])
+
+    @cached_property
+    def fitted(self) -> Preset:
+        """The preset, with velocities that suit this take."""
+        return with_fitted_velocities(self.preset, self.plucked)
+
     @cached_property
     def beat(self) -> Beat | None:
         from plugin_bridge.hindsight.tempo import find_beat  # librosa is slow to load
 
-        return find_beat(self.candidates[self.candidates["odds"] > 0])
+        return find_beat(self.plucked)
 
     def close(self) -> None:
         self.expression.close()
-
-
-class _LiveNotes:
-    def __init__(self, sample_rate: float) -> None:
-        self._rate, self._ended, self._bent = sample_rate, bytearray(), set[float]()
-        self._sounding: dict[float, tuple[float, float, float, bool]] = {}
-
-    def _end(self, note: float, at: float) -> None:
-        if note in self._sounding:
-            start, peak_db, wait, overlaps = self._sounding.pop(note)
-            times_s, wait_s = (start / self._rate, at / self._rate), wait / self._rate
-            row = (*times_s, note, 0, peak_db, wait_s, overlaps, note in self._bent)
-            self._ended += np.array(row, NOTE).tobytes()
-        self._bent.discard(note)
-
-    def see(self, rows: Doubles) -> None:
-        is_bend = (rows[:, KIND] == PITCH) & (np.abs(rows[:, VALUE]) > BENT)
-        for at, kind, note, value, wait in rows[is_bend | (rows[:, KIND] <= END)].tolist():
-            if kind == PITCH:
-                self._bent.add(note)
-            else:
-                self._end(note, at)
-            if kind == START:
-                self._sounding[note] = (at, value, wait, bool(self._sounding))
-
-    def finish(self, at: int) -> Notes:
-        for note in list(self._sounding):
-            self._end(note, at)
-        return np.frombuffer(self._ended, NOTE)
 
 
 def is_usual_for(preset: Preset) -> bool:
@@ -83,15 +70,29 @@ def is_usual_for(preset: Preset) -> bool:
     return tracking.pitch == "judge" and not (tracking.weights or tracking.memory_weights)
 
 
+def _made_whole(notes: Notes, tape: Tape, preset: Preset) -> tuple[Notes, Doubles]:
+    """Settling judges where notes start. This attends to what happens inside them."""
+    is_line = not preset.is_poly
+    holding.hear_swells(notes, tape, is_line)
+    notes = notes[(notes["peak_db"] > preset.effective_gate_db) | (notes["wait_s"] > 0)]
+    holding.doubt_restrikes(notes, tape)
+    if not is_line:
+        gliding.hand_over_slurs(notes)
+    gliding.keep_glides(notes, is_line)
+    notes, bends = add_bends(notes, tape, preset)
+    return notes[notes["note"] >= preset.instrument.lowest], bends
+
+
 def listen(blocks: Iterable[Samples], sample_rate: float, preset: Preset, found: Survey) -> Take:
     is_line = not preset.is_poly
     journal = Journal(preset, sample_rate, found.turns, found.notes.total())
     # Notes under the range are heard too, or their overtones would pass for notes within it.
     lowest, highest = preset.instrument.lowest, preset.instrument.highest
     proposer = Proposer(range(min([lowest, *found.notes]), highest + 1), is_line)
-    live, expression, frames = _LiveNotes(sample_rate), Expression(sample_rate), 0
+    live, expression, frames = LiveNotes(sample_rate, is_line), Expression(sample_rate), 0
     waiting: deque[Future[None]] = deque()
-    with ThreadPoolExecutor(1) as network, ExitStack() as undo:  # the two take about as long
+    # The network takes about as long as the live tracker.
+    with closing(Tape()) as tape, ThreadPoolExecutor(1) as network, ExitStack() as undo:
         undo.callback(expression.close)
         for block in blocks:
             frames += len(block)
@@ -100,12 +101,12 @@ def listen(blocks: Iterable[Samples], sample_rate: float, preset: Preset, found:
                 if len(waiting) > MOST_WAITING:
                     waiting.popleft().result()
                 live.see(rows)
-                expression.add(rows[~np.isin(rows[:, KIND], (START, END, CHORD))])
+                tape.add(hops, begun / sample_rate)
+                expression.add(rows[~np.isin(rows[:, KIND], (START, GLIDE, END, CHORD))])
         for heard in waiting:
             heard.result()
         notes = settle(proposer.finish(), live.finish(frames), is_line)
+        notes["end_s"] = np.minimum(notes["end_s"], frames / sample_rate)
+        notes, bends = _made_whole(notes, tape, preset)
         undo.pop_all()
-    notes["end_s"] = np.minimum(notes["end_s"], frames / sample_rate)
-    is_heard = (notes["peak_db"] > preset.effective_gate_db) | (notes["wait_s"] > 0)
-    notes = notes[is_heard & (notes["note"] >= lowest)]
-    return Take(preset, sample_rate, frames, journal.cents_off, notes, expression)
+    return Take(preset, sample_rate, frames, journal.cents_off, notes, expression, bends)

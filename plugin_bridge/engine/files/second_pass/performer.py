@@ -14,6 +14,7 @@ from plugin_bridge.hindsight.proposals import Notes, places_of
 from plugin_bridge.hindsight.settling import SAME_S
 from plugin_bridge.midi.timeline import LONGEST_LOOK_BACK_S
 from plugin_bridge.midi.wire import Stamped
+from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.events import END, PITCH, PLACE, START
 
 # At first the live tracker may still follow the note before, and for longer under another name.
@@ -28,15 +29,17 @@ def _keys(
     """The key that sounds for each note, and whether the note is reached by bending that key."""
     keys, is_bend = notes["note"].astype(np.int64), np.zeros(len(notes), bool)
     for n in np.flatnonzero(is_slur):
-        if abs(keys[n] - keys[n - 1]) <= bend_range:
+        step = keys[n] - keys[n - 1]
+        if abs(step) <= bend_range and abs(step + notes["bend"][n]) <= bend_range + PAST_RANGE:
             keys[n], is_bend[n] = keys[n - 1], True
     return keys, is_bend
 
 
 class Performer:
-    def __init__(self, take: Take, arrangement: Arrangement) -> None:
+    def __init__(self, take: Take, arrangement: Arrangement, preset: Preset | None = None) -> None:
+        """With no `preset`, the velocities are fitted to the take."""
         self._take, self._heard, self._notes = take, arrangement.heard, arrangement.notes
-        self._replay, self.now, self._done = Replay(take.preset, take.sample_rate), 0, 0
+        self._replay, self.now, self._done = Replay(preset or take.fitted, take.sample_rate), 0, 0
         midi, notes = take.preset.midi, self._notes
         is_slur = notes["is_slur"] & joins(notes) & (notes["note"] != np.roll(notes["note"], 1))
         is_slur &= midi.slurs != "notes" and not take.preset.is_poly
@@ -67,10 +70,20 @@ class Performer:
         rows = np.concatenate([ends[~overlaps], starts, ends[overlaps & ~goes_on]])
         return np.asarray(rows[np.argsort(rows[:, AT], kind="stable")])
 
+    def _heard_between(self, first: float, stop: float) -> tuple[Doubles, NDArray[np.bool_]]:
+        """The events of both passes, and which of them are the live tracker's."""
+        take, rate = self._take, self._take.sample_rate
+        live = take.expression.between(first, stop)
+        bends = take.bends[slice(*np.searchsorted(take.bends[:, 0], (first / rate, stop / rate)))]
+        own = np.zeros((len(bends), live.shape[1]))
+        own[:, [AT, NOTE, VALUE]], own[:, KIND] = bends * (rate, 1, 1), PITCH
+        rows = np.concatenate([live, own])
+        return rows, np.arange(len(rows)) < len(live)
+
     def expression(self, first: float, stop: float) -> tuple[Doubles, Ints]:
         """The events from one sample to another, and the number of the note that has each."""
         take, rate = self._take, self._take.sample_rate
-        rows = take.expression.between(first - self._slack, stop + self._slack)
+        rows, is_live = self._heard_between(first - self._slack, stop + self._slack)
         if not len(self._heard):
             return rows[:0], np.zeros(0, np.int64)
         is_place, is_pitch = rows[:, KIND] == PLACE, rows[:, KIND] == PITCH
@@ -84,8 +97,11 @@ class Performer:
         fits = np.where(
             is_same,
             ages_s > np.maximum(UNNAMED_S, heard["wait_s"]),
-            (ages_s > MISNAMED_S) & is_near & (not take.preset.is_poly),
+            (ages_s > MISNAMED_S * (heard["glides_from"] == 0))
+            & is_near
+            & (not take.preset.is_poly),
         )
+        fits = np.where(is_live, fits & ~(is_pitch & (times_s >= heard["lost_s"])), is_same)
         fits &= ages_s < notes["end_s"] - notes["start_s"]
         fits = np.where(is_place, is_same & (ages_s >= 0) & (ages_s < 2 * SAME_S), fits)
         rows[:, AT] = np.round((notes["start_s"] + ages_s * ~is_place) * rate)

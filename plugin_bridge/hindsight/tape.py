@@ -1,0 +1,54 @@
+"""Keeps the low partials of a recording on disk, for a closer look once its notes are known."""
+
+import tempfile
+from array import array
+
+import numpy as np
+from scipy import signal
+
+from plugin_bridge.dsp.records import Doubles, Samples
+from plugin_bridge.tracking.clock import RATE as HEARD_RATE
+
+STRIDE = 4
+RATE, HIGHEST_HZ = HEARD_RATE // STRIDE, 2700.0  # two partials of a guitar's highest note
+SAMPLE = np.dtype(np.float16)
+
+
+class Tape:
+    """It holds the conditioner's audio, which is in tune and so runs at a speed of its own.
+
+    Its file has no name, and goes when it is closed.
+    """
+
+    def __init__(self) -> None:
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        self._low_pass = signal.ellip(6, 1, 60, HIGHEST_HZ, output="sos", fs=HEARD_RATE)
+        self._held = np.zeros((len(self._low_pass), 2))
+        self._places, self._times_s, self.length = array("d"), array("d"), 0
+
+    def add(self, hops: Samples, times_s: Doubles) -> None:
+        """The conditioner's hops, and when each began in the recording."""
+        if not len(hops):
+            return
+        low, self._held = signal.sosfilt(self._low_pass, hops.ravel(), zi=self._held)
+        self._file.write(low[::STRIDE].astype(SAMPLE).tobytes())
+        self._places.extend([self.length, self.length + (hops.size - hops.shape[1]) // STRIDE])
+        self._times_s.extend(times_s[[0, -1]])
+        self.length += hops.size // STRIDE
+
+    def place_of(self, time_s: float) -> int:
+        return round(np.interp(time_s, np.frombuffer(self._times_s), np.frombuffer(self._places)))
+
+    def times_of(self, places: Doubles) -> Doubles:
+        return np.interp(places, np.frombuffer(self._places), np.frombuffer(self._times_s))
+
+    def read(self, first: int, count: int) -> Samples:
+        """There is silence before the start and after the end."""
+        audio, before = np.zeros(count, np.float32), min(count, max(0, -first))
+        self._file.seek(max(0, first) * SAMPLE.itemsize)
+        stored = np.frombuffer(self._file.read((count - before) * SAMPLE.itemsize), SAMPLE)
+        audio[before : before + len(stored)] = stored
+        return audio
+
+    def close(self) -> None:
+        self._file.close()
