@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from tests.support.page import button, enter, field, held_back, open_tab, painted, settled, tell
 from tests.support.plugins import zam
 from tests.support.running import wait_until
+from tests.support.sounds import line
 
 FIRST_TINT = [143, 168, 255]
 # Of labels, buttons and fields whose text does not fit, and of whatever leaves the window.
@@ -54,7 +55,7 @@ def test_a_refused_value_springs_back_and_takes_no_other_with_it(serve, browse):
     with held_back(page):
         field(page, "To note").select_text()
         _tab_through(page, "H9", "5")
-    expect(page.locator("#notices .error")).to_contain_text('a note such as "E1"')
+    expect(page.locator("#notices .error")).to_contain_text("Split 1: To note must be a note")
     assert settled(page)["splits"][0]["channel"] == 5
     expect(field(page, "To note")).to_have_value("D#3")
 
@@ -186,3 +187,13 @@ def test_panic_is_in_reach_while_a_dialog_is_open(stage, width):
     field(s.page, "Preset").press("p")
     s.listener.hears("control_change", 32, control=123)
     assert settled(s.page)["preset"] == "guitar"
+
+
+def test_advice_and_refusals_name_the_pages_controls(stage):
+    s = stage()
+    notices = s.page.locator("#notices")
+    enter(field(s.page, "Distance, mm"), "9000")
+    expect(notices).to_contain_text("Distance must be from")
+    s.player.begin(line([38] * 4))
+    expect(notices).to_contain_text("Choose another Tuning")
+    assert "--" not in notices.inner_text()

@@ -13,7 +13,7 @@ from plugin_bridge import load_preset
 from plugin_bridge.strings.performance import Stroke, perform
 from plugin_bridge.strings.phrases import strum
 from tests.support.jack_rig import Listener
-from tests.support.page import open_tab, painted
+from tests.support.page import button, field, open_tab, painted, shown
 from tests.support.running import wait_until
 from tests.support.sounds import RATE, hiss, left_on, line, write
 
@@ -47,11 +47,11 @@ def test_notes_appear_the_marker_moves_and_the_end_is_told(serve, browse, take):
     expect(page.locator("#latency")).to_contain_text(re.compile(r"MIDI: input 2\.7 \+ note \d+"))
     expect(page.locator("#to-midi")).to_have_text(re.compile(r"\d+ ms"))
     wait_until(lambda: painted(page, "roll", SOUNDING), "a note on the roll")
-    for shown, is_there in (
+    for text, is_there in (
         (r"[67]\d mm", lambda x: x > 0.78),
         (r"1[67]\d mm", lambda x: x < 0.62),
     ):
-        expect(page.locator("#pluck")).to_have_text(re.compile(f"^{shown}"))
+        expect(page.locator("#pluck")).to_have_text(re.compile(f"^{text}"))
         wait_until(lambda f=is_there: f(painted(page, "string", MARKER)[0]), "the marker")
     for size in (820, 1280):
         page.set_viewport_size({"width": size, "height": 800})
@@ -97,8 +97,8 @@ def test_a_link_made_in_two_clicks_changes_the_audio(on_jack, jackd):
     page.get_by_label("Link Gain").click()
     page.get_by_role("button", name="Plucking point").click()
     panel.live.says("Rack: Gain", 2)
-    for shown in (r"^2\d%", r"^8\d%"):
-        expect(page.locator(".link output").first).to_have_text(re.compile(shown))
+    for text in (r"^2\d%", r"^8\d%"):
+        expect(page.locator(".link output").first).to_have_text(re.compile(text))
     linked = loudest()
     assert plain == pytest.approx(10 ** (-11 / 20), abs=0.01)  # Gain starts at 1 dB
     assert linked > 3 * plain
@@ -114,8 +114,8 @@ def test_a_saved_preset_keeps_its_comments_and_loads_again(serve, browse, take):
     open_tab(page, "Rack")
     page.get_by_label("Damping", exact=True).fill("50")
     page.get_by_role("button", name="Save").click()
-    page.get_by_label("Name").fill("Hall 2")
-    page.get_by_label("Name").press("Enter")
+    field(page, "Name").fill("Hall 2")
+    field(page, "Name").press("Enter")
     expect(page.get_by_label("Preset", exact=True)).to_have_value("hall 2")
     expect(page.get_by_role("button", name="Revert")).to_be_disabled()
     saved = load_preset("hall 2")
@@ -151,8 +151,15 @@ def test_calibration_is_guided_and_applied(serve, browse, tmp_path):
     open_tab(page, "Calibrate")
     page.get_by_role("button", name="Start").click()
     expect(page.locator("[aria-current]")).to_contain_text("as softly")
+    field(page, "Preset").select_option("pluck-reverb")
     expect(page.locator("#calibrate")).to_contain_text(
         re.compile(r"Hard notes−20 dB"), timeout=60_000
     )
     open_tab(page, "Play")
-    expect(page.get_by_label("Input gain")).to_have_attribute("aria-valuetext", "+14 dB")
+    shown(page, "Input gain", "+14 dB")
+    open_tab(page, "Calibrate")
+    expect(page.locator("#calibrate")).to_contain_text('kept with "My guitar"')
+    field(page, "Preset").select_option("guitar")
+    expect(button(page, "Undo")).to_be_enabled()
+    button(page, "Undo").click()
+    expect(page.locator("#calibrate")).to_contain_text("These values are not in use.")

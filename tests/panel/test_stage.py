@@ -12,7 +12,6 @@ import soundfile
 from playwright.sync_api import expect
 
 from plugin_bridge import load_preset
-from plugin_bridge.strings.performance import Stroke, perform
 from tests.support.jack_rig import RATE
 from tests.support.page import button, enter, saved
 from tests.support.panel import Remote
@@ -36,7 +35,7 @@ def test_the_play_tab_reaches_the_rest_of_the_preset(stage):
     enter(page.get_by_label("Distance, mm"), "90")
     button(page, "Add a split").click()
     enter(page.get_by_label("To note"), "H9")
-    expect(page.locator("#notices")).to_contain_text('a note such as "E1"')
+    expect(page.locator("#notices")).to_contain_text("To note must be a note")
     enter(page.get_by_label("On channel"), "5")
     button(page, "Add a zone").click()
     page.get_by_label("Switches on").select_option("Synth")
@@ -79,38 +78,6 @@ def test_effects_go_after_the_synth_and_convolution_takes_a_response(stage, tmp_
     assert soundfile.info(synth.effects[1].state).frames == 200
 
 
-def test_pedals_are_learned_for_a_slider_a_switch_a_parameter_and_a_button(stage):
-    s = stage("-p", "bass-synth")
-    page = s.page
-
-    def learn(control, number):
-        button(page, "Learn").click()
-        control.click(force=True)
-        expect(page.locator("#lesson")).to_contain_text("Now move")
-        s.player.send("control_change", control=number, value=127)
-        s.live.says(f"Controller {number} is learned")
-        expect(page.locator("#lesson")).to_be_hidden()
-
-    learn(page.get_by_label("Transpose"), 20)
-    learn(page.get_by_label("Aftertouch"), 21)
-    learn(button(page, "Next preset"), 22)
-    page.get_by_label("Each press toggles").check()
-    page.get_by_role("tab", name="Rack").click()
-    learn(page.get_by_label("Cutoff", exact=True), 23)
-    learn(page.get_by_label("Bypass Synth"), 24)
-    for number, value in ((20, 95), (21, 127), (21, 0), (23, 127), (24, 127)):
-        s.player.send("control_change", control=number, value=value)
-    expect(page.get_by_label("Bypass Synth")).to_have_attribute("aria-pressed", "true")
-    expect(page.locator(".link")).to_contain_text("Controller 23100%")
-    preset = saved(page)
-    assert (preset.midi.transpose, preset.midi.aftertouch, len(preset.pedals)) == (12, True, 4)
-    for name in ("bass", "bass-5"):  # which have no pedals of their own
-        s.player.send("control_change", control=22, value=127)
-        expect(page.get_by_label("Preset", exact=True)).to_have_value(name)
-    button(page, "Previous preset").click()
-    expect(page.get_by_label("Preset", exact=True)).to_have_value("bass")
-
-
 def test_freeze_record_and_tap(stage):
     s = stage("-p", "bass")
     page = s.page
@@ -138,15 +105,7 @@ def test_freeze_record_and_tap(stage):
     expect(page.locator("#tap")).to_have_text(re.compile(r"Tap [2-6]\d$"))
 
 
-def test_the_learned_pickup_distance_is_offered(serve, browse, tmp_path):
-    places = np.linspace(0.08, 0.3, 12)
-    strokes = [Stroke(0.1 + 0.4 * n, 0.35, 45, pluck_at=at) for n, at in enumerate(places)]
-    page = browse(serve("--input", write(tmp_path / "a.wav", perform(strokes, RATE)), "--loop"))
-    page.get_by_role("button", name="Keep the learned distance").click()
-    assert saved(page).pickup.distance_mm == pytest.approx(Stroke(0, 0, 45).pickup_at * 648, abs=6)
-
-
-@pytest.mark.parametrize("width", [390, 820, 1400])
+@pytest.mark.parametrize("width", [390, 820, 1024, 1400])
 def test_the_page_fits_when_loaded_at_each_width(serve, browse, width, tmp_path):
     page = browse(serve("--input", write(tmp_path / "a.wav", line([45])), "--loop"))
     page.set_viewport_size({"width": width, "height": 800})
@@ -155,6 +114,7 @@ def test_the_page_fits_when_loaded_at_each_width(serve, browse, width, tmp_path)
     assert page.locator("#roll").bounding_box()["height"] > 150
     assert page.locator("#string").bounding_box()["width"] > 300
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator("#panic").bounding_box()["y"] < 20
     expect(page.locator("#chords")).to_be_hidden()
     page.get_by_text("Press Learn").scroll_into_view_if_needed()
     expect(page.locator("#panic")).to_be_in_viewport(ratio=1)

@@ -40,6 +40,14 @@ def field(page, label):
     return page.get_by_label(label, exact=True)
 
 
+def dialog(page):
+    return page.get_by_role("dialog")
+
+
+def shown(page, slider, text):
+    expect(field(page, slider)).to_have_attribute("aria-valuetext", text)
+
+
 def open_tab(page, name):
     page.get_by_role("tab", name=name).click()
 

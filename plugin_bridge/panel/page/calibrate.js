@@ -4,7 +4,7 @@ import { group, hint, singleButton, warning } from "./dom.js";
 import { engine } from "./engine.js";
 import { reading } from "./readings.js";
 import { h } from "./view.js";
-import { withUnit } from "./words.js";
+import { quoted, withUnit } from "./words.js";
 
 /** @import { Calibration, Refusal, State } from "./protocol.js" */
 
@@ -27,16 +27,21 @@ function outcome(found) {
       ),
     ),
     found.warnings.map(warning),
-    hint("The gain, the gate and the velocity range are in use now. Save the preset to keep them."),
+    hint(
+      found.instrument
+        ? `The gain, the gate and the velocity range are kept with ${quoted(found.instrument)}, for every preset.`
+        : "These values are not in use.",
+    ),
   );
 }
 
 /** @param {State} state */
-export function calibrateTab({ steps, calibration }) {
+function levelsGroup({ steps, calibration }) {
   const { calibrating } = reading;
   const toggle = () => engine.ask({ do: calibrating ? "cancel_calibration" : "calibrate" });
-  return [
-    hint("Fits the preset to your instrument and your touch, in under half a minute."),
+  return group(
+    "Levels",
+    hint("In under half a minute, it fits the gain, the gate and the velocities to your touch."),
     singleButton(calibrating ? "Cancel" : "Start", toggle, { className: "main" }),
     h(
       "ol",
@@ -50,5 +55,8 @@ export function calibrateTab({ steps, calibration }) {
       h("p", {}, calibrating.left ? `${Math.ceil(calibrating.left)} s` : "Working it out…"),
     ],
     h("div", { role: "status" }, calibration && outcome(calibration)),
-  ];
+  );
 }
+
+/** @param {State} state */
+export const calibrateTab = (state) => [levelsGroup(state)];

@@ -4,6 +4,7 @@ import { closeDialog, openDialog } from "./dialogs.js";
 import { hint } from "./dom.js";
 import { engine } from "./engine.js";
 import { chooser, listedButton, searchBox } from "./fields.js";
+import { editSound } from "./sound.js";
 import { h } from "./view.js";
 
 /** @import { Plugin, State } from "./protocol.js" */
@@ -11,12 +12,11 @@ import { h } from "./view.js";
 /** @type {Record<string, string>} */
 const FORMATS = { builtin: "Built in", clap: "CLAP", vst3: "VST3" };
 
-/** @param {State} seen @param {number} [owner] The instrument that an effect is wanted for. */
+/** @param {State} seen @param {string} [owner] The instrument that an effect is wanted for. */
 export function offerPlugins(seen, owner) {
-  /** @type {[number | "guitar", string][]} */
+  /** @type {[string, string][]} */
   const places = [["guitar", "The guitar"]];
-  for (const [n, { role, name }] of seen.rack.entries())
-    if (role === "instrument") places.push([n, name]);
+  for (const { id, role, name } of seen.rack) if (role === "instrument") places.push([id, name]);
   // By default an effect goes on what is heard.
   let after = owner ?? places[seen.settings["rack.dry"] ? 0 : places.length - 1][0];
   let wanted = "";
@@ -29,7 +29,7 @@ export function offerPlugins(seen, owner) {
   const option = ({ key, name, format, kind, refused }) => {
     const add = () => {
       closeDialog();
-      engine.ask({ do: "add", plugin: key, after });
+      editSound(seen, { do: "add", plugin: key, after });
     };
     const about = `${FORMATS[format]} ${refused ? "(refused)" : kind}`;
     return listedButton(name, about, add, { key, disabled: Boolean(refused), title: refused });

@@ -3,7 +3,7 @@
 import { row } from "./dom.js";
 import { check, chooser, entry, linear, numberEntry, slider } from "./fields.js";
 import { setSetting } from "./sound.js";
-import { percent, signed, withUnit } from "./words.js";
+import { capitalised, percent, signed, withUnit } from "./words.js";
 
 /** @import { Field } from "./fields.js" */
 /** @import { Aim, Declaration, Pair, Plain, SettingValue, State } from "./protocol.js" */
@@ -90,3 +90,11 @@ export function settingField(state, declaration) {
 /** @param {State} state @param {string} group */
 export const declaredIn = (state, group) =>
   Object.values(state.declared.settings).filter((one) => one.group === group);
+
+/** @param {State} state @param {string} target What a pedal moves, as its control is labelled. */
+export function labelOfTarget({ declared }, target) {
+  const [, key, end] = /^(.*?)(?:\.(\d))?$/.exec(target) ?? [];
+  const declaration = declared.settings[key] ?? declared.slots[key];
+  if (!declaration) return capitalised(target.replaceAll("_", " "));
+  return end ? `${declaration.label}, ${declaration.parts[Number(end) - 1]}` : declaration.label;
+}

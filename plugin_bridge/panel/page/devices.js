@@ -3,23 +3,22 @@
 import { button, group, hint } from "./dom.js";
 import { engine } from "./engine.js";
 import { asOptions, check, chooser } from "./fields.js";
+import { quoted } from "./words.js";
 
 /** @import { Choices, State } from "./protocol.js" */
 
 /** @typedef {Pick<Choices, "audio" | "input" | "driver">} Input */
 
+const FIRST_PRESET = "guitar"; // until another is kept
 const BUFFERS = [32, 64, 128, 256, 512, 1024];
 const CHANNELS = Array.from({ length: 16 }, (_, n) => n + 1);
 
 /** @param {string} topic @param {(choices: Choices) => Partial<Choices>} partOf */
-function connect(topic, partOf, remember = false) {
-  engine.ask(
-    ({ choices: { preset, rate, ...choices } }) => ({ do: "connect", ...choices, remember }),
-    {
-      topic: `connect ${topic}`,
-      expect: ({ choices }) => Object.assign(choices, partOf(choices)),
-    },
-  );
+function connect(topic, partOf) {
+  engine.ask(({ choices: { preset, rate, ...choices } }) => ({ do: "connect", ...choices }), {
+    topic: `connect ${topic}`,
+    expect: ({ choices }) => Object.assign(choices, partOf(choices)),
+  });
 }
 
 /** @param {State} state */
@@ -92,6 +91,20 @@ function portChecks({ devices, choices }, key) {
   );
 }
 
+/** @param {State} state */
+function nextTime({ kept, preset }) {
+  /** @param {boolean} with_preset */
+  const remember = (with_preset) => () => engine.ask({ do: "remember", with_preset });
+  const first = kept?.preset ?? FIRST_PRESET;
+  const devices = kept?.is_current ? "with these devices" : "but not with these devices";
+  return group(
+    "Next time",
+    hint(`The next start opens the preset ${quoted(first)}, ${devices}.`),
+    button("Keep these devices", remember(false), { disabled: kept?.is_current }),
+    first !== preset && button(`Keep them, and start with ${quoted(preset)}`, remember(true)),
+  );
+}
+
 export const findDevices = () => engine.ask({ do: "find_devices" }, { topic: "find_devices" });
 
 /** @param {State} state */
@@ -129,7 +142,7 @@ export function devicesTab(state) {
       "This computer",
       devices.advice.map(hint),
       button(listing ? "Looking…" : "Look again", findDevices),
-      button("Use these next time", () => connect("remember", () => ({}), true)),
     ),
+    nextTime(state),
   ];
 }

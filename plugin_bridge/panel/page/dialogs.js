@@ -27,8 +27,11 @@ export function openDialog(dialog) {
   redraw();
 }
 
-export function closeDialog() {
-  opened = null;
+export const isDialogOpen = () => opened !== null;
+
+/** @param {Dialog | null} dialog Any other stays open. */
+export function closeDialog(dialog = opened) {
+  if (dialog === opened) opened = null;
   redraw();
 }
 

@@ -42,6 +42,18 @@ export const button = (text, onClick, more = {}) =>
 export const singleButton = (text, onClick, more = {}) =>
   button(text, onClick, { onclick: ({ detail }) => void (detail > 1 || onClick()), ...more });
 
+/**
+ * @param {string} icon @param {string} meaning @param {() => unknown} onClick
+ * @param {Properties<"button">} more
+ */
+export const iconButton = (icon, meaning, onClick, more = {}) =>
+  button("", onClick, {
+    className: `icon ${icon}`,
+    title: meaning,
+    "aria-label": meaning,
+    ...more,
+  });
+
 /** @param {string} title @param {Children} children */
 export const group = (title, ...children) =>
   h(

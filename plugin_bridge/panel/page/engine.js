@@ -3,17 +3,17 @@
 import { notify } from "./notices.js";
 import { redraw } from "./view.js";
 
-/** @import { Command, Message, State } from "./protocol.js" */
+/** @import { Answer, Command, Message, State } from "./protocol.js" */
 
 /**
  * @typedef {object} Manner
  * @property {(state: State) => void} [expect] What the command will do. It shows until the answer.
- * @property {string} [topic] A later command of the same topic replaces one that waits.
+ * @property {string} [topic] A later command of the same topic replaces it, if it waits last.
  * @property {boolean} [isQuiet] The caller shows any error.
  * @property {boolean} [isUrgent] It goes before those that wait.
  */
 /** @typedef {Command | ((expected: State) => Command)} Wish */
-/** @typedef {Manner & { wish: Wish, resolve: (error: string | null) => void }} Request */
+/** @typedef {Manner & { wish: Wish, resolve: (answer: Answer) => void }} Request */
 
 const SILENCE_MS = 5000;
 const RETRY_MS = 2000;
@@ -76,7 +76,7 @@ class Engine {
     this.#socket.onopen = () => this.#next();
     this.#socket.onmessage = (event) => this.#hear(JSON.parse(event.data));
     this.#socket.onclose = ({ code }) => {
-      for (const { resolve } of this.#unanswered) resolve(LOST);
+      for (const { resolve } of this.#unanswered) resolve({ error: LOST });
       [this.#waiting, this.#asked] = [[], null];
       this.#setGone(true);
       if (code !== STOPPED && this.#retries++ < MOST_RETRIES)
@@ -92,15 +92,15 @@ class Engine {
     this.#watch = setTimeout(() => this.#setGone(true), SILENCE_MS);
     if (message.kind === "state") this.told = message;
     if (message.kind === "notice") notify(message.text);
-    if (message.kind === "answer") this.#settle(message.error);
+    if (message.kind === "answer") this.#settle(message);
     if (message.kind === "state" || message.kind === "answer") redraw();
     this.#tell(message);
   }
 
-  /** @param {string | null} error */
-  #settle(error) {
-    if (error && !this.#asked?.isQuiet) notify(error, true);
-    this.#asked?.resolve(error);
+  /** @param {Answer} answer */
+  #settle(answer) {
+    if (answer.error && !answer.question && !this.#asked?.isQuiet) notify(answer.error, true);
+    this.#asked?.resolve(answer);
     this.#asked = null;
     this.#next();
   }
@@ -119,13 +119,12 @@ class Engine {
    * function. It is made when its turn comes, so it neither undoes nor repeats an earlier one.
    * @param {Wish} wish
    * @param {Manner} manner
-   * @returns {Promise<string | null>} The error's text, if there is one.
+   * @returns {Promise<Answer>}
    */
   ask(wish, manner = {}) {
     return new Promise((resolve) => {
-      const replaced = this.#waiting.find(({ topic }) => topic && topic === manner.topic);
-      replaced?.resolve(null);
-      this.#waiting = this.#waiting.filter((other) => other !== replaced);
+      if (manner.topic && manner.topic === this.#waiting.at(-1)?.topic)
+        this.#waiting.pop()?.resolve({ error: null });
       this.#waiting[manner.isUrgent ? "unshift" : "push"]({ ...manner, wish, resolve });
       this.#next();
       redraw();

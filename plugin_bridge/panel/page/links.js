@@ -2,14 +2,13 @@
 
 import { closeDialog, openDialog } from "./dialogs.js";
 import { button, row } from "./dom.js";
-import { engine } from "./engine.js";
 import { listedButton, slider } from "./fields.js";
 import { reading } from "./readings.js";
-import { changeParameter } from "./sound.js";
+import { changeParameter, editSound } from "./sound.js";
 import { scaleOf, textOf, titleOf } from "./units.js";
 import { h } from "./view.js";
 
-/** @import { Parameter, Plain, Source, State } from "./protocol.js" */
+/** @import { Parameter, Plain, Slot, Source, State } from "./protocol.js" */
 
 /** @type {Record<Source, [name: string, meaning: string]>} */
 const SOURCES = {
@@ -21,12 +20,12 @@ const SOURCES = {
   controller: ["Controller", "an incoming pedal or wheel"],
 };
 
-/** @param {State} _state @param {number} slot @param {Parameter} parameter */
-function offerSources(_state, slot, parameter) {
+/** @param {State} state @param {Slot} slot @param {Parameter} parameter */
+function offerSources(state, slot, parameter) {
   /** @param {Source | null} source */
   const pick = (source) => () => {
     closeDialog();
-    engine.ask({ do: "link", slot, parameter: parameter.key, source });
+    editSound(state, { do: "link", slot: slot.id, parameter: parameter.key, source });
   };
   const options = /** @type {Source[]} */ (Object.keys(SOURCES)).map((source, n) =>
     listedButton(...SOURCES[source], pick(source), { "data-first": n ? undefined : "" }),
@@ -36,14 +35,14 @@ function offerSources(_state, slot, parameter) {
   openDialog({ title: `Move ${titleOf(parameter)} with`, content });
 }
 
-/** @param {State} state @param {number} slot @param {Parameter} parameter */
+/** @param {State} state @param {Slot} slot @param {Parameter} parameter */
 export const linkButton = (state, slot, parameter) =>
   button("Link", () => offerSources(state, slot, parameter), {
     className: parameter.link ? "small linked" : "small",
     "aria-label": `Link ${titleOf(parameter)}`,
   });
 
-/** @param {State} state @param {number} slot @param {Parameter} parameter */
+/** @param {State} state @param {Slot} slot @param {Parameter} parameter */
 export function linkView(state, slot, parameter) {
   const { key, link, range, steps } = parameter;
   if (!link) return null;
@@ -51,7 +50,7 @@ export function linkView(state, slot, parameter) {
   const title = SOURCES[source][0] + (source === "controller" ? ` ${controller}` : "");
   const now = reading.linkPercents[route] ?? null;
   const ends = ["From", "To"].map((label, end) => {
-    const id = `${slot} link ${key} ${end}`;
+    const id = `${slot.id} link ${key} ${end}`;
     /** @param {Plain} value */
     const onChange = (value) =>
       changeParameter(
@@ -59,7 +58,13 @@ export function linkView(state, slot, parameter) {
         slot,
         key,
         (fresh) => fresh.link?.ends.splice(end, 1, value),
-        (fresh) => ({ do: "link", slot, parameter: key, source, range: fresh?.link?.ends }),
+        (fresh) => ({
+          do: "link",
+          slot: slot.id,
+          parameter: key,
+          source,
+          range: fresh?.link?.ends,
+        }),
         id,
       );
     const field = { label, id, value: link.ends[end], text: textOf(parameter), onChange };

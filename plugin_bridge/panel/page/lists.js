@@ -1,11 +1,12 @@
 // Splits, zones and pedals: lists of small forms, each sent whole when it changes.
 
+import { labelOfTarget } from "./declared.js";
 import { group, hint, row, singleButton } from "./dom.js";
 import { check, chooser, entry, numberEntry } from "./fields.js";
 import { tintOf } from "./paint.js";
 import { changeList } from "./sound.js";
 import { h } from "./view.js";
-import { capitalised, noteIn, spelled } from "./words.js";
+import { noteIn, spelled } from "./words.js";
 
 /** @import { Lists, Pedal, Split, State, Zone } from "./protocol.js" */
 /** @import { Children } from "./view.js" */
@@ -75,7 +76,9 @@ export function splits(state) {
   const fresh = { lowest, highest: lowest + OCTAVE, channel: null, transpose: 0 };
   return group(
     "Splits",
-    hint("A split sends a range of notes to another channel or octave."),
+    hint(
+      "A split sends a range of notes to another channel or octave. It cannot go by the string or the fret, since those are known only just after a note has been sent.",
+    ),
     state.splits.map((split, n) => splitItem(state, split, n)),
     singleButton("Add a split", () => changeList(state, "splits", (all) => all.push({ ...fresh }))),
   );
@@ -139,14 +142,6 @@ export function zones(state) {
     state.zones.map((zone, n) => zoneItem(state, zone, n)),
     singleButton("Add a zone", add),
   );
-}
-
-/** @param {State} state @param {string} target What a pedal moves, as its control is labelled. */
-export function labelOfTarget({ declared }, target) {
-  const [, key, end] = /^(.*?)(?:\.(\d))?$/.exec(target) ?? [];
-  const declaration = declared.settings[key] ?? declared.slots[key];
-  if (!declaration) return capitalised(target.replaceAll("_", " "));
-  return end ? `${declaration.label}, ${declaration.parts[Number(end) - 1]}` : declaration.label;
 }
 
 /** @param {State} state @param {Pedal} pedal @param {number} n */

@@ -7,17 +7,17 @@ import { changeParameter } from "./sound.js";
 import { scaleOf, switchEnds, textOf, titleOf } from "./units.js";
 import { h, redraw } from "./view.js";
 
-/** @import { Aim, Parameter, Plain, State } from "./protocol.js" */
+/** @import { Aim, Parameter, Plain, Slot, State } from "./protocol.js" */
 
 const SHOWN = 30;
 const SEARCHED_FROM = 12;
 /** @type {Map<string, { search: string, most: number }>} How each slot's list is narrowed. */
 const narrowings = new Map();
 
-/** @param {State} state @param {number} slot @param {Parameter} parameter */
+/** @param {State} state @param {Slot} slot @param {Parameter} parameter */
 function control(state, slot, parameter) {
   const { key, value, range, steps, choices } = parameter;
-  const id = `${slot} turn ${key}`;
+  const id = `${slot.id} turn ${key}`;
   /** @param {Plain} own */
   const onChange = (own) =>
     changeParameter(
@@ -25,11 +25,11 @@ function control(state, slot, parameter) {
       slot,
       key,
       (fresh) => Object.assign(fresh, { value: own }),
-      () => ({ do: "turn", slot, parameter: key, value: own }),
+      () => ({ do: "turn", slot: slot.id, parameter: key, value: own }),
       id,
     );
   /** @type {Aim} */
-  const aim = { slot, target: key, is_parameter: true };
+  const aim = { slot: slot.id, target: key, is_parameter: true };
   const field = { label: titleOf(parameter), id, value, onChange, aim };
   const ends = switchEnds(parameter);
   if (ends)
@@ -42,12 +42,12 @@ function control(state, slot, parameter) {
   return chooser({ ...field, options: asOptions(choices) });
 }
 
-/** @param {State} state @param {number} slot */
+/** @param {State} state @param {Slot} slot */
 export function parameterList(state, slot) {
-  const { name, parameters } = state.rack[slot];
+  const { id, name, parameters } = slot;
   if (!parameters) return hint("Reading its parameters…");
-  const narrowing = narrowings.get(`${slot} ${name}`) ?? { search: "", most: SHOWN };
-  narrowings.set(`${slot} ${name}`, narrowing);
+  const narrowing = narrowings.get(id) ?? { search: "", most: SHOWN };
+  narrowings.set(id, narrowing);
   const words = narrowing.search.toLowerCase().split(/\s+/);
   const fitting = parameters.filter((one) =>
     words.every((word) => `${one.name} ${one.key}`.toLowerCase().includes(word)),

@@ -3,9 +3,9 @@
 import { declaredIn, settingField } from "./declared.js";
 import { button, group, hint, row } from "./dom.js";
 import { asOptions, chooser, entry } from "./fields.js";
+import { keptWithInstrument } from "./instruments.js";
 import { learnable } from "./learn.js";
 import { pedals, splits, zones } from "./lists.js";
-import { reading } from "./readings.js";
 import { changeSound, setSetting } from "./sound.js";
 import { redraw } from "./view.js";
 import { NAMES, spelled } from "./words.js";
@@ -95,23 +95,11 @@ function scaleFilter(state, { key, label, unset }) {
   );
 }
 
-/** @param {State} state @param {Declaration} declaration */
-function pickupDistance(state, declaration) {
-  const [{ key }, { pickupMm }] = [declaration, reading];
-  const keep = () => setSetting(state, key, () => pickupMm);
-  const canKeep = pickupMm > 0 && state.settings[key] === null;
-  return [
-    settingField(state, declaration),
-    canKeep && button(`Keep the learned distance, ${pickupMm} mm`, keep),
-  ];
-}
-
 /** @type {Record<string, (state: State, declaration: Declaration) => Child>} */
 const LAID_OUT = {
   "instrument.tuning": tuning,
   "tracking.mode": modeButtons,
   "midi.scale": scaleFilter,
-  "pickup.distance_mm": pickupDistance,
 };
 
 /** @param {State} state */
@@ -121,7 +109,13 @@ export function playTab(state) {
   /** @param {Declaration} declaration */
   const control = (declaration) => (LAID_OUT[declaration.key] ?? settingField)(state, declaration);
   return [
-    titles.map((title) => group(title, declaredIn(state, title).map(control))),
+    titles.map((title) =>
+      group(
+        title,
+        title === "Instrument" && keptWithInstrument(state),
+        declaredIn(state, title).map(control),
+      ),
+    ),
     zones(state),
     splits(state),
     pedals(state),

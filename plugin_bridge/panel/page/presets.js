@@ -1,46 +1,58 @@
-// Choosing, saving and reverting the preset.
+// Choosing, saving, renaming and deleting the preset.
 
+import { askForName, askWithConsent } from "./asking.js";
 import { closeDialog, openDialog } from "./dialogs.js";
-import { button, hint, inputOf } from "./dom.js";
+import { button, hint, iconButton, inputOf } from "./dom.js";
 import { engine } from "./engine.js";
-import { h, redraw } from "./view.js";
+import { listedButton } from "./fields.js";
+import { editSound } from "./sound.js";
+import { undoButtons } from "./undo.js";
+import { h } from "./view.js";
+import { quoted } from "./words.js";
 
 /** @import { State } from "./protocol.js" */
 
 /** @param {State} state */
-function offerSave({ preset, own }) {
-  let [name, problem] = [own ? preset : `my-${preset}`, ""];
-  const replaces = () => problem.includes("already exists");
-  /** @param {Event} event */
-  const onsubmit = async (event) => {
-    event.preventDefault();
-    problem =
-      (await engine.ask({ do: "save", name, replace: replaces() }, { isQuiet: true })) ?? "";
-    if (problem) redraw();
-    else closeDialog();
-  };
-  /** @param {Event} event */
-  const oninput = (event) => {
-    [name, problem] = [inputOf(event).value, ""];
-    redraw();
-  };
-  const content = () =>
-    h(
-      "form",
-      { className: "group", onsubmit },
-      h("input", {
-        type: "text",
-        value: name,
-        spellcheck: false,
-        oninput,
-        "aria-label": "Name",
-        "data-first": "",
-      }),
-      hint("It goes with your own presets, and keeps the file's comments."),
-      h("p", { className: "warn", role: "alert" }, problem),
-      h("button", { className: "main" }, replaces() ? "Replace" : "Save"),
+const offerSave = ({ preset, own }) =>
+  askForName(
+    {
+      title: `Save ${quoted(preset)}`,
+      name: own ? preset : `my-${preset}`,
+      about: own
+        ? "Keep the name to save over this preset, or type another to make a copy."
+        : "It becomes one of your own presets.",
+      yes: "Save",
+    },
+    (name, confirm) => ({ do: "save", preset, name, confirm }),
+  );
+
+/** @param {State} state */
+function offerMore({ preset, description, mine }) {
+  const rename = () =>
+    askForName(
+      {
+        title: `Rename ${quoted(preset)}`,
+        name: preset,
+        about: "Your other presets and set lists will follow the new name.",
+        yes: "Rename",
+      },
+      (name) => ({ do: "rename", preset, name }),
     );
-  openDialog({ title: "Save the preset", content });
+  const remove = () => {
+    closeDialog();
+    askWithConsent("Delete a preset", (confirm) => ({ do: "delete", preset, confirm }));
+  };
+  const content = () => [
+    description && h("p", {}, description),
+    h(
+      "div",
+      { className: "options" },
+      listedButton("Rename", "", rename, { disabled: !mine }),
+      listedButton("Delete", "", remove, { disabled: !mine }),
+    ),
+    !mine && hint("You can rename and delete only the presets that you have saved yourself."),
+  ];
+  openDialog({ title: `The preset ${quoted(preset)}`, content });
 }
 
 /** @param {string} name */
@@ -62,8 +74,19 @@ export const presetBar = (state) => [
       value: state.chosen ?? state.preset,
       onchange: (event) => choose(inputOf(event).value),
     },
-    state.presets.map((name) => h("option", { key: name, value: name }, name)),
+    state.presets.map((name) =>
+      h("option", { key: name, value: name }, name, state.unsaved.includes(name) && " (edited)"),
+    ),
   ),
-  button("Save", () => offerSave(state), { className: state.changed ? "main" : "" }),
-  button("Revert", () => engine.ask({ do: "revert" }), { disabled: !state.changed }),
+  iconButton("more", "Rename or delete the preset", () => offerMore(state)),
+  h(
+    "div",
+    { className: "row" },
+    button("Save", () => offerSave(state), { className: state.changed ? "main" : "" }),
+    button("Revert", () => editSound(state, { do: "revert" }), {
+      title: "Take back every change since the preset was saved",
+      disabled: !state.edited,
+    }),
+    undoButtons(state),
+  ),
 ];

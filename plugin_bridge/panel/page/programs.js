@@ -1,11 +1,11 @@
 // A plugin's factory programs. The plugin tells of a new one some time after the engine's answer.
 
 import { button } from "./dom.js";
-import { engine } from "./engine.js";
 import { chooser } from "./fields.js";
+import { editSound } from "./sound.js";
 import { h } from "./view.js";
 
-/** @import { State } from "./protocol.js" */
+/** @import { Slot, State } from "./protocol.js" */
 
 /** @type {Map<string, { told: number | null, asked: number[] }>} `asked` has not been told of yet. */
 const steps = new Map();
@@ -22,18 +22,23 @@ function stepsOf(id, told) {
   return own;
 }
 
-/** @param {State} state @param {number} slot */
+/** @param {State} state @param {Slot} slot */
 export function programRow(state, slot) {
-  const { name, programs, program } = state.rack[slot];
+  const { name, programs, program } = slot;
   if (!programs?.length) return null;
-  const id = `${state.preset} ${slot} ${name} program`;
+  const id = `${state.preset} ${slot.id} program`;
   const own = stepsOf(id, program);
   const current = () => own.asked.at(-1) ?? own.told;
   /** @param {number} place */
   const go = async (place) => {
     const number = (place + programs.length) % programs.length;
     own.asked.push(number);
-    if (await engine.ask({ do: "program", slot, number }, { topic: id })) own.asked = [];
+    const { error } = await editSound(
+      state,
+      { do: "program", slot: slot.id, number },
+      { topic: id },
+    );
+    if (error) own.asked = [];
   };
   return h(
     "div",

@@ -62,6 +62,8 @@ export interface Parameter {
 }
 
 export interface Slot {
+  /** It stays with the plugin when the rack's order changes. */
+  id: string;
   name: string;
   role: "effect" | "instrument" | "after";
   format: string | null;
@@ -156,6 +158,39 @@ export interface Calibration {
   notes: number;
   changes: Record<string, SettingValue>;
   warnings: string[];
+  /** The instrument that holds the values. Null once they are undone, or another is in use. */
+  instrument: string | null;
+}
+
+/** Edits that an earlier run left unsaved. */
+export interface Offer {
+  id: string;
+  preset: string;
+  /** Seconds since 1970. */
+  time: number;
+  /** The labels of what was changed, such as "Transpose" and "Rack". */
+  what: string[];
+}
+
+/** A pedal is being waited for, or one has moved that already has a job. */
+export interface Learning {
+  target: string;
+  slot: string | null;
+  is_parameter: boolean;
+  question: string | null;
+  answers: ("replace" | "both")[];
+}
+
+/** Nothing was done. It will be, if the command is sent again with `confirm`. */
+export interface Question {
+  text: string;
+  /** The word for the button that agrees. */
+  yes: string;
+}
+
+export interface Answer {
+  error: string | null;
+  question?: Question | null;
 }
 
 export interface Refusal {
@@ -169,8 +204,24 @@ export interface State extends Lists {
   chosen?: string;
   presets: string[];
   description: string;
+  /** Save may write over its file: it is not a shipped one. */
   own: boolean;
+  /** It is in the user's folder of presets, so it can be renamed and deleted. */
+  mine: boolean;
+  /** It has edits, which Revert would take back. */
+  edited: boolean;
+  /** Save has something to write: edits, or what the command line gave. */
   changed: boolean;
+  /** The presets that have edits. */
+  unsaved: string[];
+  /** What each would take back or do again, such as "Transpose". */
+  undo: string | null;
+  redo: string | null;
+  offers: Offer[];
+  instrument: string | null;
+  instruments: string[];
+  /** Of the instrument's settings, those for which this preset has values of its own. */
+  instrument_keys: string[];
   declared: { settings: Record<string, Declaration>; slots: Record<string, Declaration> };
   settings: Settings;
   scales: string[];
@@ -181,10 +232,15 @@ export interface State extends Lists {
   scanning: boolean;
   frozen: boolean;
   taking: boolean;
-  learning: boolean;
+  bypassed: boolean;
+  learning: Learning | null;
   devices: Devices;
   listing: boolean;
   choices: Choices & { preset: string; rate: number | null };
+  /** What the next start will use. `is_current` if its devices are the ones in use. */
+  kept: { preset: string; is_current: boolean } | null;
+  /** The chosen ports and outputs that are not there, and are waited for. */
+  missing: string[];
   recording: string | null;
   audio: string | null;
   problem: string;
@@ -209,13 +265,11 @@ export interface Frame {
   chord: string;
   pluck: number | null;
   place: Pair<number> | null;
-  pickup: number | null;
   links: (number | null)[];
   cue: number;
   latency: Record<"midi" | "sound", Record<string, number> | null>;
   load: number;
   dropped: number;
-  bypassed: boolean;
   calibrating: { step: number; left: number; share: number } | null;
   clock: number | null;
 }
@@ -225,40 +279,49 @@ export type Message =
   | Frame
   | { kind: "waiting" | "pulse" }
   | { kind: "notice"; text: string }
-  | { kind: "answer"; error: string | null };
+  | ({ kind: "answer" } & Answer);
 
 export type Button = "previous_preset" | "next_preset" | "freeze" | "tap" | "record" | "panic";
 
 /** What a pedal is taught to move. */
 export interface Aim {
   target: string;
-  slot?: number;
+  slot?: string;
   is_parameter?: boolean;
   range?: Pair<Plain>;
 }
 
-/** What changes one preset. */
+/** What changes one preset. A slot is named by its `id`. */
 export type Edit =
-  | { do: "revert" }
+  | { do: "undo" | "redo" | "revert" | "use_instruments_values" }
   | { do: "set"; key: string; value: SettingValue }
   | ({ do: "lists" } & Partial<Lists>)
-  | { do: "save"; name: string; replace: boolean }
-  | { do: "add"; plugin: string; after: number | "guitar" }
-  | { do: "remove" | "up" | "down"; slot: number }
-  | { do: "adjust"; slot: number; key: string; value: SettingValue }
-  | { do: "turn"; slot: number; parameter: string; value: Plain }
-  | { do: "link"; slot: number; parameter: string; source: Source | null; range?: Pair<Plain> }
-  | { do: "window"; slot: number | null }
-  | { do: "program"; slot: number; number: number }
-  | ({ do: "learn" } & Aim);
+  | { do: "save"; name: string; confirm?: boolean }
+  | { do: "rename"; name: string }
+  | { do: "delete"; confirm?: boolean }
+  | { do: "add"; plugin: string; after: string | "guitar" }
+  | { do: "remove" | "up" | "down"; slot: string }
+  | { do: "adjust"; slot: string; key: string; value: SettingValue }
+  | { do: "turn"; slot: string; parameter: string; value: Plain }
+  | { do: "link"; slot: string; parameter: string; source: Source | null; range?: Pair<Plain> }
+  | { do: "window"; slot: string | null }
+  | { do: "program"; slot: string; number: number }
+  | ({ do: "learn"; confirm?: boolean } & Aim);
 
 export type Command =
-  | Edit
+  | (Edit & { preset: string })
   | { do: "panic" | "scan" | "find_devices" | "reload" }
   | { do: "calibrate" | "cancel_calibration" | "cancel_learning" }
-  | { do: "choose"; name: string }
+  | { do: "answer_learning"; answer: "replace" | "both" }
+  | { do: "choose" | "new_instrument"; name: string }
+  | { do: "rename_instrument"; instrument: string; name: string }
+  | { do: "instrument"; name: string | null }
+  | { do: "delete_instrument"; instrument: string; confirm?: boolean }
+  | { do: "restore" | "discard"; offer: string }
   | { do: "press"; button: Button }
-  | ({ do: "connect"; remember?: boolean } & Choices);
+  | { do: "bypass"; on: boolean }
+  | { do: "remember"; with_preset: boolean }
+  | ({ do: "connect" } & Choices);
 
 export interface Note {
   key: number;

@@ -7,9 +7,7 @@ import { redraw } from "./view.js";
 
 /** @param {Frame | null} frame Rounded as it is shown, so that most frames redraw nothing. */
 const shownOf = (frame) => ({
-  isBypassed: frame?.bypassed ?? false,
   clockBpm: Math.round(frame?.clock ?? 0),
-  pickupMm: Math.round(frame?.pickup ?? 0),
   linkPercents: (frame?.links ?? []).map((share) => share && Math.round(100 * share)),
   calibrating: frame?.calibrating ?? null,
 });

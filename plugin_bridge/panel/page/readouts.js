@@ -2,9 +2,10 @@
 
 import { byId, setText } from "./dom.js";
 import { IN_TUNE_CENTS } from "./gauges.js";
-import { nameOf, percent, signed } from "./words.js";
+import { openStrings } from "./neck.js";
+import { nameOf, percent, signed, stringName } from "./words.js";
 
-/** @import { Frame } from "./protocol.js" */
+/** @import { Frame, Pair, State } from "./protocol.js" */
 
 const HEAVY_LOAD = 0.8;
 const NAMES_KEPT = 16;
@@ -32,8 +33,16 @@ export function writeHealth(frame) {
   byId("dropped").classList.toggle("warn", Boolean(frame?.dropped));
 }
 
-/** @param {Frame | null} frame @param {number} cues How many the preset has. */
-export function writeReadouts(frame, cues) {
+/** @param {State} state @param {Pair<number>} place */
+function placeText({ settings }, [string, fret]) {
+  const tuning = openStrings(settings);
+  if (string > tuning.length) return "";
+  return `${stringName(tuning, tuning.length - string)} string, ${fret ? `fret ${fret}` : "open"}`;
+}
+
+/** @param {Frame | null} frame @param {State | null} state */
+export function writeReadouts(frame, state) {
+  const cues = state?.cues ?? 0;
   const { note = null, cents = null, chord = "", pluck = null, place, cue } = frame ?? {};
   setText(byId("note"), note === null ? "" : nameOf(note));
   setText(byId("cents"), cents === null ? "" : signed(Math.round(cents), "¢"));
@@ -44,10 +53,7 @@ export function writeReadouts(frame, cues) {
   const nextCue = cue !== undefined && cue < cues ? `Cue ${cue + 1} of ${cues}` : "Cues done";
   setText(byId("cue"), cues && frame ? nextCue : "");
   setText(byId("pluck"), pluck === null ? "–" : `${pluck.toFixed(0)} mm`);
-  setText(
-    byId("place"),
-    place ? `String ${place[0]}, ${place[1] ? `fret ${place[1]}` : "open"}` : "",
-  );
+  setText(byId("place"), state && place ? placeText(state, place) : "");
   setText(byId("held"), pluck !== null && !place ? "held" : "");
 }
 

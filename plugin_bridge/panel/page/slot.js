@@ -9,42 +9,42 @@ import { learnable } from "./learn.js";
 import { notify } from "./notices.js";
 import { parameterList } from "./parameter.js";
 import { programRow } from "./programs.js";
-import { changeSound } from "./sound.js";
+import { changeSound, editSound, slotIn } from "./sound.js";
 import { h } from "./view.js";
 
-/** @import { SettingValue, Slot, State } from "./protocol.js" */
+/** @import { Answer, SettingValue, Slot, State } from "./protocol.js" */
 
 const ROLES = { effect: "On the guitar", instrument: "Instrument", after: "On the instrument" };
 
-/** @param {Slot[]} rack @param {number} n @param {number} step */
-function canMove(rack, n, step) {
-  const { role } = rack[n];
+/** @param {Slot[]} rack @param {Slot} slot @param {number} step */
+function canMove(rack, slot, step) {
+  const n = rack.indexOf(slot);
   const others = step < 0 ? rack.slice(0, n) : rack.slice(n + 1);
-  return role === "instrument"
-    ? others.some((other) => other.role === role)
-    : rack[n + step]?.role === role;
+  return slot.role === "instrument"
+    ? others.some((other) => other.role === slot.role)
+    : rack[n + step]?.role === slot.role;
 }
 
-/** @param {State} state @param {number} slot @param {string} key @param {SettingValue} value */
-const adjust = (state, slot, key, value) =>
+/** @param {State} state @param {Slot} slot @param {string} key @param {SettingValue} value */
+const adjust = (state, { id }, key, value) =>
   changeSound(
     state,
-    ({ rack }) => Object.assign(rack[slot] ?? {}, { [key]: value }),
-    () => ({ do: "adjust", slot, key, value }),
-    `${slot} adjust ${key}`,
+    (now) => Object.assign(slotIn(now, id) ?? {}, { [key]: value }),
+    () => ({ do: "adjust", slot: id, key, value }),
+    `${id} adjust ${key}`,
   );
 
-/** @param {State} state @param {number} slot */
-function responseRow({ rack }, slot) {
+/** @param {State} state @param {Slot} slot */
+function responseRow({ preset }, { id, response }) {
+  const address = `response/${encodeURIComponent(id)}?${new URLSearchParams({ preset })}`;
   /** @param {File} file */
   const send = async (file) => {
-    /** @type {{ error: string | null }} */
-    const { error } = await fetch(`response/${slot}`, { method: "POST", body: file })
+    /** @type {Answer} */
+    const { error } = await fetch(address, { method: "POST", body: file })
       .then((answer) => answer.json())
       .catch(() => ({ error: "That file could not be sent. Choose one of up to 30 MB." }));
     notify(error ?? "The response is loaded.", Boolean(error));
   };
-  const { response } = rack[slot];
   return [
     !response && hint("It passes the sound unchanged until it has an impulse response."),
     filePicker(response ? "Choose another response" : "Choose a response", "audio/*", send),
@@ -54,22 +54,21 @@ function responseRow({ rack }, slot) {
 /** @param {string} meaning @param {Slot} slot */
 const small = (meaning, { name }) => ({ className: "small", "aria-label": `${meaning} ${name}` });
 
-/** @param {State} state @param {number} slot */
+/** @param {State} state @param {Slot} slot */
 function heading(state, slot) {
-  const one = state.rack[slot];
   /** @param {string} text @param {"up" | "down" | "remove"} how @param {string} title */
   const arrange = (text, how, title, can = true) =>
-    singleButton(text, () => engine.ask({ do: how, slot }), {
-      ...small(title, one),
+    singleButton(text, () => editSound(state, { do: how, slot: slot.id }), {
+      ...small(title, slot),
       title,
       disabled: !can,
     });
   return row(
-    h("h3", {}, one.name, h("span", { className: "hint" }, ROLES[one.role])),
-    button(state.declared.slots.bypass.label, () => adjust(state, slot, "bypass", !one.bypass), {
-      ...small("Bypass", one),
-      ...learnable({ target: "bypass", slot }),
-      "aria-pressed": one.bypass,
+    h("h3", {}, slot.name, h("span", { className: "hint" }, ROLES[slot.role])),
+    button(state.declared.slots.bypass.label, () => adjust(state, slot, "bypass", !slot.bypass), {
+      ...small("Bypass", slot),
+      ...learnable({ target: "bypass", slot: slot.id }),
+      "aria-pressed": slot.bypass,
     }),
     arrange("↑", "up", "Move up", canMove(state.rack, slot, -1)),
     arrange("↓", "down", "Move down", canMove(state.rack, slot, 1)),
@@ -77,56 +76,59 @@ function heading(state, slot) {
   );
 }
 
-/** @param {State} state @param {number} slot */
+/** @param {State} state @param {Slot} slot */
 function tools(state, slot) {
-  const one = state.rack[slot];
-  const toggleWindow = () => engine.ask({ do: "window", slot: one.is_open ? null : slot });
+  const toggleWindow = () =>
+    editSound(state, { do: "window", slot: slot.is_open ? null : slot.id });
   return row(
-    one.error && button("Reload", () => engine.ask({ do: "reload" }), small("Reload", one)),
-    one.has_window &&
-      !one.error &&
-      singleButton(one.is_open ? "Close its window" : "Open its window", toggleWindow, {
-        ...small("Window of", one),
-        "aria-pressed": one.is_open,
+    slot.error && button("Reload", () => engine.ask({ do: "reload" }), small("Reload", slot)),
+    slot.has_window &&
+      !slot.error &&
+      singleButton(slot.is_open ? "Close its window" : "Open its window", toggleWindow, {
+        ...small("Window of", slot),
+        "aria-pressed": slot.is_open,
       }),
-    one.role === "instrument" &&
-      button("Add an effect", () => offerPlugins(state, slot), small("Add an effect after", one)),
+    slot.role === "instrument" &&
+      button(
+        "Add an effect",
+        () => offerPlugins(state, slot.id),
+        small("Add an effect after", slot),
+      ),
   );
 }
 
-/** @param {State} state @param {number} slot What the rack itself does with the plugin's sound. */
+/** @param {State} state @param {Slot} slot What the rack itself does with the plugin's sound. */
 const ownFields = (state, slot) =>
   Object.values(state.declared.slots).map((declaration) => {
     const { key, label } = declaration;
     /** @type {SettingValue} */
-    const value = Reflect.get(state.rack[slot], key) ?? null;
+    const value = Reflect.get(slot, key) ?? null;
     if (value === null || key === "bypass") return null;
     return declaredField(declaration, {
       label,
-      id: `${slot} own ${key}`,
+      id: `${slot.id} own ${key}`,
       value,
-      aim: { target: key, slot },
+      aim: { target: key, slot: slot.id },
       onChange: (own) => adjust(state, slot, key, own),
     });
   });
 
-/** @param {State} state @param {number} slot */
+/** @param {State} state @param {Slot} slot */
 export function slotView(state, slot) {
-  const one = state.rack[slot];
-  const marks = ["slot", one.role, one.error && "failed", one.bypass && "bypassed"];
+  const marks = ["slot", slot.role, slot.error && "failed", slot.bypass && "bypassed"];
   return h(
     "div",
     {
-      key: `${slot} ${one.name}`,
+      key: slot.id,
       className: marks.filter(Boolean).join(" "),
       role: "group",
-      "aria-label": one.name,
+      "aria-label": slot.name,
     },
     heading(state, slot),
-    one.error && warning(`Not playing. ${one.error}`),
+    slot.error && warning(`Not playing. ${slot.error}`),
     tools(state, slot),
     programRow(state, slot),
-    one.response !== null && responseRow(state, slot),
+    slot.response !== null && responseRow(state, slot),
     parameterList(state, slot),
     h("div", { className: "parameters" }, ownFields(state, slot)),
   );

@@ -3,7 +3,7 @@
 import { byId, canvasById, setText } from "./dom.js";
 import { engine } from "./engine.js";
 import { drawKeyboard, drawTuner } from "./gauges.js";
-import { drawFretboard, drawString } from "./instrument.js";
+import { drawFretboard, drawString, openStrings } from "./neck.js";
 import { writeHealth, writeReadouts, writeSent } from "./readouts.js";
 import { drawRoll, LiveNotes, rowsFor, SHOWN_S } from "./roll.js";
 import { signed, withUnit } from "./words.js";
@@ -49,7 +49,7 @@ function take(next) {
     shown.swing = 1;
     writeSent(started);
   }
-  writeReadouts(frame, engine.told?.cues ?? 0);
+  writeReadouts(frame, engine.told);
   writeHealth(frame);
 }
 
@@ -99,7 +99,7 @@ const bandsOf = ({ splits, settings }) =>
 /** @param {State} state */
 function drawInstrument({ settings, splits, zones }) {
   paintIfChanged("fretboard", drawFretboard, {
-    tuning: settings["instrument.tuning"].map(Number),
+    tuning: openStrings(settings),
     frets: settings["instrument.frets"],
     place: frame?.place ?? null,
     isSounding: Boolean(frame?.sounding),

@@ -136,6 +136,9 @@ export function redraw() {
   });
 }
 
+/** @param {EventTarget | null} control */
+export const isInHand = (control) => control === inHand;
+
 function letGo() {
   inHand = null;
   redraw();

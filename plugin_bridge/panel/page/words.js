@@ -20,6 +20,23 @@ export const signed = (value, unit = "") => `${value > 0 ? "+" : ""}${withUnit(v
 /** @param {string} text */
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
+/** @param {string} name */
+export const quoted = (name) => `"${name}"`;
+
+/** @param {string[]} words */
+export const listed = (words) => new Intl.ListFormat("en-GB").format(words);
+
+/** @param {number} count @param {string} noun */
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+/** @param {number[]} tuning @param {number} n From the lowest, which is 0. */
+export function stringName(tuning, n) {
+  const [open, letter] = [tuning[n], NAMES[tuning[n] % 12]];
+  const alike = tuning.filter((other) => other % 12 === open % 12);
+  if (alike.length > 2) return nameOf(open);
+  return alike.length === 1 ? letter : `${open === Math.min(...alike) ? "low" : "high"} ${letter}`;
+}
+
 /** @param {string} text Such as "Eb2". @returns {number | string} Its MIDI note, or else the text. */
 export function noteIn(text) {
   const [, letter, sign, octave] = /^([a-g])([#♯b♭]?)(\d)$/i.exec(text.trim()) ?? [];

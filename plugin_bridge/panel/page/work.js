@@ -6,6 +6,7 @@ import { Listening } from "./listening.js";
 import { notify } from "./notices.js";
 import { Tracks } from "./tracks.js";
 import { create, h, redraw } from "./view.js";
+import { counted } from "./words.js";
 
 /** @import { Arranged, Refusal, Take } from "./protocol.js" */
 
@@ -118,7 +119,7 @@ export class Work {
   #show({ notes, beat, remarks }) {
     const { seconds, found } = this.#take;
     const advice = notes.length ? [] : ["Check the tuning, the input gain and the controls."];
-    const count = `${notes.length} note${notes.length === 1 ? "" : "s"} in ${seconds.toFixed(1)} s.`;
+    const count = `${counted(notes.length, "note")} in ${seconds.toFixed(1)} s.`;
     this.#summary = [count, ...found, ...remarks, ...advice].join(" ");
     this.#tracks.show({ notes, beat: this.#edits.hasBeat ? beat : null });
     this.#edits.takeBeat(beat);

@@ -4,12 +4,16 @@
 import { box, cleared, colour, dot, label, line, tintOf } from "./paint.js";
 import { NAMES } from "./words.js";
 
-/** @import { Pair } from "./protocol.js" */
+/** @import { Pair, Settings } from "./protocol.js" */
 
 const INLAID_FRETS = [3, 5, 7, 9, 12, 15, 17, 19, 21, 24];
 const USUAL_FRETS = 22;
 const OPEN_ROOM = 34; // left of the nut, for the open strings
 const FRET_TAPER = 24; // frets halve in width over this many, not 12, so that the last stay legible
+
+/** @param {Settings} settings @returns The lowest first. */
+export const openStrings = (settings) =>
+  settings["instrument.tuning"].map(Number).sort((a, b) => a - b);
 
 /**
  * @typedef {object} Fretboard
