@@ -47,7 +47,7 @@ def of_presets(layers: Layers) -> View:
         "mine": is_there and library.is_mine(draft.path),
         "changed": draft.edited != draft.saved or not is_there,
         "edited": draft.has_edits,
-        "unsaved": [named[at] for at, one in layers.drafts.items() if one.has_edits],
+        "unsaved": sorted(named[at] for at, one in layers.drafts.items() if one.has_edits),
         "undo": draft.done[-1].label if draft.done else None,
         "redo": draft.undone[-1].label if draft.undone else None,
         "instrument": instrument,

@@ -135,7 +135,8 @@ def test_a_preset_whose_file_has_gone_is_still_edited_and_saved(serve, tmp_path,
 
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGHUP", "SIGKILL"])
 def test_unsaved_changes_to_every_preset_are_offered_however_it_ended(serve, ending):
-    panel, names = serve(), ["bass", "bass-5", "guitar"]
+    panel = serve(preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))  # undoes nohup
+    names = ["bass", "bass-5", "guitar"]
     with panel.socket(max_size=None) as socket:
         remote = Remote(socket)
         for shift, name in enumerate(names, 1):

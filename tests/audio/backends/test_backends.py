@@ -80,7 +80,7 @@ def test_portaudio_says_so_and_leaves_when_its_jack_server_goes(jackd):
         jackd.stop()
         tune.says("Notes are released")
         assert tune.finish() == 1
-    assert "--audio jack reconnects" in tune.text
+    assert "With --audio set to jack" in tune.text
 
 
 @pytest.mark.parametrize("backend", ["portaudio", "pedalboard"])
