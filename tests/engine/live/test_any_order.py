@@ -151,6 +151,12 @@ class Gig(RuleBasedStateMachine):
         self.program.pedal(controller, position)
         self.play(1)
 
+    @rule(controller=st.sampled_from([FREEZE, SUSTAIN]))
+    def hold_a_note(self, controller):
+        self.program.pedal(controller, 0)
+        self.program.play(PIECES[1])
+        self.pedal(controller, 127)
+
     @rule(number=st.integers(0, 3))
     def change_program(self, number):
         self.program.send("program_change", program=number)
@@ -225,6 +231,7 @@ class Gig(RuleBasedStateMachine):
                     self.program.pedal(controller, 0)
                 for _ in range(2):
                     self.program.play(SILENCE)
+                assert self.program.owner.foot_control.switches.keys() <= {"bypass"}
                 assert not {held for held in self.cables.held if held[0] != "bend"}
             finally:
                 self.program.close()
