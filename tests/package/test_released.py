@@ -1,19 +1,21 @@
-"""What was released keeps working. The release itself wrote all that is in format-1/."""
+"""What was released keeps working. Each release itself wrote what stands for it in format-1/.
+
+At the top is release a015cea. b6706c2/ has what that release added: its devices, and its weights
+for the judge and for chords, are laid out as the first release's are.
+"""
 
 import inspect
 import json
 from importlib import import_module
 from pathlib import Path
 
-import numpy as np
 import pedalboard
 import pytest
 
 from plugin_bridge import BridgeError, Converter, load_preset
 from plugin_bridge.export.building import NAME
 from plugin_bridge.hosting.formats import bundles
-from plugin_bridge.hosting.formats.loading import open_plugin
-from plugin_bridge.preset.rack import Slot
+from plugin_bridge.preset import folders
 from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import strum
 from tests.support import surface
@@ -21,6 +23,8 @@ from tests.support.sounds import BASS_NOTES, RATE, keys_in, line
 
 STORED = Path(__file__).with_name("format-1")
 RELEASED = json.loads((STORED / "surface.json").read_text())
+SECOND = STORED / "b6706c2"
+ADDED = json.loads((SECOND / "surface.json").read_text())
 PITCH = "plugin_bridge.tracking.pitch"
 CALLS = {
     "plugin_bridge:load_preset": "name overrides",
@@ -53,15 +57,16 @@ def test_the_other_public_names():
 
 
 def test_every_command_and_flag_is_still_there():
-    assert set(RELEASED["flags"]) - set(surface.flags()) == set()
+    assert {*RELEASED["flags"], *ADDED["flags"]} - set(surface.flags()) == set()
 
 
-@pytest.mark.parametrize("name", RELEASED["json"])
+@pytest.mark.parametrize("name", RELEASED["json"] | ADDED["json"])
 def test_every_json_key_is_still_there(cli, name, monkeypatch, request):
     if name == "devices":
         request.getfixturevalue("jackd")
-    monkeypatch.setattr(bundles, "_standard_folders", lambda kind: [])
-    assert set(RELEASED["json"][name]) - surface.json_keys(cli, name) == set()
+    monkeypatch.setattr(bundles, "_standard_folders", lambda kind: [Path("no plugins")])
+    released = {key for release in (RELEASED, ADDED) for key in release["json"].get(name, ())}
+    assert released - surface.json_keys(cli, name) == set()
 
 
 def test_the_tables_columns_begin_as_they_did(cli):
@@ -81,11 +86,19 @@ def test_a_preset_with_every_section_means_what_it_did():
     assert _holds(load_preset(STORED / "stage.toml").model_dump(mode="json"), RELEASED["stage"])
 
 
+@pytest.mark.parametrize("name", ADDED["presets"])
+def test_presets_that_were_saved_or_calibrated_mean_what_they_did(name):
+    text = load_preset(SECOND / f"{name}.toml").model_dump_json().replace(f"{SECOND}/", "")
+    assert _holds(json.loads(text), ADDED["presets"][name])
+
+
+def test_every_preset_that_a_stored_one_can_extend_still_ships():
+    assert set(ADDED["shipped"]) <= set(folders.presets_in(folders.shipped_folder()))
+
+
 def test_stored_weights_load_and_track():
-    assert (
-        keys_in(line(BASS_NOTES), "bass", {"tracking.weights": str(STORED / "judge.npz")})
-        == BASS_NOTES
-    )
+    for key, path in (("weights", STORED / "judge.npz"), ("memory_weights", SECOND / "memory.npz")):
+        assert keys_in(line(BASS_NOTES), "bass", {f"tracking.{key}": str(path)}) == BASS_NOTES
     chord = perform(strum(0.2, (45, 52, 60), 0.01, 0.5), RATE)
     keys = keys_in(chord, "guitar-poly", {"poly.weights": str(STORED / "chords.npz")})
     assert keys == [45, 52, 60]
@@ -94,22 +107,18 @@ def test_stored_weights_load_and_track():
 @pytest.mark.parametrize("kind", bundles.FORMATS)
 def test_the_plugin_keeps_its_id_and_parameters_and_loads_its_stored_state(exported, kind):
     """A state is refused unless the plugin's ID is the one that saved it."""
-    state, released = str(STORED / f"tracker-{kind}.state"), RELEASED["plugin"][kind]
-    plugin = open_plugin(Slot(plugin=str(exported / f"{NAME}.{kind}"), format=kind, state=state))
-    plugin.activate(RATE, 64)
-    plugin.process(np.zeros((2, 64), np.float32), (), None)
-    found = [
-        [
-            one.handle.id if kind == "clap" else one.handle.index,
-            one.name,
-            one.legal,
-            one.show(plugin.get(one)),
-        ]
-        for one in plugin.parameters.values()
-    ]
-    plugin.stop()
-    plugin.close()
+    released = ADDED["plugin"][kind]
+    found = surface.parameters_of(exported / f"{NAME}.{kind}", SECOND / f"tracker-{kind}.state")
     assert found[: len(released)] == released
+
+
+@pytest.mark.parametrize("kind", bundles.FORMATS)
+def test_a_project_from_before_a_parameter_came_plays_as_it_did(exported, kind):
+    released = RELEASED["plugin"][kind]
+    found = surface.parameters_of(exported / f"{NAME}.{kind}", STORED / f"tracker-{kind}.state")
+    assert found[: len(released)] == released
+    unsaved = slice(len(released), len(ADDED["fresh_plugin"][kind]))
+    assert [value for *_, value in found[unsaved]] == ADDED["fresh_plugin"][kind][unsaved]
 
 
 def test_the_vst3_keeps_its_class_id(exported):

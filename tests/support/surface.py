@@ -7,6 +7,8 @@ import numpy as np
 import typer
 
 from plugin_bridge.cli.main import app
+from plugin_bridge.hosting.formats.loading import open_plugin
+from plugin_bridge.preset.rack import Slot
 from tests.support.sounds import RATE, hiss, line, write
 
 JSON_COMMANDS = {
@@ -16,6 +18,7 @@ JSON_COMMANDS = {
     "calibrate": "calibrate take.wav -o mine.toml",
     "excitation": "excitation take.wav",
     "tune": "tune --audio file --input held.wav",
+    "doctor": "doctor --audio file --input take.wav --seconds 2",
     "presets": "presets",
     "presets show": "presets show bass-pluck-filter",
     "plugins show": "plugins show Gain",
@@ -56,5 +59,25 @@ def json_keys(cli, name):
     write(Path("held.wav"), line([45], length_s=1))
     Path("take.csv").write_text("onset_s,offset_s,midi\n1.2,1.47,40")
     result = cli(*JSON_COMMANDS[name].split(), "--json")
-    assert result.code == 0, result
+    assert result.code == 0 or name == "doctor", result  # which may find no MIDI system
     return keys(json.loads(result.out.splitlines()[0]))
+
+
+def parameters_of(path, state=None):
+    """A plugin's, each with its ID, its name, what it takes and its value."""
+    kind = path.suffix[1:]
+    plugin = open_plugin(Slot(plugin=str(path), format=kind, state=state and str(state)))
+    plugin.activate(RATE, 64)
+    plugin.process(np.zeros((2, 64), np.float32), (), None)
+    found = [
+        [
+            one.handle.id if kind == "clap" else one.handle.index,
+            one.name,
+            one.legal,
+            one.show(plugin.get(one)),
+        ]
+        for one in plugin.parameters.values()
+    ]
+    plugin.stop()
+    plugin.close()
+    return found
