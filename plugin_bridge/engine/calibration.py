@@ -76,7 +76,8 @@ def _listen(
         "actions": (),
         "cues": (),
     }
-    converter = Converter(preset.model_copy(update=changes | {"tracking": tracking}), sample_rate)
+    plain = preset.without_added_notes.model_copy(update=changes | {"tracking": tracking})
+    converter = Converter(plain, sample_rate)
     for hearing in range(2):  # the first teaches where the pickup is
         collector, start_s = NoteCollector(sample_rate), hearing * len(audio) / sample_rate
         for stamped in converter.process_stamped(audio) + converter.flush_stamped():

@@ -28,7 +28,8 @@ def _liveliness(stretch: Samples, frame: int) -> Samples:
 
 
 def _playing_s(stretch: Samples, preset: Preset, sample_rate: float) -> float:
-    converter, collector = Converter(preset, sample_rate), NoteCollector(sample_rate)
+    converter = Converter(preset.without_added_notes, sample_rate)
+    collector = NoteCollector(sample_rate)
     for stamped in converter.process_stamped(stretch) + converter.flush_stamped():
         collector.see(stamped)
     return sum(min(note.offset_s - note.onset_s, MOST_CREDIT_S) for note in collector.notes)

@@ -7,8 +7,9 @@ from plugin_bridge.dsp.kernel import c_function, kernel, spliced
 from plugin_bridge.dsp.native import VOID, WORD
 from plugin_bridge.dsp.records import Struct, blank, by_name, marked
 from plugin_bridge.limits import check_sample_rate
-from plugin_bridge.midi import actions, announce, encoder, modulator, routing
+from plugin_bridge.midi import actions, announce, arpeggiator, encoder, modulator, routing
 from plugin_bridge.midi.actions import ActionSettings, ActionState
+from plugin_bridge.midi.arpeggiator import Arpeggiator, ArpeggiatorSettings
 from plugin_bridge.midi.encoder import Encoder
 from plugin_bridge.midi.modulator import Modulator, ModulatorSettings
 from plugin_bridge.midi.routing import Routing
@@ -35,6 +36,7 @@ class PipelineSettings(Struct):
     tracker: MonoSettings
     poly: PolySettings
     routing: Routing
+    arpeggiator: ArpeggiatorSettings
     modulation: ModulatorSettings
     actions: ActionSettings
     strum_hops: Annotated[int, "poly.strum_ms"]
@@ -52,6 +54,7 @@ class PipelineState(Struct):
     was_poly: bool
     events: Events
     encoder: Encoder
+    arpeggiator: Arpeggiator
     modulator: Modulator
     requests_in_force: int
 
@@ -158,6 +161,7 @@ def _meet_requests(
         _end_notes(state)
     if requests & (RELEASE | BYPASS | PANIC):
         encoder.release_all(out, routing)
+        arpeggiator.forget(state.arpeggiator)
     else:
         encoder.sustain(out, routing, bool(requests & SUSTAIN))
         encoder.freeze(out, bool(requests & FREEZE))
@@ -189,7 +193,9 @@ def _finish_hop(state: PipelineState, settings: PipelineSettings, requests: int)
     if has_heard and not requests & BYPASS:
         announce.update(out.announced, out.outbox, settings.routing)
         step = conditioning.input_step(state.tracker.listener.conditioner, listening.input)
-        encoder.encode(out, state.events, settings.routing, HOP * step)
+        arpeggiator.encode(
+            state.arpeggiator, out, state.events, settings.arpeggiator, settings.routing, HOP * step
+        )
     if not requests & BYPASS:
         modulator.modulate(
             state.modulator, out, state.events, settings.modulation, settings.routing
@@ -204,12 +210,15 @@ def convert(
     if requests != state.requests_in_force:
         state.requests_in_force = requests & (BYPASS | SUSTAIN | FREEZE)
         _meet_requests(state, settings.routing, settings.modulation, requests)
-    conditioner = state.tracker.listener.conditioner
+    conditioner, out, steps = state.tracker.listener.conditioner, state.encoder, state.arpeggiator
+    arpeggiator.follow_settings(steps, out, settings.arpeggiator, settings.routing)
     for sample in native.samples_at(samples, count):
         conditioning.accept(conditioner, sample * 1.0)
         while conditioning.completes_hop(conditioner, settings.tracker.listener.input):
             _finish_hop(state, settings, requests)
-        state.encoder.outbox.now += 1
+        if out.outbox.now >= steps.due:
+            arpeggiator.step(steps, out, settings.arpeggiator, settings.routing)
+        out.outbox.now += 1
 
 
 @once

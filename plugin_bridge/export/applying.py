@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
+
 from plugin_bridge.dsp import native
 from plugin_bridge.dsp.kernel import setting
 from plugin_bridge.dsp.records import Doubles, Struct
@@ -10,6 +12,7 @@ from plugin_bridge.engine.pipeline import PipelineSettings
 from plugin_bridge.export import controls
 from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.midi import actions, modulator, routing
+from plugin_bridge.music.keys import SCALES, Key
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.preset.sections import moved_gate_db
 from plugin_bridge.tracking import listener, mono
@@ -21,6 +24,7 @@ from plugin_bridge.tracking.poly import tracker as poly
 
 LONE_STRING = 40  # if none is left
 NEAREST_PICKUP_MM = 5.0
+KEY_MASKS = np.array([[0, *(Key(root, scale).mask for root in range(12))] for scale in SCALES])
 
 
 class Dials(Struct):
@@ -87,6 +91,9 @@ def _set_instrument(settings: PipelineSettings, dials: Dials) -> None:
 def _set_midi(settings: PipelineSettings, dials: Dials) -> None:
     out, modulation, usual = settings.routing, settings.modulation, int(dials.midi_channel)
     routing.set_rate(out, dials.sample_rate)
+    key_mask = KEY_MASKS[int(dials.key_scale), int(dials.key)]
+    routing.set_scale(out, key_mask)
+    routing.set_harmony(out, key_mask, dials.harmony_steps, dials.harmony_semitones)
     routing.set_transposition(out, int(dials.midi_transpose))
     routing.set_channels(out, usual, int(dials.midi_mpe * dials.mpe_channels))
     actions.set_channel(settings.actions, 1 if dials.midi_mpe else usual)

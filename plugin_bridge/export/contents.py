@@ -88,6 +88,7 @@ def _numbers(preset: Preset) -> dict[str, float]:
         "ROWS_AT": _offset(*messages, "items"),
         "WRITTEN_AT": _offset(*messages, "written"),
         "NOW_AT": _offset("encoder", "outbox", "now"),
+        "TRANSPORT_AT": _offset("arpeggiator", "clock", "transport"),
         "ROW_COUNT": wire.MESSAGE_ROWS,
         "ROW_WIDTH": wire.MESSAGE_WIDTH,
         "CONTROL_COUNT": len(controls.SYMBOLS),

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
+from plugin_bridge.music.keys import SCALES, key_of
 from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset.declaring import PERCENT, Parameter
 from plugin_bridge.preset.folders import SUFFIX, shipped_folder
@@ -14,7 +15,7 @@ USUAL_PLUCK_CC = 16  # the first general-purpose controller, which no synth acts
 INSTRUMENTS = {"guitar": "Guitar", "bass": "Bass", "bass-5": "Five-string bass"}
 OWN_INSTRUMENT = "As exported"
 NO_STRING = LOWEST_NOTE - 1
-PAGES = ("Play", "Strings", "MIDI", "Touch", "Pluck")
+PAGES = ("Play", "Strings", "MIDI", "Touch", "Pluck", "Arp", "Harmony")
 
 
 class Control(NamedTuple):
@@ -48,6 +49,19 @@ def tuning_of(preset: Preset) -> list[float]:
     ]
 
 
+def _key_controls(preset: Preset) -> list[Control]:
+    """`midi.scale` is text, which no parameter can hold."""
+    root, scale = key_of(preset.midi.scale) if preset.midi.scale else (-1, "major")
+    roots = ("Off", *(name_of(60 + n).removesuffix("4") for n in range(12)))
+    scales, chosen = tuple(name.capitalize() for name in SCALES), list(SCALES).index(scale)
+    return [
+        Control(48, "key", "Key", "Harmony", 0, len(roots) - 1, root + 1, labels=roots),
+        Control(
+            49, "key_scale", "Key's scale", "Harmony", 0, len(scales) - 1, chosen, labels=scales
+        ),
+    ]
+
+
 def _own_controls(preset: Preset) -> list[Control]:
     near_mm, far_mm = sorted(preset.pluck.range_mm)
     named, sides = (OWN_INSTRUMENT, *INSTRUMENTS.values()), ("Both sides", "Left", "Right")
@@ -57,6 +71,7 @@ def _own_controls(preset: Preset) -> list[Control]:
         Control(9, "pluck", "Plucking point", "", near_mm, far_mm, near_mm, "output", "mm"),
         Control(10, "own_tuning", "Own tuning", "Strings", 0, 1, kind="switch"),
         Control(30, "side", "Input", "Play", 0, len(sides) - 1, labels=sides),
+        *_key_controls(preset),
     ]
 
 

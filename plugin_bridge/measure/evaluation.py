@@ -49,7 +49,7 @@ def evaluate(
     if is_own_output(labels):
         say(f"{labels}: is this program's own output. Label what was really played.")
     blocks = recording.channel(find_channel(recording, preset, channel))
-    notes = play(Converter(preset, recording.sample_rate), blocks)
+    notes = play(Converter(preset.without_added_notes, recording.sample_rate), blocks)
     if preset.tracking.mode == "poly" and preset.poly.look_ahead:
         # These are sent late on purpose. What counts is where a file puts them.
         notes = [replace(note, sent_s=note.onset_s, released_s=note.offset_s) for note in notes]

@@ -23,7 +23,7 @@ LEAD_S, SHORTEST_NOTE_S, RING_S = 0.004, 0.1, 1.5
 
 def analyse(audio: Samples, rate: float, preset: Preset) -> tuple[Resynthesis, float]:
     """With the note's pitch in hertz."""
-    plain = preset.model_copy(update={"midi": Midi(), "splits": ()})
+    plain = preset.without_added_notes.model_copy(update={"midi": Midi(), "splits": ()})
     notes = play(Converter(plain, rate), [audio])
     note = next((n for n in notes if n.offset_s - n.onset_s > SHORTEST_NOTE_S), None)
     if note is None:

@@ -10,21 +10,22 @@ from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.dsp.records import Flags, Ints, Struct
 from plugin_bridge.midi import announce, wire
 from plugin_bridge.midi.announce import Announced
-from plugin_bridge.midi.routing import UNSENT, Routing, strength, velocity_of
+from plugin_bridge.midi.routing import LAYERS, UNSENT, Routing, key_in, strength, velocity_of
 from plugin_bridge.midi.wire import CHANNELS, NOTES, UNBENT, Outbox, send
 from plugin_bridge.tracking.events import END, LEVEL, PITCH, START, Events
 
 RELEASE_VELOCITY = 64
 LEAST_BEND_STEP = 0.007  # in semitones
 STRIKES = 8  # the first places in the tables, under any string, hold the notes of actions
+PLACES = LAYERS * NOTES  # each note on the string has one in each layer
 
 
 class Encoder(Struct):
     outbox: Outbox
     announced: Announced
-    is_on: Annotated[Flags, NOTES]
-    keys: Annotated[Ints, NOTES]
-    channels: Annotated[Ints, NOTES]
+    is_on: Annotated[Flags, PLACES]
+    keys: Annotated[Ints, PLACES]
+    channels: Annotated[Ints, PLACES]
     bends: Annotated[Ints, CHANNELS]  # from UNBENT
     pressures: Annotated[Ints, CHANNELS]
     sustains: Annotated[Flags, CHANNELS]
@@ -52,11 +53,21 @@ def _set_pressure(encoder: Encoder, channel: int, pressure: int) -> None:
 
 
 @kernel
-def _end(encoder: Encoder, note: int) -> None:
-    if encoder.is_on[note]:
-        encoder.is_on[note] = False
-        channel, key = encoder.channels[note], encoder.keys[note]
-        if not encoder.frozen[channel, key]:
+def _is_held(encoder: Encoder, channel: int, key: int) -> bool:
+    for place in range(PLACES):
+        is_there = encoder.is_on[place] and encoder.keys[place] == key
+        if is_there and encoder.channels[place] == channel:
+            return True
+    return False
+
+
+@kernel
+def _end(encoder: Encoder, place: int) -> None:
+    """A key that two places share sounds until both have ended."""
+    if encoder.is_on[place]:
+        encoder.is_on[place] = False
+        channel, key = encoder.channels[place], encoder.keys[place]
+        if not (encoder.frozen[channel, key] or _is_held(encoder, channel, key)):
             send(encoder.outbox, wire.NOTE_OFF | channel, key, RELEASE_VELOCITY)
 
 
@@ -64,8 +75,8 @@ def _end(encoder: Encoder, note: int) -> None:
 def _sharers(encoder: Encoder, routing: Routing) -> int:
     """How many channels may be bending at once, and so share the cable."""
     count = 0
-    for note in range(STRIKES, NOTES if routing.mpe_channels else 0):
-        count += encoder.is_on[note]
+    for place in range(STRIKES, PLACES if routing.mpe_channels else 0):
+        count += encoder.is_on[place]
     return max(1, count)
 
 
@@ -73,8 +84,8 @@ def _sharers(encoder: Encoder, routing: Routing) -> int:
 def _next_member(encoder: Encoder, members: int) -> int:
     """In turn, so that a release tail keeps its own bend, and past those that hold a note."""
     busy = encoder.frozen_channels
-    for note in range(NOTES):
-        busy |= encoder.is_on[note] << encoder.channels[note]
+    for place in range(PLACES):
+        busy |= encoder.is_on[place] << encoder.channels[place]
     for step in range(members):
         channel: int = (encoder.last_member + step) % members + 1
         if not busy >> channel & 1:
@@ -83,27 +94,56 @@ def _next_member(encoder: Encoder, members: int) -> int:
 
 
 @kernel
-def _make_way(encoder: Encoder, note: int, channel: int, key: int) -> None:
-    for other in range(NOTES):  # splits and actions can lead two notes to one key
-        if other == note or (encoder.keys[other] == key and encoder.channels[other] == channel):
+def _make_way(encoder: Encoder, place: int, channel: int, key: int) -> bool:
+    """False if the key sounds already, and an added voice need only join it."""
+    _end(encoder, place)
+    for other in range(NOTES if place < NOTES else 0):  # splits and actions can lead two to one key
+        if encoder.keys[other] == key and encoder.channels[other] == channel:
             _end(encoder, other)
-    if encoder.frozen[channel, key]:  # it is struck again, and stays frozen
+    is_held = _is_held(encoder, channel, key)
+    is_struck = place < NOTES or not is_held
+    if is_struck and (is_held or encoder.frozen[channel, key]):  # it stays held or frozen
         send(encoder.outbox, wire.NOTE_OFF | channel, key, RELEASE_VELOCITY)
-    encoder.is_on[note], encoder.keys[note], encoder.channels[note] = True, key, channel
+    encoder.is_on[place], encoder.keys[place], encoder.channels[place] = True, key, channel
+    return is_struck
 
 
 @kernel
-def _start(encoder: Encoder, routing: Routing, note: int, level_db: float) -> None:
-    key, channel = routing.keys[note], routing.channels[note]
-    if key == UNSENT:
-        return
+def _bend_of(encoder: Encoder, routing: Routing, channel: int, semitones: float) -> int:
+    reach = encoder.announced.bend_ranges[channel] if routing.bend_range else 0
+    return min(UNBENT - 1, max(-UNBENT, round(semitones * (UNBENT / reach)))) if reach else 0
+
+
+@kernel
+def sound(
+    encoder: Encoder, routing: Routing, place: int, key: int, level_db: float, semitones: float
+) -> None:
+    """One key, bent by `semitones`. It follows the bends of the note whose place it has."""
+    channel = routing.channels[place % NOTES]
     if routing.mpe_channels:
         channel = encoder.last_member = _next_member(encoder, routing.mpe_channels)
-    _make_way(encoder, note, channel, key)
-    _set_bend(encoder, channel, 0)
+    if not _make_way(encoder, place, channel, key):
+        return
+    _set_bend(encoder, channel, _bend_of(encoder, routing, channel, semitones))
     if routing.mpe_channels:  # or it would start with the pressure of its channel's last note
         _set_pressure(encoder, channel, 0)
     send(encoder.outbox, wire.NOTE_ON | channel, key, velocity_of(routing, level_db))
+
+
+@kernel
+def start(encoder: Encoder, routing: Routing, note: int, level_db: float, semitones: float) -> None:
+    """The played note goes after its harmony, so that a synth with one voice keeps it."""
+    for count in range(LAYERS):
+        layer = LAYERS - 1 - count
+        key = key_in(routing, note, layer)
+        if key != UNSENT:
+            sound(encoder, routing, layer * NOTES + note, key, level_db, semitones)
+
+
+@kernel
+def end_played(encoder: Encoder) -> None:
+    for place in range(STRIKES, PLACES):
+        _end(encoder, place)
 
 
 @kernel
@@ -121,13 +161,13 @@ def end_strikes(encoder: Encoder) -> None:
 
 
 @kernel
-def _bend(encoder: Encoder, routing: Routing, note: int, semitones: float) -> None:
-    channel, now = encoder.channels[note], encoder.outbox.now
+def _bend(encoder: Encoder, routing: Routing, channel: int, semitones: float) -> None:
+    now = encoder.outbox.now
     if routing.bend_range == 0:
         _set_bend(encoder, channel, 0)
         return
     per_semitone = UNBENT / encoder.announced.bend_ranges[channel]
-    bend = min(UNBENT - 1, max(-UNBENT, round(semitones * per_semitone)))
+    bend = _bend_of(encoder, routing, channel, semitones)
     is_audible = abs(bend - encoder.bends[channel]) >= LEAST_BEND_STEP * per_semitone
     if is_audible and now - encoder.bent_at[channel] >= routing.bend_interval * _sharers(
         encoder, routing
@@ -145,22 +185,32 @@ def _press(encoder: Encoder, routing: Routing, channel: int, level_db: float) ->
 
 
 @kernel
+def express(encoder: Encoder, routing: Routing, kind: int, note: int, value: float) -> None:
+    """Passes a bend or a level on to every key that the note sounds."""
+    for layer in range(LAYERS):
+        place = layer * NOTES + note
+        channel = encoder.channels[place]
+        if not encoder.is_on[place] or encoder.frozen[channel, encoder.keys[place]]:
+            continue
+        if kind == PITCH and encoder.announced.bend_ranges[channel]:
+            _bend(encoder, routing, channel, value)
+        elif kind == LEVEL and routing.sends_pressure:
+            _press(encoder, routing, channel, value)
+
+
+@kernel
 def encode(encoder: Encoder, events: Events, routing: Routing, samples_per_hop: float) -> None:
     outbox = encoder.outbox
     for n in range(events.count):
         kind, note, value = events.kinds[n], events.notes[n], events.values[n]
         outbox.played = max(0, outbox.now - int(events.ages[n] * samples_per_hop))
-        channel = encoder.channels[note]
         if kind == START:
-            _start(encoder, routing, note, value)
+            start(encoder, routing, note, value, 0.0)
         elif kind == END:
-            _end(encoder, note)
-        elif not encoder.is_on[note] or encoder.frozen[channel, encoder.keys[note]]:
-            continue
-        elif kind == PITCH and encoder.announced.bend_ranges[channel]:
-            _bend(encoder, routing, note, value)
-        elif kind == LEVEL and routing.sends_pressure:
-            _press(encoder, routing, channel, value)
+            for layer in range(LAYERS):
+                _end(encoder, layer * NOTES + note)
+        else:
+            express(encoder, routing, kind, note, value)
     outbox.played = outbox.now
 
 
@@ -180,10 +230,10 @@ def freeze(encoder: Encoder, is_wanted: bool) -> None:
     """Holds the notes that sound now. Few synths obey sostenuto, so their note-offs wait too."""
     if is_wanted == encoder.is_frozen:
         return
-    for note in range(STRIKES, NOTES):  # on thawing, one that is still played goes on
-        if encoder.is_on[note]:
-            encoder.frozen[encoder.channels[note], encoder.keys[note]] = is_wanted
-            encoder.frozen_channels |= int(is_wanted) << encoder.channels[note]
+    for place in range(STRIKES, PLACES):  # on thawing, one that is still played goes on
+        if encoder.is_on[place]:
+            encoder.frozen[encoder.channels[place], encoder.keys[place]] = is_wanted
+            encoder.frozen_channels |= int(is_wanted) << encoder.channels[place]
     for channel in range(CHANNELS):
         if encoder.frozen_channels >> channel & 1:
             send(encoder.outbox, wire.CONTROL | channel, wire.SOSTENUTO, 127 * is_wanted)
@@ -198,8 +248,8 @@ def freeze(encoder: Encoder, is_wanted: bool) -> None:
 @kernel
 def release_all(encoder: Encoder, routing: Routing) -> None:
     """Leave the synth silent, unbent and unsustained."""
-    for note in range(NOTES):
-        _end(encoder, note)
+    for place in range(PLACES):
+        _end(encoder, place)
     freeze(encoder, False)
     sustain(encoder, routing, False)
     for channel in range(CHANNELS):

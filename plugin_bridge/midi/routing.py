@@ -1,28 +1,34 @@
 """A preset's MIDI choices, as tables: where each note goes, and what velocity a pluck earns."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
-from plugin_bridge.dsp.kernel import setting
+from plugin_bridge.dsp.kernel import kernel, setting
 from plugin_bridge.dsp.records import Flags, Ints, Struct
 from plugin_bridge.midi.wire import CHANNELS, NOTES
-from plugin_bridge.music.keys import key_of
+from plugin_bridge.music.keys import Key, key_of
+from plugin_bridge.preset.added_notes import VOICES
 from plugin_bridge.preset.schema import Preset
 
 UNSENT = -1
 OUT_OF_RANGE = 1000
+LAYERS = 1 + 2 * VOICES  # the played note, and then the harmony's voices
+C_MAJOR = Key(0, "major").mask
 
 
 class Routing(Struct):
     split_keys: Annotated[Ints, NOTES]  # before `midi.transpose`
     keys: Annotated[Ints, NOTES]  # UNSENT where transposition leaves MIDI's range
     scale_shifts: Annotated[Ints, 12]  # for each pitch class
+    silences_off_scale: Annotated[bool, "midi.off_scale"]
+    intervals: Annotated[Ints, 12, LAYERS]  # from a key of each pitch class. 0 is no voice
     split_channels: Annotated[Ints, NOTES]  # from 1, and 0 for the usual one
     channels: Annotated[Ints, NOTES]
     uses_channel: Annotated[Flags, CHANNELS]
     mpe_channels: int  # 0 without MPE
     bend_range: Annotated[int, "midi.bend_range"]
+    sample_rate: float
     bend_interval_s: float
     bend_interval: int  # in samples
     pressure_interval: int
@@ -36,6 +42,46 @@ class Routing(Struct):
 
 PRESSURE_INTERVAL_S = 0.012
 SLACK = 0.85  # events come a hop or two apart, and one that is barely early should not wait
+
+
+@setting
+def set_scale(routing: Routing, mask: int) -> None:
+    """`mask` has a bit for each pitch class of the key, or is 0. The transposition comes after."""
+    for note in range(12):
+        shift = 0 if mask >> note & 1 or not mask else -1 if mask >> (note + 11) % 12 & 1 else 1
+        is_silent = shift != 0 and routing.silences_off_scale
+        routing.scale_shifts[note] = OUT_OF_RANGE if is_silent else shift
+
+
+@setting
+def _semitones_in(mask: int, note: int, steps: int) -> int:
+    direction, semitones, left = 1 if steps > 0 else -1, 0, abs(steps)
+    while left:
+        semitones += direction
+        left -= mask >> (note + semitones) % 12 & 1
+    return semitones
+
+
+@setting
+def set_harmony(routing: Routing, mask: int, steps: Any, semitones: Any) -> None:
+    """With no key, steps are counted in the major scale of the played note."""
+    for note in range(12):
+        for layer in range(1, LAYERS):
+            voice = (layer - 1) % VOICES
+            in_key = _semitones_in(mask or C_MAJOR, note if mask else 0, int(steps[voice]))
+            interval = in_key if layer <= VOICES else int(semitones[voice])
+            for earlier in range(layer):
+                interval = 0 if routing.intervals[note, earlier] == interval else interval
+            routing.intervals[note, layer] = interval
+
+
+@kernel
+def key_in(routing: Routing, note: int, layer: int) -> int:
+    """What a note on the string sends in one layer, or UNSENT."""
+    played = int(routing.keys[note])
+    key = played + int(routing.intervals[played % 12, layer])
+    is_sent = played != UNSENT and (layer == 0 or key != played) and 0 <= key < NOTES
+    return key if is_sent else UNSENT
 
 
 @setting
@@ -59,6 +105,7 @@ def set_channels(routing: Routing, usual: int, mpe_channels: int) -> None:
 
 @setting
 def set_rate(routing: Routing, sample_rate: float) -> None:
+    routing.sample_rate = sample_rate
     routing.bend_interval = int(SLACK * routing.bend_interval_s * sample_rate)
     routing.pressure_interval = int(SLACK * PRESSURE_INTERVAL_S * sample_rate)
 
@@ -71,9 +118,9 @@ def choose(routing: Routing, preset: Preset, sample_rate: float) -> None:
         keys[notes] = np.arange(NOTES)[notes] + split.transpose
         channels[notes] = split.channel or 0
     routing.split_keys, routing.split_channels = keys, channels
-    if midi.scale:
-        shifts = np.array([key_of(midi.scale).nearest(note) - note for note in range(12)])
-        routing.scale_shifts = shifts if midi.off_scale == "nearest" else abs(shifts) * OUT_OF_RANGE
+    mask = key_of(midi.scale).mask if midi.scale else 0
+    set_scale(routing, mask)
+    set_harmony(routing, mask, preset.harmony.steps, preset.harmony.semitones)
     set_transposition(routing, midi.transpose)
     set_channels(routing, midi.channel, midi.mpe_channels * midi.mpe)
     routing.bend_interval_s = midi.bend_interval_ms / 1000

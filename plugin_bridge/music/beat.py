@@ -3,8 +3,15 @@
 from typing import NamedTuple
 
 DEFAULT_BPM, SLOWEST_BPM, FASTEST_BPM = 120.0, 20, 400
-# In beats. A "t" is a triplet.
-GRIDS = {"1/4": 1, "1/8": 1 / 2, "1/8t": 1 / 3, "1/16": 1 / 4, "1/16t": 1 / 6, "1/32": 1 / 8}
+
+
+def beats_in(value: str) -> float:
+    """The length of a note value such as "1/8". A "t" makes it a triplet, and a "d" dots it."""
+    longer, shorter = {"t": (2, 3), "d": (3, 2)}.get(value[-1], (1, 1))
+    return 4 * longer / (shorter * int(value.removeprefix("1/").rstrip("td")))
+
+
+GRIDS = {value: beats_in(value) for value in ("1/4", "1/8", "1/8t", "1/16", "1/16t", "1/32")}
 
 
 class Beat(NamedTuple):

@@ -24,6 +24,11 @@ class Key(NamedTuple):
     root: int  # a pitch class
     scale: str
 
+    @property
+    def mask(self) -> int:
+        """A bit for each of its pitch classes, from C."""
+        return sum(1 << (self.root + step) % 12 for step in SCALES[self.scale])
+
     def nearest(self, note: int) -> int:
         """Of two that are as near, the lower."""
         steps = SCALES[self.scale]

@@ -68,7 +68,7 @@ class Rack(Section):
     tempo_bpm: Annotated[
         Number, between(20, 400), Live("Plugins' beat", "Rack", "a minute", slider=(40, 240))
     ] = 120.0
-    """What plugins are told, unless MIDI clock comes in."""
+    """The arpeggiator's tempo. Plugins are told it too, unless MIDI clock comes in."""
     load_limit_s: Annotated[Number, between(1, 600)] = 15.0
     """How long one plugin may take to load."""
 

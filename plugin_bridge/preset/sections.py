@@ -8,6 +8,7 @@ from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.music import tunings
 from plugin_bridge.music.keys import key_of
 from plugin_bridge.music.note_names import name_of
+from plugin_bridge.preset.added_notes import Arpeggiator, Harmony
 from plugin_bridge.preset.declaring import OF_THE_INSTRUMENT, PERCENT, ClashError, Live, Parameter
 from plugin_bridge.preset.fields import (
     AnyCase,
@@ -336,4 +337,6 @@ class Sections(Section):
     poly: Poly = Poly()
     velocity: Velocity = Velocity()
     midi: Midi = Midi()
+    harmony: Harmony = Harmony()
+    arpeggiator: Arpeggiator = Arpeggiator()
     rack: Rack = Rack()

@@ -97,6 +97,20 @@ def test_automation_under_a_chord_leaves_no_note_on(host):
     assert not left_on(messages + hosted.play(np.zeros(RATE, np.float32)))
 
 
+@pytest.mark.parametrize("block", [37, 4096])
+def test_the_arpeggiator_follows_the_hosts_tempo_and_its_jumps(host, block):
+    hosted = host(block=block, arpeggiator="Up", latch=True)
+    hosted.play(line([45]))
+    for bpm, beats in ((97.3, 1000.1), (151, 3.9), (151, 0)):
+        hosted.song.bpm, hosted.song.beats, began = bpm, beats, len(hosted.sound) * block
+        starts = [m.time - began for m in hosted.play(np.zeros(RATE, "f4")) if m.type == "note_on"]
+        steps = 4 * (beats + np.array(starts) / RATE * bpm / 60)
+        assert len(steps) >= bpm // 15 - 1
+        assert steps == pytest.approx(round(steps[0]) + np.arange(len(steps)), abs=0.001)
+    hosted.set("latch", False)
+    assert not started(hosted.play(np.zeros(RATE, "f4")))
+
+
 def test_its_parameters_are_saved_with_the_project(host):
     first, second = host(instrument="Bass", mode="Poly", transpose=12, sureness=0.75), host()
     state = first.plugin.save()
@@ -209,6 +223,22 @@ SETTINGS = {
         {"pickup": "Magnetic", "pickup_distance": 85, "near_end": 150, "far_end": 40},
         {"pickup.distance_mm": 85, "pluck.range_mm": [150, 40]},
     ),
+    "harmony": (
+        {"key": "F#", "key_s_scale": "Dorian", "voice_1": 2, "voice_3": -3, "interval_2": 12},
+        {"midi.scale": "F# dorian", "harmony": {"steps": [2, 0, -3], "semitones": [0, 12]}},
+    ),
+    "arpeggiator": (
+        {"arpeggiator": "Down", "Rate": "1/32", "note_length": 0.5, "swing": 0.625, "octaves": 3},
+        {
+            "arpeggiator": {
+                "pattern": "down",
+                "rate": "1/32",
+                "gate": 0.5,
+                "swing": 0.625,
+                "octaves": 3,
+            }
+        },
+    ),
     "saddle": ({"pickup": "Saddle"}, {"pickup.kind": "saddle"}),
 }
 
@@ -231,18 +261,23 @@ def test_it_hears_the_side_that_is_chosen(host, side, notes):
     assert started(host(input=side).play(line([45]), line([52]))) == notes
 
 
+def _raw_parameters(plugin):
+    """`plugin.parameters` is empty once our own VST3 host has been imported."""
+    return {raw.name: raw for raw in plugin._parameters}
+
+
 def test_pedalboard_loads_the_vst3_and_the_audio_passes(exported):
     plugin, audio = pedalboard.load_plugin(str(exported / "plugin-bridge.vst3")), line([45])
-    assert {"instrument", "mode", "sensitivity", "sureness"} <= plugin.parameters.keys()
+    assert {"Instrument", "Mode", "Sensitivity", "Sureness"} <= _raw_parameters(plugin).keys()
     assert np.array_equal(plugin(np.stack([audio, -audio]), RATE), [audio, -audio])
 
 
 def test_the_vst3s_state_holds_its_parameters(exported):
     first, second = (pedalboard.load_plugin(str(exported / "plugin-bridge.vst3")) for _ in range(2))
-    first.parameters["sureness"].raw_value = 0.75
+    _raw_parameters(first)["Sureness"].raw_value = 0.75
     first(np.zeros((2, 512), np.float32), RATE)
     second.raw_state = first.raw_state
-    assert second.parameters["sureness"].raw_value == 0.75
+    assert _raw_parameters(second)["Sureness"].raw_value == 0.75
 
 
 def test_qtractors_scanner_accepts_the_clap(exported):

@@ -63,7 +63,7 @@ def test_the_level_and_notes_move_and_clicks_are_saved_by_the_host(opened, kind)
             seen = set()
             wait_until(lambda b=box, s=seen: s.add(_lit(window, b)) or len(s) > 3, "movement")
         # Poly, a sensitivity, the page of strings, and a step down on the first.
-        for x, y in ((850, 192), (848, 246), (695, 78), (608, 186)):
+        for x, y in ((850, 192), (848, 246), (660, 78), (608, 186)):
             click(window, x, y)
             time.sleep(1)  # a control is where the last drawing put it
         remote.await_state(lambda state: _values(state)["string_1"] == "D#2")

@@ -4,6 +4,7 @@ import mido
 import numpy as np
 
 from plugin_bridge.hosting.formats.loading import open_plugin
+from plugin_bridge.hosting.plugin import Playing
 from plugin_bridge.preset.rack import Slot
 from tests.support.sounds import RATE, stamped
 
@@ -15,6 +16,8 @@ class Hosted:
         path = str(folder / "plugin-bridge.clap")
         self.plugin = open_plugin(Slot(plugin=path, format="clap", parameters=parameters))
         self.plugin.activate(rate, block)
+        self.plugin.playing = self.song = Playing()
+        self._block_s = block / rate
         self._block, self._now, self.sound = block, 0, []
 
     def set(self, name, value):
@@ -32,6 +35,7 @@ class Hosted:
                 size = 2 if 0xC0 <= data[0] < 0xE0 else 3
                 messages.append(mido.Message.from_bytes(data[:size], time=self._now + offset))
             self._now += self._block
+            self.song.beats += self._block_s * self.song.bpm / 60
         return messages
 
 

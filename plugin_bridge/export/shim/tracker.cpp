@@ -1,9 +1,16 @@
 // Joins DPF to the compiled kernels. It moves bytes, and decides nothing about the sound.
 
+#include <utility>
+
 #include "shared.h"
 
 struct Dials {
     double sample_rate = 0, mpe_channels = MPE_CHANNELS, values[CONTROL_COUNT] = {};
+};
+// As in midi/step_clock.py.
+struct Transport {
+    double bpm, beats, at;
+    bool is_rolling;
 };
 using Convert = void(void* state, void* settings, const float* samples, int64_t count, int64_t asks);
 using TrackChords = void(void*, void*, void*, void*, void*);
@@ -92,6 +99,7 @@ protected:
         const int64_t first_sample = field(NOW_AT);
         const bool restarts = wants_restart.exchange(false);
         if (has_changed.exchange(false) || restarts) take_values(restarts);
+        tell_time(first_sample);
         const int side = dials.values[DIAL_SIDE];
         for (uint32_t done = 0; done < frames; done += PIECE) {
             const uint32_t count = std::min(PIECE, frames - done);
@@ -133,6 +141,22 @@ private:
             std::memcpy(state, bridge_records, LISTENING_BYTES);
             bridge_prepare_plain(state, &dials);
         }
+    }
+
+    void tell_time(int64_t now) {
+        const TimePosition& time = getTimePosition();
+        const TimePosition::BarBeatTick& place = time.bbt;
+        Transport& told = *reinterpret_cast<Transport*>(state + TRANSPORT_AT);
+        double beats = (place.bar - 1.0) * place.beatsPerBar + place.beat - 1 + place.tick / place.ticksPerBeat;
+#ifndef DISTRHO_PLUGIN_TARGET_CLAP
+        beats *= 4 / place.beatType;  // only for CLAP does DPF count in quarter notes
+#endif
+        const double bpm = place.beatsPerMinute;
+        const bool is_known = place.valid && std::isfinite(beats) && bpm >= 1 && bpm <= 1000;
+        // In a count-in, DPF holds a CLAP at the first beat.
+        const bool is_held = std::exchange(was_playing, time.playing) && beats == told.beats;
+        const bool is_rolling = is_known && time.playing && !is_held;
+        told = {is_known ? bpm : 0, is_known ? beats : 0, double(now), is_rolling};
     }
 
     void meter(float sample) {
@@ -178,6 +202,7 @@ private:
     Convert* convert = bridge_convert_plain;
     TrackChords* track_chords = bridge_track_chords_plain;
     float heard[PIECE], peak = 0;
+    bool was_playing = false;
     Dials dials;
     int64_t sent = 0, shown = 0, metered = 0;
     std::atomic<float> values[CONTROL_COUNT];
@@ -191,5 +216,9 @@ END_NAMESPACE_DISTRHO
 #ifdef DISTRHO_PLUGIN_TARGET_CLAP
 #include "clap_reset.h"
 #else
+// DPF 1.6 divides by the whole quarter notes in a bar, so a bar of 3/16 would crash the host.
+// It is shown every bar as a whole note.
+#include "src/travesty/audio_processor.h"
+#define time_sig_numerator time_sig_denom
 #include "DistrhoPluginMain.cpp"
 #endif

@@ -83,7 +83,7 @@ protected:
 
 private:
     static constexpr float WIDTH = DISTRHO_UI_DEFAULT_WIDTH, HEIGHT = DISTRHO_UI_DEFAULT_HEIGHT;
-    static constexpr float LEFT = 598, SPAN = 334, TOP = 112, ROW = 50;
+    static constexpr float LEFT = 598, SPAN = 334, TOP = 112, ROW = 50, MOST_BUTTONS = 6;
 
     struct Spot {
         Box box;
@@ -159,6 +159,7 @@ private:
         const auto room = [&](int n) { return std::strlen(control.labels[n]) + 3.f; };
         float whole = 0, x = LEFT;
         for (int n = 0; n <= control.high; ++n) whole += room(n);
+        if (control.high >= MOST_BUTTONS) return draw_slider(pen, dial, y);
         pen.text(control.name, LEFT, y + 6, 13, colour::DIM);
         for (int n = 0; n <= control.high; x += (SPAN + 4) * room(n++) / whole)
             draw_button(pen, {x, y + 16, (SPAN + 4) * room(n) / whole - 4, 28}, control.labels[n],
@@ -180,6 +181,7 @@ private:
     std::string text_of(int dial) const {
         const Control& control = CONTROLS[dial];
         const float value = shown(dial);
+        if (control.labels[0]) return control.labels[int(value)];
         if (control.kind == Kind::Share) return formatted("%.0f%%", 100 * value);
         if (value == 0 && *control.zero) return control.zero;
         return formatted("%.4g %s", value, control.unit);
@@ -209,9 +211,12 @@ private:
     void draw_page(const Pen& pen) {
         constexpr int TABS = std::size(PAGES), ACROSS = 4;
         pen.card({582, 56, 366, 492});
-        for (int n = 0; n < TABS; ++n) {
-            const Box tab{590 + 350.f / TABS * n, 56, 350.f / TABS, 44};
-            pen.text(PAGES[n].title, tab.x + tab.width / 2, tab.middle(), 16,
+        const auto room = [](int n) { return std::strlen(PAGES[n].title) + 2.f; };
+        float whole = 0, x = 586;
+        for (int n = 0; n < TABS; ++n) whole += room(n);
+        for (int n = 0; n < TABS; x += 358 * room(n++) / whole) {
+            const Box tab{x, 56, 358 * room(n) / whole, 44};
+            pen.text(PAGES[n].title, tab.x + tab.width / 2, tab.middle(), 14,
                      n == page ? colour::TEXT : colour::DIM, Pen::CENTRE);
             pen.box({tab.x, 98, tab.width, n == page ? 3.f : 1.f}, n == page ? colour::ACCENT : colour::LINE);
             spots.push_back({tab, -1, [this, n] { page = n; }});

@@ -1,5 +1,5 @@
 -- Records MIDI from plugin-bridge's JACK port until the file STOP appears.
--- With STEP=make it makes a session in which the script Player feeds two VST3s, each set differently
+-- With STEP=make it makes a session in which the script Player feeds three VST3s, each set differently
 -- and with a MIDI track of its own. With STEP=record it opens that, and records for three seconds.
 -- Those two use no JACK, in which Ardour's threads trip over each other as it loads a session.
 local folder, alone = os.getenv("SESSION"), PBD.GroupControlDisposition.NoGroup
@@ -56,6 +56,11 @@ elseif step == "make" then
   create_session(folder, "take", 48000)
   tracked("low", { Instrument = 2, Transpose = 12 })
   tracked("high", { ["Concert pitch"] = 415, ["Least velocity"] = 99, ["Most velocity"] = 99 })
+  tracked("steps", { Arpeggiator = 1, Latch = 1 })
+  local map, start = Temporal.TempoMap.write_copy(), Temporal.timepos_t(0)
+  map:set_tempo(Temporal.Tempo(140, 140, 4), start)
+  map:set_meter(Temporal.Meter(3, 16), start) -- a bar of less than a quarter note
+  Temporal.TempoMap.update(map)
 else
   create_session(folder, "take", 48000)
   midi_track("bass"):input():midi(0):connect("plugin-bridge:midi_out")

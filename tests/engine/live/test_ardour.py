@@ -6,6 +6,7 @@ from pathlib import Path
 
 import mido
 import numpy as np
+import pytest
 from scipy.signal import resample_poly
 
 from tests.support import needs
@@ -61,7 +62,7 @@ def test_ardour_records_the_notes_played(stage, tmp_path):
     assert not left_on(_recorded(tmp_path))
 
 
-def test_ardour_opens_a_session_again_and_records_from_two_instances(exported, tmp_path):
+def test_ardour_opens_a_session_again_and_records_from_three_instances(exported, tmp_path):
     scanner = needs.helper("ardour*/ardour-vst3-scanner", "ardour")
     bundle = shutil.copytree(exported / "plugin-bridge.vst3", tmp_path / ".vst3/plugin-bridge.vst3")
     (module,) = bundle.rglob("*.so")
@@ -79,3 +80,7 @@ def test_ardour_opens_a_session_again_and_records_from_two_instances(exported, t
     assert (started(low)[:4], started(high)[-4:]) == ([45, 57, 57, 69], [46, 46, 58, 77]), daw.text
     assert {m.velocity for m in high if m.type == "note_on"} == {99}
     assert not left_on(low) | left_on(high)
+    steps = _recorded(tmp_path, "steps")
+    beats = 2 * np.cumsum([m.time for m in steps])[[m.type == "note_on" for m in steps]]  # at 120
+    assert len(beats) > 15
+    assert beats[-15:] == pytest.approx(round(4 * beats[-15]) / 4 + np.arange(15) / 4, abs=0.002)

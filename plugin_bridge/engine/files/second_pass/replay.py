@@ -12,8 +12,10 @@ from plugin_bridge.dsp.records import Doubles, Struct, blank
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.engine import pipeline
 from plugin_bridge.engine.files.second_pass.journal import AT, KIND, NOTE, VALUE, WAIT
-from plugin_bridge.midi import actions, announce, encoder, modulator, wire
+from plugin_bridge.engine.pipeline import PipelineSettings
+from plugin_bridge.midi import actions, announce, arpeggiator, encoder, modulator, wire
 from plugin_bridge.midi.actions import ActionState
+from plugin_bridge.midi.arpeggiator import Arpeggiator
 from plugin_bridge.midi.encoder import Encoder
 from plugin_bridge.midi.modulator import Modulator
 from plugin_bridge.midi.wire import Stamped
@@ -29,6 +31,7 @@ PIECE_HOPS = 250  # their messages always fit the ring
 
 class ReplayState(Struct):
     encoder: Encoder
+    arpeggiator: Arpeggiator
     modulator: Modulator
     actions: ActionState
     chords: ChordDetector
@@ -42,10 +45,20 @@ _state_at = native.record_at(ReplayState)
 
 
 @kernel
+def _step_until(state: ReplayState, settings: PipelineSettings, stop: int) -> None:
+    out, steps = state.encoder, state.arpeggiator
+    while steps.due < stop:
+        out.outbox.now = max(out.outbox.now, steps.due)
+        arpeggiator.step(steps, out, settings.arpeggiator, settings.routing)
+
+
+@kernel
 def _replay(state_address: int, settings_address: int, rows: Doubles, first: int, stop: int) -> int:
     """From one hop to another. Gives the number of rows used."""
     state, settings = _state_at(state_address), pipeline.settings_at(settings_address)
-    out, routing, row = state.encoder, settings.routing, 0
+    out, routing, steps, row = state.encoder, settings.routing, state.arpeggiator, 0
+    if first == 0:
+        arpeggiator.follow_settings(steps, out, settings.arpeggiator, routing)
     for hop in range(first, stop):
         state.of_hop.count, at = 0, int(hop * state.samples_per_hop)
         while row < len(rows) and rows[row, AT] < (hop + 1) * state.samples_per_hop:
@@ -53,16 +66,19 @@ def _replay(state_address: int, settings_address: int, rows: Doubles, first: int
                 break
             kind, note, wait = int(rows[row, KIND]), int(rows[row, NOTE]), int(rows[row, WAIT])
             at, state.single.count = max(at, int(rows[row, AT])), 0
+            wait *= not steps.is_on  # a note is there for every step after its attack
+            _step_until(state, settings, at)
             report(state.single, kind, note, rows[row, VALUE], wait)
             report(state.of_hop, kind, note, rows[row, VALUE], 0)
             out.outbox.played, out.outbox.now, row = at, at + wait, row + 1
             announce.update(out.announced, out.outbox, routing)
-            encoder.encode(out, state.single, routing, 1.0)
+            arpeggiator.encode(steps, out, state.single, settings.arpeggiator, routing, 1.0)
         out.outbox.played = out.outbox.now = at
         if state.is_poly:
             chord_detector.listen(state.chords, state.of_hop, settings.strum_hops, settings.strings)
         modulator.modulate(state.modulator, out, state.of_hop, settings.modulation, routing)
         actions.act(state.actions, out, state.of_hop, settings.actions)
+        _step_until(state, settings, int((hop + 1) * state.samples_per_hop))
     if first == stop:
         encoder.release_all(out, routing)
     return row
