@@ -151,7 +151,7 @@ def test_calibration_is_guided_and_applied(serve, browse, tmp_path):
     open_tab(page, "Calibrate")
     page.get_by_role("button", name="Start").click()
     expect(page.locator("[aria-current]")).to_contain_text("as softly")
-    field(page, "Preset").select_option("pluck-reverb")
+    field(page, "Preset").select_option("guitar-poly")
     expect(page.locator("#calibrate")).to_contain_text(
         re.compile(r"Hard notes−20 dB"), timeout=60_000
     )
