@@ -82,6 +82,9 @@ def transcribe(
     ] = None,
     strength: Annotated[float, _edit("0-1", "How far notes move toward the grid.")] = 1,
     key: Annotated[str | None, _edit("NAME", "Snap to a key, such as 'F# minor'.")] = None,
+    string_channels: Annotated[
+        bool, Option("--string-channels", help="Give each string its own MIDI channel.")
+    ] = False,
     channel: options.Channel = None,
     jobs: Annotated[
         int | None, Option(min=1, help="Files at once. By default, one a core.")
@@ -112,7 +115,7 @@ def transcribe(
         for job, result in batch.run(
             planned,
             candidates,
-            TranscribeOptions(channel, hindsight, edits),
+            TranscribeOptions(channel, hindsight, edits, has_string_channels=string_channels),
             workers=jobs,
             on_progress=advance,
         ):

@@ -12,7 +12,7 @@ from plugin_bridge.dsp.kernel import kernel, prepare
 from plugin_bridge.dsp.native import WORD
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.dsp.ring import Reader
-from plugin_bridge.engine import pipeline
+from plugin_bridge.engine import hand, pipeline
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi import wire
 from plugin_bridge.midi.wire import Stamped
@@ -78,6 +78,25 @@ class Converter:
     @property
     def pluck(self) -> pipeline.Pluck | None:
         return pipeline.last_pluck(self._state, self._preset)
+
+    @property
+    def learned(self) -> str | None:
+        """What it knows of the instrument, for `pickup.learned`."""
+        return hand.learned_text(self._state)
+
+    @property
+    def lesson(self) -> hand.Lesson:
+        return hand.lesson(self._state, self._preset)
+
+    @property
+    def hand_status(self) -> hand.Status:
+        return hand.status(self._state)
+
+    def teach(self, on: bool = True) -> None:
+        hand.teach(self._state, on)
+
+    def forget(self) -> None:
+        hand.forget(self._state)
 
     @property
     def cents_off(self) -> float:

@@ -22,6 +22,7 @@ from plugin_bridge.tracking.events import START, Events
 from plugin_bridge.tracking.listening import conditioning
 from plugin_bridge.tracking.mono import MonoSettings, MonoTracker
 from plugin_bridge.tracking.note import voice
+from plugin_bridge.tracking.pluck import curves
 from plugin_bridge.tracking.poly import chord_detector, voices
 from plugin_bridge.tracking.poly import tracker as poly
 from plugin_bridge.tracking.poly.chord_detector import ChordDetector
@@ -94,25 +95,32 @@ def make_state(sample_rate: float) -> PipelineState:
 
 
 class Pluck(NamedTuple):
-    """The last estimate, whether or not it was sure enough to be used."""
+    """The newest note's string and fret, and the last estimate of the hand, sure or not."""
 
     number: int
     mm: float
     string: int  # 1 is the highest
     fret: int
     confidence: float
-    pickup_mm: float | None
+    pickup_mm: float | None  # the centre of the one nearest the bridge
+    coils_mm: tuple[float, ...] = ()
 
 
 def last_pluck(state: PipelineState, preset: Preset) -> Pluck | None:
     estimator, tuning = state.tracker.pluck, sorted(preset.instrument.tuning)
-    found, count = estimator.position, int(estimator.measured)
+    found, count = estimator.found, int(estimator.found.number)
+    if not count:
+        return None
     index = min(int(found.string), len(tuning) - 1)
-    place = (len(tuning) - index, int(estimator.note) - tuning[index])
-    pickup_mm = float(found.pickup_mm) or None
-    return (
-        Pluck(count, float(found.mm), *place, float(found.confidence), pickup_mm) if count else None
+    place = (len(tuning) - index, int(found.note) - tuning[index])
+    tables, layout, scale_mm = (
+        estimator.student.tables,
+        estimator.student.layout,
+        preset.instrument.scale_mm,
     )
+    pickup_mm = float(round(tables.nears[layout] * scale_mm)) or None
+    coils_mm = tuple(round(at * scale_mm, 1) for at in curves.coils_of(tables, layout))
+    return Pluck(count, float(found.mm), *place, float(found.confidence), pickup_mm, coils_mm)
 
 
 def cents_off(state: PipelineState) -> float:
@@ -224,4 +232,4 @@ def convert(
 @once
 def compiled() -> Any:
     """`convert(state, settings, samples, count, requests)`, for `call` at its `.address`."""
-    return c_function(convert, VOID(*SIGNATURE), kernels=240)
+    return c_function(convert, VOID(*SIGNATURE), kernels=270)

@@ -18,7 +18,7 @@ from plugin_bridge.preset.sections import moved_gate_db
 from plugin_bridge.tracking import listener, mono
 from plugin_bridge.tracking.listening import conditioning
 from plugin_bridge.tracking.pluck import estimator
-from plugin_bridge.tracking.pluck.position import Geometry
+from plugin_bridge.tracking.pluck.neck import Neck
 from plugin_bridge.tracking.poly import decision
 from plugin_bridge.tracking.poly import tracker as poly
 
@@ -46,7 +46,7 @@ _dials_at, _moved_gate_db = native.record_at(Dials), setting(moved_gate_db)
 
 
 @setting
-def _string_up(instrument: Geometry, dials: Dials) -> None:
+def _string_up(instrument: Neck, dials: Dials) -> None:
     """In rising order, whatever order they are given in."""
     instrument.strings, instrument.open_notes[0] = 0, LONE_STRING
     for note in range(LOWEST_NOTE, HIGHEST_NOTE + 1):
@@ -85,6 +85,7 @@ def _set_instrument(settings: PipelineSettings, dials: Dials) -> None:
     )
     poly.set_notes(settings.poly, lowest, highest)
     settings.modulation.lowest, settings.modulation.highest = lowest, highest
+    settings.modulation.strings, settings.modulation.frets = own.strings, own.frets
 
 
 @setting

@@ -20,7 +20,9 @@ class Tape:
     Its file has no name, and goes when it is closed.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, stride: int = STRIDE) -> None:
+        """With a `stride` of 1, it keeps the high partials too."""
+        self._stride = stride
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
         self._low_pass = signal.ellip(6, 1, 60, HIGHEST_HZ, output="sos", fs=HEARD_RATE)
         self._held = np.zeros((len(self._low_pass), 2))
@@ -30,11 +32,13 @@ class Tape:
         """The conditioner's hops, and when each began in the recording."""
         if not len(hops):
             return
-        low, self._held = signal.sosfilt(self._low_pass, hops.ravel(), zi=self._held)
-        self._file.write(low[::STRIDE].astype(SAMPLE).tobytes())
-        self._places.extend([self.length, self.length + (hops.size - hops.shape[1]) // STRIDE])
+        low, stride = np.ravel(hops).astype(float), self._stride
+        if stride > 1:
+            low, self._held = signal.sosfilt(self._low_pass, low, zi=self._held)
+        self._file.write(low[::stride].astype(SAMPLE).tobytes())
+        self._places.extend([self.length, self.length + (hops.size - hops.shape[1]) // stride])
         self._times_s.extend(times_s[[0, -1]])
-        self.length += hops.size // STRIDE
+        self.length += hops.size // stride
 
     def place_of(self, time_s: float) -> int:
         return round(np.interp(time_s, np.frombuffer(self._times_s), np.frombuffer(self._places)))

@@ -12,7 +12,7 @@ from plugin_bridge.midi import announce, wire
 from plugin_bridge.midi.announce import Announced
 from plugin_bridge.midi.routing import LAYERS, UNSENT, Routing, key_in, strength, velocity_of
 from plugin_bridge.midi.wire import CHANNELS, NOTES, UNBENT, Outbox, send
-from plugin_bridge.tracking.events import END, LEVEL, PITCH, START, Events
+from plugin_bridge.tracking.events import END, FINGERING, LEVEL, PITCH, START, Events
 
 RELEASE_VELOCITY = 64
 LEAST_BEND_STEP = 0.007  # in semitones
@@ -209,6 +209,8 @@ def encode(encoder: Encoder, events: Events, routing: Routing, samples_per_hop: 
         elif kind == END:
             for layer in range(LAYERS):
                 _end(encoder, layer * NOTES + note)
+        elif kind == FINGERING:
+            send(outbox, wire.SIGNAL, wire.FINGERING, int(value))
         else:
             express(encoder, routing, kind, note, value)
     outbox.played = outbox.now

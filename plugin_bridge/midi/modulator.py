@@ -13,10 +13,10 @@ from plugin_bridge.preset.modulation import MOST_ROUTES, MOST_ZONES, SOURCES, TI
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.clock import HOP_RATE
 from plugin_bridge.tracking.events import BRIGHTNESS as BRIGHTNESS_EVENT
-from plugin_bridge.tracking.events import END, LEVEL, PLACE, START, Events
+from plugin_bridge.tracking.events import END, FINGERING, LEVEL, PER_FRET, PLACE, START, Events
 from plugin_bridge.tracking.events import PITCH as PITCH_EVENT
 
-PLUCK, VELOCITY, ENVELOPE, PITCH, BRIGHTNESS, CONTROLLER = range(len(SOURCES))
+PLUCK, VELOCITY, ENVELOPE, PITCH, BRIGHTNESS, CONTROLLER, STRING, FRET = range(len(SOURCES))
 NONE, UNKNOWN = -1, -1.0
 EVERY_HOPS = 8  # so that a few routes still fit a MIDI cable
 
@@ -39,6 +39,8 @@ class ModulatorSettings(Struct):
     channel: int
     lowest: int
     highest: int
+    strings: int
+    frets: int
     near_mm: float
     far_mm: float
     hysteresis_mm: float
@@ -74,6 +76,7 @@ def choose(settings: ModulatorSettings, preset: Preset) -> None:
     settings.pluck_cc = NONE if pluck.cc is None else pluck.cc
     settings.channel = 0 if preset.midi.mpe else preset.midi.channel - 1
     settings.lowest, settings.highest = preset.instrument.lowest, preset.instrument.highest
+    settings.strings, settings.frets = len(preset.instrument.tuning), preset.instrument.frets
     settings.near_mm, settings.far_mm = pluck.range_mm
     settings.hysteresis_mm, settings.is_switch = pluck.hysteresis_mm, pluck.output == "switch"
 
@@ -127,6 +130,13 @@ def _take_pluck(
     if settings.pluck_cc != NONE:
         send(outbox, wire.CONTROL | settings.channel, settings.pluck_cc, int(127 * value + 0.5))
     _enter_zones(modulator, outbox, settings, mm)
+
+
+@kernel
+def _take_fingering(modulator: Modulator, settings: ModulatorSettings, place: int) -> None:
+    fret, string = divmod(place, PER_FRET)
+    modulator.values[STRING] = _unit((settings.strings - string) / max(1, settings.strings - 1))
+    modulator.values[FRET] = _unit(fret / max(1, settings.frets))
 
 
 @kernel
@@ -197,6 +207,9 @@ def modulate(
             modulator.values[BRIGHTNESS] = value
         elif kind == PLACE:
             _take_pluck(modulator, encoder.outbox, settings, value)
+            is_due = True
+        elif kind == FINGERING:
+            _take_fingering(modulator, settings, int(value))
             is_due = True
     if is_due:
         _follow_routes(modulator, encoder, settings, routing)

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from plugin_bridge.midi.wire import PLUCK_TENTHS, UNBENT, Stamped, chord_in
+from plugin_bridge.midi.wire import FINGERING, PLUCK_TENTHS, UNBENT, Stamped, chord_in
+from plugin_bridge.tracking.events import PER_FRET
 
 
 @dataclass
@@ -19,6 +20,8 @@ class Note:
     bends: list[tuple[float, float]] = field(default_factory=list)  # seconds, semitones
     pluck_mm: float | None = None  # None where the estimate was unsure
     chord: str = ""  # that it was played in
+    string: int | None = None  # 1 is the highest
+    fret: int | None = None
 
     @property
     def wait_s(self) -> float:
@@ -52,6 +55,9 @@ class NoteCollector:
             note.offset_s, note.released_s = played_s, sent_s
         elif message.type == "signal" and message.number == PLUCK_TENTHS and self.notes:
             self.notes[-1].pluck_mm = message.value / 10
+        elif message.type == "signal" and message.number == FINGERING and self.notes:
+            if (note := self.notes[-1]).string is None:  # a slur sent as a bend brings another
+                note.fret, note.string = divmod(message.value, PER_FRET)
         elif chord := chord_in(message):
             for note in self._sounding.values():
                 note.chord = note.chord or chord

@@ -16,6 +16,7 @@ SUSTAIN, SOSTENUTO, ALL_SOUND_OFF, ALL_NOTES_OFF = 64, 66, 120, 123
 SIGNAL = 0x100  # not MIDI: a number and a value, for the rack and the displays
 PLUCK_TENTHS = -1  # the number of the signal that carries the plucking point
 CHORD = -2  # and of the one that carries a mask of pitch classes times NOTES, plus the bass
+FINGERING = -3  # and of the one that carries the value of that event
 FULL_SIGNAL = 4096  # a route's highest value
 CHANNELS, NOTES = 16, 128
 UNBENT = 8192

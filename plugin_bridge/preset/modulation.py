@@ -15,7 +15,9 @@ from plugin_bridge.preset.rack import Rack, Value, Wire, WiredRack
 
 Millimetres = Annotated[Number, between(0, 600)]
 Ratio = Annotated[Number, between(1, 1000)]
-Source = Literal["pluck", "velocity", "envelope", "pitch", "brightness", "controller"]
+Source = Literal[
+    "pluck", "velocity", "envelope", "pitch", "brightness", "controller", "string", "fret"
+]
 SOURCES: tuple[str, ...] = get_args(Source)
 MOST_ROUTES = MOST_ZONES = 16
 FIRST_ACTION_SIGNAL = MOST_ROUTES + MOST_ZONES
@@ -79,7 +81,7 @@ class Pluck(Section):
 
 class Route(Section):
     source: Annotated[Source, AnyCase]
-    """Each runs from 0 to 1, over `pluck.range_mm`, the velocity levels or the note range."""
+    """Each runs from 0 to 1, over its range. `string` rises from the lowest string."""
     controller: Controller = 1
     """Which incoming controller, for that source."""
     target: str

@@ -8,6 +8,7 @@ from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
 from plugin_bridge.music import tunings
 from plugin_bridge.music.keys import key_of
 from plugin_bridge.music.note_names import name_of
+from plugin_bridge.preset import learned_text
 from plugin_bridge.preset.added_notes import Arpeggiator, Harmony
 from plugin_bridge.preset.declaring import OF_THE_INSTRUMENT, PERCENT, ClashError, Live, Parameter
 from plugin_bridge.preset.fields import (
@@ -124,6 +125,8 @@ class Pickup(Section):
         ),
     ] = None
     """A magnetic pickup's centre from the bridge. By default it is learned."""
+    learned: Annotated[str, AfterValidator(learned_text.checked)] | None = None
+    """What the program has learned of the pickups and the strings. It writes this text itself."""
 
 
 class Input(Section):

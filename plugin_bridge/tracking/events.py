@@ -9,7 +9,9 @@ NO_NOTE = -1
 # The value of START is the pluck's peak in dB, of PITCH semitones from the note, and of LEVEL the
 # present peak in dB. BRIGHTNESS runs from 0 to 1, and PLACE is millimetres from the bridge.
 # A CHORD's note is its bass, and its value a mask of pitch classes: 0 when the chord is over.
-START, END, PITCH, LEVEL, BRIGHTNESS, PLACE, CHORD = range(7)
+# The value of FINGERING is the fret times PER_FRET, plus the string. String 1 is the highest.
+START, END, PITCH, LEVEL, BRIGHTNESS, PLACE, CHORD, FINGERING = range(8)
+PER_FRET = 16
 MOST = 64
 
 

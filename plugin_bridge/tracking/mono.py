@@ -137,11 +137,11 @@ def _start_note(tracker: MonoTracker, events: Events, settings: VoiceSettings) -
     if not is_slur:
         age = attack.pluck_age(opened, recent, int(period_of(note * 1.0) / HOP))
     peak = levels.peak(recent, levels.WHOLE, 0, age + 1)
-    estimator.begin(tracker.pluck, note, not is_slur)
     if is_slur and settings.slurs_bend and abs(note - current.note) <= settings.bend_range:
         voice.bend_to(current, events, note, age)
     else:
         voice.start(current, events, note, peak, age, is_slur and settings.slurs_overlap)
+    estimator.begin(tracker.pluck, current, not is_slur)
 
 
 @kernel
@@ -155,7 +155,7 @@ def _wait_for_swell(tracker: MonoTracker, events: Events, notes: PlayingRange) -
     if note != NO_NOTE and decision.misses_a_note(tracker.memory):
         level = release.level_of(recent, int(period_of(note * 1.0) / HOP) + 1)
         voice.start(tracker.voice, events, note, level, tracker.swell.hops + 20, False)
-        estimator.begin(tracker.pluck, note, False)
+        estimator.begin(tracker.pluck, tracker.voice, False)
         tracker.voice.attack_count = opened.count
 
 
@@ -171,7 +171,7 @@ def track_hop(tracker: MonoTracker, events: Events, settings: MonoSettings) -> N
     elif current.is_sounding:
         seems_over = decision.has_ended(tracker.memory, current)
         voice.hold(current, events, tracker.listener, settings.voice, notes, seems_over)
-        estimator.advance(tracker.pluck, events, tracker.listener, current, settings.pluck)
         swell.forget(tracker.swell, current.peak)
     else:
         _wait_for_swell(tracker, events, notes)
+    estimator.advance(tracker.pluck, events, tracker.listener, current, settings.pluck)

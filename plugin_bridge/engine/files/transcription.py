@@ -19,7 +19,7 @@ from plugin_bridge.engine.tuning_fit import PresetCandidates
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import blaming
 from plugin_bridge.midi.note_collector import Note, NoteCollector
-from plugin_bridge.midi.programs import instrument_messages
+from plugin_bridge.midi.programs import instrument_messages, string_channels
 from plugin_bridge.midi.smf import MidiFileWriter
 from plugin_bridge.midi.wire import Stamped
 from plugin_bridge.music.beat import DEFAULT_BPM, Beat
@@ -36,6 +36,8 @@ COLUMNS = (
     "channel",
     "wait_ms",
     "chord",
+    "string",
+    "fret",
 )
 NO_WAIT_S = 0.0002  # a note that did not come live at all is sent at its own time
 Batches = Iterable[tuple[list[Stamped], int]]  # each with the sample that it reaches
@@ -46,6 +48,7 @@ class TranscribeOptions:
     channel: int | None = None  # from 1
     has_hindsight: bool | None = None  # None leaves it to the preset
     edits: Edits = field(default_factory=Edits)
+    has_string_channels: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,7 @@ class Transcription:
     preset: Preset
     has_hindsight: bool
     beat: Beat | None = None  # None if it was to be found, and was not
+    string_channels: list[int] = field(default_factory=list)  # from 0, if each has its own
     count: int = 0
     lowest: int | None = None
     remarks: list[str] = field(default_factory=list)  # on the instrument, its tuning and the tempo
@@ -83,7 +87,7 @@ def _row(note: Note) -> list[object]:
     times = (f"{note.onset_s:.4f}", f"{note.offset_s:.4f}")
     wait = f"{1000 * note.wait_s:.1f}" if note.wait_s > NO_WAIT_S else ""
     played = (note.midi, note.velocity, note.pluck_mm, name_of(note.midi))
-    return [*times, *played, note.channel, wait, note.chord]
+    return [*times, *played, note.channel, wait, note.chord, note.string, note.fret]
 
 
 @contextmanager
@@ -98,7 +102,7 @@ def _table(path: Path, draft: Path) -> Iterator[Callable[[Note], object]]:
 def _midi_file(
     job: Job, draft: Path, rate: float, result: Transcription
 ) -> Iterator[Callable[[list[Stamped], int], None]]:
-    head = instrument_messages(result.preset)
+    head = instrument_messages(result.preset, result.string_channels)
     with (
         blaming(job.midi),
         closing(MidiFileWriter(draft, rate, job.source.stem, result.beat, head)) as midi,
@@ -157,6 +161,11 @@ def _has_hindsight(source: Source, options: TranscribeOptions) -> bool:
             f"{source.recording.path}: only the second pass can find a tempo or change the notes. "
             "Give --hindsight."
         )
+    if options.has_string_channels and not is_wanted:
+        raise BridgeError(
+            f"{source.recording.path}: only the second pass knows a note's string in time to "
+            "choose its channel. Give --hindsight."
+        )
     return is_wanted
 
 
@@ -178,7 +187,9 @@ def transcribe(
         with closing(listening.listen(blocks, rate, preset, found)) as take:
             arrangement = arrange(take, options.edits)
             result.beat, result.remarks = arrangement.beat, arrangement.remarks(options.edits)
-            _write(job, Performer(take, arrangement).batches(), rate, outline, result)
+            result.string_channels = string_channels(preset) * options.has_string_channels
+            performer = Performer(take, arrangement, channels=result.string_channels)
+            _write(job, performer.batches(), rate, outline, result)
         cents_off = take.cents_off
     else:
         played, result.beat = AsPlayed(preset, rate), Beat(options.edits.bpm or DEFAULT_BPM)

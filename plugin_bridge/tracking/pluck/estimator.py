@@ -1,25 +1,26 @@
-"""Measures each pluck once enough of it has been heard, a step at each hop, after its note-on."""
+"""Measures each note once enough of it has been heard, a step at each hop, after its note-on."""
 
 from plugin_bridge.dsp import biquad, fft
 from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.fft import Fft
 from plugin_bridge.dsp.kernel import kernel, setting, spliced
-from plugin_bridge.dsp.records import Struct
+from plugin_bridge.dsp.records import Struct, by_name
 from plugin_bridge.music import tunings
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.preset.sections import PICKUP_KINDS
 from plugin_bridge.tracking.clock import HOP, HOP_RATE, RATE
-from plugin_bridge.tracking.events import PLACE, Events, report
+from plugin_bridge.tracking.events import FINGERING, PER_FRET, PLACE, Events, report
 from plugin_bridge.tracking.listener import Listener
 from plugin_bridge.tracking.listening.history import History
 from plugin_bridge.tracking.note.voice import Voice
-from plugin_bridge.tracking.pluck import combs, paper, partials, position
-from plugin_bridge.tracking.pluck.combs import Combs
+from plugin_bridge.tracking.pluck import curves, fingering, learned, neck, paper, partials, student
+from plugin_bridge.tracking.pluck.learned import Learned
+from plugin_bridge.tracking.pluck.neck import Neck
 from plugin_bridge.tracking.pluck.paper import PaperControls, PaperEstimator
 from plugin_bridge.tracking.pluck.partials import Partials
-from plugin_bridge.tracking.pluck.position import Geometry, Position
+from plugin_bridge.tracking.pluck.student import Student
 
-IDLE, LISTENING, FITTING, COMPARING, LEARNING, PLACING = range(6)
+IDLE, LISTENING, FITTING, WEIGHING = range(4)
 FEWEST_PERIODS = 3.2  # to tell neighbouring partials apart
 SADDLE_HOPS, GUITAR_HOPS, BASS_HOPS = 32, 40, 64
 LONGEST_HOPS = 140
@@ -28,7 +29,8 @@ _is_bass = setting(tunings.is_bass)
 
 
 class PluckSettings(Struct):
-    instrument: Geometry
+    instrument: Neck
+    given: Learned
     paper: PaperControls
     uses_paper: bool
     window_hops: int
@@ -36,50 +38,48 @@ class PluckSettings(Struct):
     rest_hops: float  # the least between two estimates
 
 
+class Finding(Struct):
+    number: int  # of notes so far
+    note: int
+    string: int  # an index of open_notes
+    mm: float
+    confidence: float
+
+
 class PluckEstimator(Struct):
     fft: Fft
-    partials: Partials
-    combs: Combs
-    position: Position
+    heard: Partials
+    student: Student
     paper: PaperEstimator
+    found: Finding
     step: int
-    note: int
-    measured: int  # plucks so far
+    starts: int  # the voice's, at the note in hand
+    is_plucked: bool
+    window_hops: int
     next_allowed: float  # a hop
 
 
 @setting
-def has_bass_strings(instrument: Geometry) -> bool:
+def has_bass_strings(instrument: Neck) -> bool:
     return _is_bass(instrument.open_notes[0], instrument.open_notes[instrument.strings - 1])
 
 
 @setting
 def set_pickup(settings: PluckSettings, kind: int, distance_mm: float) -> None:
     """After the strings, in rising order, the frets and the scale."""
-    is_bass = has_bass_strings(settings.instrument)
-    position.choose(settings.instrument, is_bass, kind, distance_mm)
-    guitar_hops = SADDLE_HOPS if kind == position.SADDLE else GUITAR_HOPS
-    settings.window_hops = BASS_HOPS if is_bass else guitar_hops
+    neck.choose(settings.instrument, kind, distance_mm)
+    guitar_hops = SADDLE_HOPS if kind == neck.SADDLE else GUITAR_HOPS
+    settings.window_hops = BASS_HOPS if has_bass_strings(settings.instrument) else guitar_hops
 
 
 def choose(settings: PluckSettings, preset: Preset) -> None:
-    instrument, pickup, pluck, own = (
-        preset.instrument,
-        preset.pickup,
-        preset.pluck,
-        settings.instrument,
-    )
-    own.strings, own.frets, own.scale_mm = (
-        len(instrument.tuning),
-        instrument.frets,
-        instrument.scale_mm,
-    )
-    own.open_notes[: own.strings] = sorted(instrument.tuning)
+    instrument, pickup, pluck = preset.instrument, preset.pickup, preset.pluck
+    own = settings.instrument
+    own.strings, own.frets = len(instrument.tuning), instrument.frets
+    own.open_notes[: own.strings], own.scale_mm = sorted(instrument.tuning), instrument.scale_mm
     set_pickup(settings, PICKUP_KINDS.index(pickup.kind), pickup.distance_mm or 0.0)
-    settings.uses_paper, settings.needed_confidence = (
-        pluck.method == "paper",
-        pluck.confidence,
-    )
+    by_name(settings)["given"] = learned.from_text(pickup.learned)
+    settings.uses_paper, settings.needed_confidence = pluck.method == "paper", pluck.confidence
     settings.rest_hops = pluck.beats * 60 / pluck.tempo_bpm * HOP_RATE
     biquad.assign(settings.paper.high_pass, biquad.high_pass(pluck.cutoff_hz, RATE))
     settings.paper.rough_ratio, settings.paper.exact_ratio = pluck.rough_ratio, pluck.exact_ratio
@@ -88,41 +88,81 @@ def choose(settings: PluckSettings, preset: Preset) -> None:
 
 def configure(estimator: PluckEstimator) -> None:
     fft.configure(estimator.fft)
-    combs.configure(estimator.combs)
+    curves.configure(estimator.student.tables)
 
 
 @kernel
-def begin(estimator: PluckEstimator, note: int, is_plucked: bool) -> None:
-    estimator.step, estimator.note = LISTENING if is_plucked else IDLE, note
+def begin(estimator: PluckEstimator, voice: Voice, is_plucked: bool) -> None:
+    """Call once the voice has started the note."""
+    estimator.step, estimator.starts, estimator.is_plucked = LISTENING, voice.starts, is_plucked
+
+
+@setting
+def window_hops(settings: PluckSettings, period: float) -> int:
+    return min(LONGEST_HOPS, max(int(settings.window_hops), int(FEWEST_PERIODS * period / HOP)))
+
+
+@kernel
+def _name_string(
+    estimator: PluckEstimator, events: Events, voice: Voice, instrument: Neck, string: int
+) -> None:
+    found = estimator.found
+    found.note, found.string, estimator.step = voice.named, string, IDLE
+    found.number += 1
+    if fingering.is_on(instrument, string, found.note):
+        fret = found.note - instrument.open_notes[string]
+        place = float(PER_FRET * fret + instrument.strings - string)
+        report(events, FINGERING, voice.note, place, 0)
+
+
+@kernel
+def _send_place(
+    estimator: PluckEstimator, events: Events, hops: int, voice: Voice, settings: PluckSettings
+) -> None:
+    found = estimator.found
+    if found.confidence >= max(settings.needed_confidence, 1e-9) and hops >= estimator.next_allowed:
+        estimator.next_allowed = hops + settings.rest_hops
+        report(events, PLACE, voice.note, found.mm, voice.age)
 
 
 @kernel
 def _by_paper(
     estimator: PluckEstimator, history: History, voice: Voice, settings: PluckSettings
-) -> None:
-    instrument, found = settings.instrument, estimator.position
-    sound = history.whole[history.now :]
-    share = paper.share_of_string(
-        estimator.paper, settings.paper, sound, voice.age * HOP, voice.follower.period
-    )
-    found.string = 0
-    for string in range(instrument.strings):  # the paper plays open strings: take the lowest fret
-        found.string = string if instrument.open_notes[string] <= estimator.note else found.string
-    found.mm, found.confidence = (
-        share * position.length_mm(instrument, found.string, estimator.note),
-        share > 0,
-    )
+) -> int:
+    """Gives the string. The paper plays open strings, so the lowest fret is taken."""
+    instrument, found, sound = settings.instrument, estimator.found, history.whole[history.now :]
+    string = neck.lowest_fret_string(instrument, voice.named)
+    if estimator.is_plucked:
+        share = paper.share_of_string(
+            estimator.paper, settings.paper, sound, voice.age * HOP, voice.follower.period
+        )
+        length_mm = instrument.scale_mm / neck.stretch(voice.named - instrument.open_notes[string])
+        found.mm, found.confidence = share * length_mm, share > 0
+    return string
 
 
 @kernel
-def _conclude(
-    estimator: PluckEstimator, events: Events, hops: int, voice: Voice, settings: PluckSettings
+def _listen(
+    estimator: PluckEstimator,
+    events: Events,
+    listener: Listener,
+    voice: Voice,
+    settings: PluckSettings,
 ) -> None:
-    estimator.step, found = IDLE, estimator.position
-    estimator.measured += 1
-    if found.confidence >= max(settings.needed_confidence, 1e-9) and hops >= estimator.next_allowed:
-        found.last_mm, estimator.next_allowed = found.mm, hops + settings.rest_hops
-        report(events, PLACE, voice.note, found.mm, voice.age)
+    hops, history = window_hops(settings, voice.follower.period), listener.history
+    if not voice.is_sounding or voice.age > LONGEST_HOPS + 1:  # too short or too late to measure
+        estimator.heard.note, estimator.heard.count = voice.named, 0
+        string = student.guess_string(estimator.student, settings.instrument, estimator.heard)
+        _name_string(estimator, events, voice, settings.instrument, string)
+    elif voice.age > hops and settings.uses_paper:
+        string = _by_paper(estimator, history, voice, settings)
+        _name_string(estimator, events, voice, settings.instrument, string)
+        if estimator.is_plucked:
+            _send_place(estimator, events, listener.hops, voice, settings)
+    elif voice.age > hops:
+        newest = history.now + (voice.age - 1 - hops) * HOP
+        fft.transform(estimator.fft, history.whole[newest : newest + hops * HOP])
+        estimator.step, estimator.window_hops = FITTING, hops
 
 
 @spliced
@@ -134,41 +174,30 @@ def advance(
     voice: Voice,
     settings: PluckSettings,
 ) -> None:
-    """Call at every hop of a sounding note."""
-    if estimator.step == IDLE or estimator.note != voice.note:
-        return
-    instrument, period = settings.instrument, voice.follower.period
-    if estimator.step == LISTENING:
-        hops = min(LONGEST_HOPS, max(settings.window_hops, int(FEWEST_PERIODS * period / HOP)))
-        if not hops < voice.age <= LONGEST_HOPS + 1:
-            return
-        if settings.uses_paper:
-            _by_paper(estimator, listener.history, voice, settings)
-            _conclude(estimator, events, listener.hops, voice, settings)
-            return
-        newest = listener.history.now + (voice.age - 1 - hops) * HOP
-        fft.transform(estimator.fft, listener.history.whole[newest : newest + hops * HOP])
-    elif estimator.step == FITTING:
-        partials.find(estimator.partials, estimator.fft.magnitudes, period)
-        combs.prepare(estimator.combs, estimator.partials)
-    elif estimator.step == COMPARING:
-        combs.compare(estimator.combs)
-    elif estimator.step == LEARNING:
-        position.learn(
-            estimator.position,
-            instrument,
-            estimator.combs,
-            estimator.note,
-            estimator.partials.stiffness,
-        )
-    else:
-        position.place(
-            estimator.position,
-            instrument,
-            estimator.combs,
-            estimator.note,
-            estimator.partials.stiffness,
-        )
-        _conclude(estimator, events, listener.hops, voice, settings)
-        return
-    estimator.step += 1
+    """Call at every hop, since learning goes on after a note has ended."""
+    own, instrument, heard, found = (
+        estimator.student,
+        settings.instrument,
+        estimator.heard,
+        estimator.found,
+    )
+    if own.step == student.IDLE:
+        student.attend(own, instrument, settings.given)
+    if voice.starts != estimator.starts:  # it slid, or its name was put right
+        estimator.starts, is_measured = voice.starts, estimator.step == IDLE
+        if is_measured and fingering.is_on(instrument, found.string, voice.named):
+            _name_string(estimator, events, voice, instrument, found.string)
+        else:
+            estimator.step = LISTENING
+    if estimator.step == FITTING and own.step == student.IDLE:
+        heard.note, heard.is_plucked = voice.named, estimator.is_plucked
+        partials.find(heard, estimator.fft, voice.follower.period, estimator.window_hops * HOP)
+        estimator.step, own.step = WEIGHING, student.OPENING
+    if own.step != student.IDLE:
+        if student.work(own, instrument, heard) and estimator.step == WEIGHING:
+            _name_string(estimator, events, voice, instrument, own.verdict.string)
+            if heard.is_plucked:
+                found.mm, found.confidence = own.verdict.mm, own.verdict.confidence
+                _send_place(estimator, events, listener.hops, voice, settings)
+    elif estimator.step == LISTENING:
+        _listen(estimator, events, listener, voice, settings)

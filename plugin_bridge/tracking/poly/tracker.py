@@ -15,7 +15,7 @@ from plugin_bridge.dsp.native import VOID, WORD
 from plugin_bridge.dsp.records import Struct
 from plugin_bridge.once import once
 from plugin_bridge.preset.schema import Preset
-from plugin_bridge.tracking.events import BRIGHTNESS, LEVEL, PITCH, PLACE, Events, report
+from plugin_bridge.tracking.events import BRIGHTNESS, FINGERING, LEVEL, PITCH, PLACE, Events, report
 from plugin_bridge.tracking.listening import levels
 from plugin_bridge.tracking.listening.levels import Levels
 from plugin_bridge.tracking.mono import MonoSettings, MonoTracker
@@ -226,7 +226,11 @@ def _pass_on(tracker: PolyTracker, events: Events, has_own_channels: bool, singl
     bends = is_lone and _can_bend(tracker, has_own_channels)
     for n in range(heard.count):
         kind = heard.kinds[n]
-        if kind == BRIGHTNESS or (is_lone and kind == PLACE) or (bends and kind == PITCH):
+        if (
+            kind == BRIGHTNESS
+            or (is_lone and kind in (PLACE, FINGERING))
+            or (bends and kind == PITCH)
+        ):
             report(events, kind, heard.notes[n], heard.values[n], heard.ages[n])
 
 

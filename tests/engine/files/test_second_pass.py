@@ -135,9 +135,7 @@ def test_the_presets_midi_settings_shape_the_file_as_they_do_live(cli, settings)
 def test_plucking_points_and_pressure_come_with_their_notes(cli):
     options = ("-p", "bass", "--set", "midi.aftertouch=true")
     _, rows, messages = _convert(cli, perform(bass_line()[:8], RATE), *options)
-    live = _convert(cli, perform(bass_line()[:8], RATE), *options, "--no-hindsight")[1]
-    assert [row["pluck_mm"] for row in rows] == [row["pluck_mm"] for row in live]
-    assert any(row["pluck_mm"] for row in rows)
+    assert all(row["pluck_mm"] and row["string"] for row in rows)
     assert len({m.value for m in messages if m.type == "aftertouch"}) > 10
 
 

@@ -21,6 +21,7 @@ from plugin_bridge.tracking.poly import voices
 
 AT, KIND, NOTE, VALUE, WAIT = range(5)  # the columns of an event. Times are in samples
 GLIDE = -1  # the kind of a start that was reached by bending or sliding the note before
+CHANNEL = -2  # and of a row whose value is the channel, from 0, for the next start of its note
 MOST_HOPS, MOST_EVENTS = 1024, 4096  # in one entry
 
 

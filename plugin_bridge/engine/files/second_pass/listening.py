@@ -17,12 +17,13 @@ from plugin_bridge.engine.files.second_pass.live_notes import LiveNotes
 from plugin_bridge.engine.tuning_fit import Survey
 from plugin_bridge.hindsight import gliding, holding
 from plugin_bridge.hindsight.bending import add_bends
+from plugin_bridge.hindsight.plucks import Plucks, hear_whole
 from plugin_bridge.hindsight.proposals import Notes, Proposer
 from plugin_bridge.hindsight.settling import settle
 from plugin_bridge.hindsight.tape import Tape
 from plugin_bridge.music.beat import Beat
 from plugin_bridge.preset.schema import Preset
-from plugin_bridge.tracking.events import CHORD, END, START
+from plugin_bridge.tracking.events import CHORD, END, FINGERING, PLACE, START
 
 MOST_WAITING = 24  # entries of the journal, each a second at most
 
@@ -36,6 +37,7 @@ class Take:
     candidates: Notes  # every note that may have been played, with its odds
     expression: Expression  # as the live tracker heard it
     bends: Doubles  # where it did not: the time in seconds, the note and the semitones
+    plucks: Plucks  # of the likely notes that sound alone
 
     @property
     def seconds(self) -> float:
@@ -90,9 +92,15 @@ def listen(blocks: Iterable[Samples], sample_rate: float, preset: Preset, found:
     lowest, highest = preset.instrument.lowest, preset.instrument.highest
     proposer = Proposer(range(min([lowest, *found.notes]), highest + 1), is_line)
     live, expression, frames = LiveNotes(sample_rate, is_line), Expression(sample_rate), 0
+    dropped = (START, GLIDE, END, CHORD, FINGERING, *[PLACE] * (preset.pluck.method != "paper"))
     waiting: deque[Future[None]] = deque()
     # The network takes about as long as the live tracker.
-    with closing(Tape()) as tape, ThreadPoolExecutor(1) as network, ExitStack() as undo:
+    with (
+        closing(Tape()) as tape,
+        closing(Tape(1)) as bright,
+        ThreadPoolExecutor(1) as network,
+        ExitStack() as undo,
+    ):
         undo.callback(expression.close)
         for block in blocks:
             frames += len(block)
@@ -102,11 +110,13 @@ def listen(blocks: Iterable[Samples], sample_rate: float, preset: Preset, found:
                     waiting.popleft().result()
                 live.see(rows)
                 tape.add(hops, begun / sample_rate)
-                expression.add(rows[~np.isin(rows[:, KIND], (START, GLIDE, END, CHORD))])
+                bright.add(hops, begun / sample_rate)
+                expression.add(rows[~np.isin(rows[:, KIND], dropped)])
         for heard in waiting:
             heard.result()
         notes = settle(proposer.finish(), live.finish(frames), is_line)
         notes["end_s"] = np.minimum(notes["end_s"], frames / sample_rate)
         notes, bends = _made_whole(notes, tape, preset)
+        plucks = hear_whole(np.sort(notes[notes["odds"] > 0], order="start_s"), bright, preset)
         undo.pop_all()
-    return Take(preset, sample_rate, frames, journal.cents_off, notes, expression, bends)
+    return Take(preset, sample_rate, frames, journal.cents_off, notes, expression, bends, plucks)

@@ -1,21 +1,22 @@
 """Plays an arrangement as MIDI, with the expression that the live tracker heard in each note."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from plugin_bridge.dsp.records import Doubles, Ints, Samples
 from plugin_bridge.engine.files.second_pass.arranging import Arrangement, joins
-from plugin_bridge.engine.files.second_pass.journal import AT, KIND, NOTE, VALUE
+from plugin_bridge.engine.files.second_pass.journal import AT, CHANNEL, KIND, NOTE, VALUE, WAIT
 from plugin_bridge.engine.files.second_pass.listening import Take
+from plugin_bridge.engine.files.second_pass.placings import placings_of
 from plugin_bridge.engine.files.second_pass.replay import Replay
 from plugin_bridge.hindsight.proposals import Notes, places_of
 from plugin_bridge.hindsight.settling import SAME_S
 from plugin_bridge.midi.timeline import LONGEST_LOOK_BACK_S
 from plugin_bridge.midi.wire import Stamped
 from plugin_bridge.preset.schema import Preset
-from plugin_bridge.tracking.events import END, PITCH, PLACE, START
+from plugin_bridge.tracking.events import END, FINGERING, PER_FRET, PITCH, PLACE, START
 
 # At first the live tracker may still follow the note before, and for longer under another name.
 UNNAMED_S, MISNAMED_S = 0.03, 0.08
@@ -36,10 +37,24 @@ def _keys(
 
 
 class Performer:
-    def __init__(self, take: Take, arrangement: Arrangement, preset: Preset | None = None) -> None:
-        """With no `preset`, the velocities are fitted to the take."""
+    def __init__(
+        self,
+        take: Take,
+        arrangement: Arrangement,
+        preset: Preset | None = None,
+        channels: Sequence[int] = (),
+    ) -> None:
+        """With no `preset`, the velocities are fitted to the take.
+
+        `channels` gives each string its own, from 0 and from the highest string.
+        """
+        self.placings, self._channels = placings_of(take, arrangement), channels
         self._take, self._heard, self._notes = take, arrangement.heard, arrangement.notes
-        self._replay, self.now, self._done = Replay(preset or take.fitted, take.sample_rate), 0, 0
+        self._replay, self.now, self._done = (
+            Replay(preset or take.fitted, take.sample_rate, channels),
+            0,
+            0,
+        )
         midi, notes = take.preset.midi, self._notes
         is_slur = notes["is_slur"] & joins(notes) & (notes["note"] != np.roll(notes["note"], 1))
         is_slur &= midi.slurs != "notes" and not take.preset.is_poly
@@ -56,6 +71,19 @@ class Performer:
         """Quantising may carry the last note past the recording's end."""
         return max(self._take.frames, int(self._rows[:, AT].max(initial=0)))
 
+    def _with_placings(self, starts: Doubles, is_bend: NDArray[np.bool_]) -> Doubles:
+        """Each start, between the row that chooses its channel and those of its string and hand."""
+        strings, frets, mm = (self.placings[name] for name in ("string", "fret", "mm"))
+        channels = np.take(list[float](self._channels) or [np.nan], strings - 1, mode="clip")
+        rows = np.repeat(starts[:, None], 4, axis=1)
+        for at, kind, values in (
+            (0, CHANNEL, np.where(is_bend, np.nan, channels)),
+            (2, FINGERING, np.where(strings > 0, PER_FRET * frets + strings, np.nan)),
+            (3, PLACE, mm),
+        ):
+            rows[:, at, KIND], rows[:, at, VALUE], rows[:, at, WAIT] = kind, values, 0
+        return np.asarray(rows[~np.isnan(rows[:, :, VALUE])])
+
     def _note_rows(self, is_slur: NDArray[np.bool_], is_bend: NDArray[np.bool_]) -> Doubles:
         """In order. A slur starts before the last note ends, which is a synth's cue for legato."""
         notes, keys, rate = self._notes, self._keys, self._take.sample_rate
@@ -66,6 +94,7 @@ class Performer:
         values = np.where(is_bend, notes["note"] - keys, notes["peak_db"])
         kinds, waits = np.where(is_bend, PITCH, START), notes["wait_s"] * rate * ~is_bend
         starts = np.column_stack([starts_at, kinds, keys, values, waits])
+        starts = self._with_placings(starts, is_bend)
         ends = np.column_stack([ends_at, none + END, keys, none, none])
         rows = np.concatenate([ends[~overlaps], starts, ends[overlaps & ~goes_on]])
         return np.asarray(rows[np.argsort(rows[:, AT], kind="stable")])

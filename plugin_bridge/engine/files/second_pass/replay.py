@@ -1,5 +1,6 @@
 """Sends events that were settled beforehand through the same encoder as live ones."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from plugin_bridge.dsp.native import WORD
 from plugin_bridge.dsp.records import Doubles, Struct, blank
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.engine import pipeline
-from plugin_bridge.engine.files.second_pass.journal import AT, KIND, NOTE, VALUE, WAIT
+from plugin_bridge.engine.files.second_pass.journal import AT, CHANNEL, KIND, NOTE, VALUE, WAIT
 from plugin_bridge.engine.pipeline import PipelineSettings
 from plugin_bridge.midi import actions, announce, arpeggiator, encoder, modulator, wire
 from plugin_bridge.midi.actions import ActionState
@@ -65,6 +66,9 @@ def _replay(state_address: int, settings_address: int, rows: Doubles, first: int
             if state.of_hop.count == MOST - 1:  # a chord's name takes the last place
                 break
             kind, note, wait = int(rows[row, KIND]), int(rows[row, NOTE]), int(rows[row, WAIT])
+            if kind == CHANNEL:
+                routing.channels[note], row = int(rows[row, VALUE]), row + 1
+                continue
             at, state.single.count = max(at, int(rows[row, AT])), 0
             wait *= not steps.is_on  # a note is there for every step after its attack
             _step_until(state, settings, at)
@@ -90,12 +94,16 @@ def _entry() -> Any:
 
 
 class Replay:
-    def __init__(self, preset: Preset, sample_rate: float) -> None:
+    def __init__(self, preset: Preset, sample_rate: float, channels: Sequence[int] = ()) -> None:
+        """`channels`, from 0, are those that rows will choose, in place of the preset's."""
         self._settings, self._state = (
             pipeline.mono_settings(preset, sample_rate),
             blank(ReplayState),
         )
         self._state.samples_per_hop, self._state.is_poly = sample_rate / HOP_RATE, preset.is_poly
+        if channels:
+            self._settings.routing.mpe_channels = 0
+            self._settings.routing.uses_channel[:] = np.isin(range(wire.CHANNELS), channels)
         modulator.configure(self._state.modulator)
         self._reader, self._hop = Reader(self._state.encoder.outbox.messages), 0
         self._waiting = np.zeros((0, WAIT + 1))
