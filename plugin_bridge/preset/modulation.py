@@ -60,7 +60,7 @@ class Pluck(Section):
     tempo_bpm: Annotated[Number, between(20, 400)] = 120.0
     """For `beats`."""
     method: Annotated[Literal["combs", "paper"], AnyCase] = "combs"
-    """The fit of two combs, or the paper's autocorrelation, which needs a saddle pickup."""
+    """A fit to the learned instrument, or the paper's autocorrelation, for a saddle pickup."""
     cutoff_hz: Annotated[Number, between(1000, 10_000)] = 6000.0
     """The paper's high-pass filter for onsets."""
     rough_ratio: Ratio = 10.0
