@@ -5,16 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from plugin_bridge.engine.converter import Converter
+    from plugin_bridge.engine.files.transcript import Transcript, transcribe
     from plugin_bridge.errors import BridgeError
     from plugin_bridge.preset.loading import load_preset
     from plugin_bridge.preset.schema import Preset
 
-__all__ = ["BridgeError", "Converter", "Preset", "load_preset"]
+__all__ = ["BridgeError", "Converter", "Preset", "Transcript", "load_preset", "transcribe"]
 _HOMES = {
     "BridgeError": "errors",
     "Converter": "engine.converter",
     "Preset": "preset.schema",
+    "Transcript": "engine.files.transcript",
     "load_preset": "preset.loading",
+    "transcribe": "engine.files.transcript",
 }
 
 

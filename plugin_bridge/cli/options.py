@@ -81,21 +81,9 @@ def preset_from(
 def candidates_from(
     name: str | None, assignments: list[str] | None, instrument: str | None = None
 ) -> "PresetCandidates":
-    """For a file. With no name it is the guitar, unless it sounds like a bass or like chords."""
-    from plugin_bridge.engine.tuning_fit import PresetCandidates
-    from plugin_bridge.preset.instruments import gives_tuning, preset_for
-    from plugin_bridge.preset.loading import has_users_tuning
+    from plugin_bridge.engine.preset_choice import candidates_for
 
-    own, changes = name or preset_for(instrument, DEFAULT_PRESET), overrides(assignments)
-    is_tuned, is_open = gives_tuning(instrument), not name and own == DEFAULT_PRESET
-    may_be_bass = is_open and not (is_tuned or has_users_tuning(None, changes))
-    may_be_chords = is_open and "tracking.mode" not in changes
-    return PresetCandidates(
-        preset_from(own, assignments, instrument),
-        is_tuned or has_users_tuning(own, changes),
-        candidates_from("bass", assignments, instrument) if may_be_bass else None,
-        candidates_from("guitar-poly", assignments, instrument) if may_be_chords else None,
-    )
+    return candidates_for(name, overrides(assignments), instrument)
 
 
 def only_listening(changes: dict[str, object]) -> "CommandLine":

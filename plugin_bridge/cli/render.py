@@ -12,7 +12,7 @@ from plugin_bridge.cli.progress import progress_bar
 
 
 def render(
-    source: Annotated[Path, Argument(metavar="IN", help="An audio file.")],
+    source: Annotated[Path, Argument(metavar="IN", help="An audio file, or a MIDI file.")],
     output: Annotated[Path, Option("--output", "-o", help="A .wav, .flac or .aiff to write.")],
     plugins: options.Plugins = None,
     synths: options.Synths = None,
@@ -31,18 +31,18 @@ def render(
 ) -> None:
     """Play a file through the preset's effects and instruments."""
     from plugin_bridge.engine.files import rendering
-    from plugin_bridge.preset.instruments import preset_for
+    from plugin_bridge.engine.files.midi_input import is_midi_file
 
-    name = preset or preset_for(instrument, options.DEFAULT_PRESET)
-    settings = options.preset_from(name, assignments, instrument)
-    settings = settings.with_plugins(plugins or [], synths or [], after or [])
-    if not settings.rack.slots:
+    candidates = options.candidates_from(preset, assignments, instrument).each(
+        lambda own: own.with_plugins(plugins or [], synths or [], after or [])
+    )
+    if not (candidates.preset.rack.slots or is_midi_file(source)):
         complain("The rack is empty, so this is the dry sound. Add --plugin or --synth.")
     with progress_bar("Rendering") as advance:
         done = rendering.render(
             source,
             output,
-            settings,
+            candidates,
             channel=channel,
             has_hindsight=hindsight,
             longest_tail_s=tail,

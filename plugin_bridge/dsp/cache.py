@@ -15,7 +15,6 @@ import platformdirs
 from numba.core import caching, serialize
 from numba.core.compiler_lock import global_compiler_lock
 
-from plugin_bridge.dsp.compiling import say_compiling
 from plugin_bridge.dsp.kernel_sources import sources_digest
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import replacing
@@ -124,18 +123,6 @@ def _in_our_folder() -> Iterator[None]:
             yield
         finally:
             config.CACHE_DIR, module.IndexDataCacheFile = theirs
-
-
-@contextmanager
-def library_cache(package: str) -> Iterator[None]:
-    """For importing or calling a library that compiles with numba.
-
-    A ufunc is cached in two halves, and halves from two processes crash every later run.
-    """
-    with _in_our_folder(), kept_together(package):
-        if not any(cache_folder().glob(f"{package}_*")):
-            say_compiling()
-        yield
 
 
 class _Cache(caching.FunctionCache):

@@ -115,6 +115,11 @@ class PresetCandidates:
     def widest(self) -> Preset:
         return self.preset if self.keeps_tuning else reaching_down(self.preset, LOWEST_NOTE + 6)
 
+    def each(self, change: Callable[[Preset], Preset]) -> "PresetCandidates":
+        """The same choice, with each preset changed."""
+        bass, chords = (own and own.each(change) for own in (self.for_a_bass, self.for_chords))
+        return PresetCandidates(change(self.preset), self.keeps_tuning, bass, chords)
+
     def fit(self, found: Survey, hears_chords: Callable[[Survey], bool] | None = None) -> "Fit":
         if self.for_a_bass and found.sounds_like_a_bass:
             return replace(self.for_a_bass.fit(found), sounds_like="a bass")
@@ -134,6 +139,11 @@ class Fit:
     chosen: Preset  # before its range was widened
     left_out: int | None = None  # the lowest note, where the user's tuning does not reach it
     sounds_like: str = ""  # where that was not given
+
+    def tuning_down_to(self, lowest: int) -> tuple[int, ...]:
+        """The likeliest open strings, given the lowest note that was played."""
+        usual = self.chosen.instrument
+        return _likely_tuning(usual, lowest) if lowest < usual.lowest else usual.tuning
 
     def warnings(self, source: Path) -> list[str]:
         if self.left_out is None:

@@ -39,5 +39,5 @@ def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
 def sound(name: str, source: Path) -> Path:
     """The phrase through built-in plugins."""
     output = source.with_name(f"{RACKS[name]}.wav")
-    render(source, output, load_preset(RACKS[name]), is_named=False)
+    render(source, output, PresetCandidates(load_preset(RACKS[name])), is_named=False)
     return output

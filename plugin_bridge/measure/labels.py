@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import mido
 
-from plugin_bridge.engine.files.transcription import COLUMNS
+from plugin_bridge.engine.files.table import COLUMNS
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.midi import signature
 from plugin_bridge.music.note_names import number_of
@@ -121,7 +121,8 @@ def _from_midi(path: Path) -> list[Label]:
 def is_own_output(path: Path) -> bool:
     if path.suffix.lower().startswith(".mid"):
         return signature.is_own(path)
-    return read_text(path, LARGEST_BYTES).startswith(",".join(COLUMNS))
+    heading = ",".join(COLUMNS[: COLUMNS.index("string")])  # the rest is not in every release's
+    return read_text(path, LARGEST_BYTES).startswith(heading)
 
 
 def read_labels(path: Path) -> list[Label]:

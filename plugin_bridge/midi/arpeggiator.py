@@ -17,7 +17,7 @@ from plugin_bridge.midi.routing import Routing
 from plugin_bridge.midi.step_clock import StepClock
 from plugin_bridge.midi.timeline import SHORTEST_NOTE_S
 from plugin_bridge.midi.wire import NOTES
-from plugin_bridge.music.beat import beats_in
+from plugin_bridge.music.metre import beats_in
 from plugin_bridge.preset.added_notes import RATES
 from plugin_bridge.tracking.events import END, PITCH, START, Events
 

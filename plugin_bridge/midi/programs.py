@@ -11,13 +11,17 @@ from plugin_bridge.preset.schema import Preset
 STEEL_GUITAR, CLEAN_GUITAR, ACOUSTIC_BASS, FINGERED_BASS = 25, 27, 32, 33
 
 
-def _program(preset: Preset) -> int | None:
-    if preset.midi.program != "auto":
-        return None if preset.midi.program == "none" else preset.midi.program
+def usual_program(preset: Preset) -> int:
     is_electric = preset.pickup.kind == "magnetic"
     if preset.instrument.is_bass:
         return FINGERED_BASS if is_electric else ACOUSTIC_BASS
     return CLEAN_GUITAR if is_electric else STEEL_GUITAR
+
+
+def _program(preset: Preset) -> int | None:
+    if preset.midi.program == "auto":
+        return usual_program(preset)
+    return None if preset.midi.program == "none" else preset.midi.program
 
 
 def string_channels(preset: Preset) -> list[int]:

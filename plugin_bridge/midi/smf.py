@@ -8,7 +8,6 @@ import struct
 import zlib
 from collections.abc import Iterable
 from contextlib import ExitStack
-from heapq import merge
 from pathlib import Path
 
 import mido
@@ -36,17 +35,20 @@ class MidiFileWriter:
         name: str,
         beat: Beat | None = None,
         instrument: Iterable[mido.Message] = (),
+        marks: Iterable[tuple[float, mido.MetaMessage]] = (),
     ) -> None:
+        """`marks` are such as the key and the chords, each with its time in seconds."""
         self._map, self._rate = TempoMap(beat or Beat()), sample_rate
-        first = round(self._map.lead_in_s * sample_rate)
-        self._changes = [Stamped(first, first, message) for message in self._map.after_lead_in]
+        timed = [(self._map.ticks(at_s), mark) for at_s, mark in marks]
+        self._marks = sorted(self._map.marks + timed, key=lambda mark: mark[0])
+        self._marked = sum(tick == 0 for tick, _ in self._marks)
         self._file = path.open("wb", buffering=0)
         self._tick, self._sounding = 0, Sounding()
         # mido stores text as Latin-1, and today's DAWs read UTF-8.
         name = name.encode(errors="replace").decode("latin-1")
         head = (
             mido.MetaMessage("track_name", name=name),
-            *self._map.opening,
+            *(mark for _, mark in self._marks[: self._marked]),
             *instrument,
         )
         body = b"".join(_event(0, message) for message in head)
@@ -59,28 +61,31 @@ class MidiFileWriter:
             undo.pop_all()
 
     def _events(
-        self, messages: Iterable[Stamped], tick: int, sounding: Sounding
-    ) -> tuple[bytes, int]:
+        self, messages: Iterable[Stamped], tick: int, marked: int, sounding: Sounding
+    ) -> tuple[bytes, int, int]:
+        """Also gives the tick that they reach, and how many marks have then been written."""
         data = bytearray()
         for stamped in (s for s in messages if s.message.type != "signal"):
-            ticks = max(0, self._map.ticks(stamped.played / self._rate) - tick)
-            data += _event(ticks, stamped.message)
-            tick += ticks
+            due = max(tick, self._map.ticks(stamped.played / self._rate))
+            while marked < len(self._marks) and (mark := self._marks[marked])[0] <= due:
+                data += _event(mark[0] - tick, mark[1])
+                tick, marked = mark[0], marked + 1
+            data += _event(due - tick, stamped.message)
+            tick = due
             sounding.see(stamped.message)
-        return bytes(data), tick
+        return bytes(data), tick, marked
 
     def write(self, settled: list[Stamped], now: int, drafts: Iterable[Stamped] = ()) -> None:
         """The next write replaces `drafts`, and the ending of what still sounds at sample `now`."""
-        if self._changes and settled and settled[-1].played >= self._changes[0].played:
-            settled = list(merge(self._changes, settled, key=lambda stamped: stamped.played))
-            self._changes = []
-        body, self._tick = self._events(settled, self._tick, self._sounding)
+        body, self._tick, self._marked = self._events(
+            settled, self._tick, self._marked, self._sounding
+        )
         sounding = self._sounding.copy()
-        draft, tick = self._events(drafts, self._tick, sounding)
+        draft, tick, marked = self._events(drafts, self._tick, self._marked, sounding)
         ending = [
             Stamped(now, now, m) for m in (*sounding.releases(), mido.MetaMessage("end_of_track"))
         ]
-        tail = draft + self._events(ending, tick, sounding)[0]
+        tail = draft + self._events(ending, tick, marked, sounding)[0]
         # Room is claimed first, so that a full disk leaves the last ending as it was.
         size = self._file.seek(0, io.SEEK_END)
         append_whole(self._file, bytes(max(0, self._end + len(body) + len(tail) - size)))

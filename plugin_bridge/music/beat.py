@@ -1,23 +1,70 @@
-"""A steady beat, and the grids that divide it."""
+"""Where a take's beats and bar lines fall."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
 
-DEFAULT_BPM, SLOWEST_BPM, FASTEST_BPM = 120.0, 20, 400
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from plugin_bridge.music.metre import DEFAULT_BPM, Metre
+
+STRAIGHT = 0.5
+Floats = NDArray[np.float64]
 
 
-def beats_in(value: str) -> float:
-    """The length of a note value such as "1/8". A "t" makes it a triplet, and a "d" dots it."""
-    longer, shorter = {"t": (2, 3), "d": (3, 2)}.get(value[-1], (1, 1))
-    return 4 * longer / (shorter * int(value.removeprefix("1/").rstrip("td")))
+def _extended(at: ArrayLike, known: Floats, values: Floats) -> Floats:
+    """Interpolates, and carries the first and the last slope on beyond the ends."""
+    left = np.clip(np.searchsorted(known, at, side="right") - 1, 0, len(known) - 2)
+    slopes = (values[left + 1] - values[left]) / (known[left + 1] - known[left])
+    return np.asarray(values[left] + np.subtract(at, known[left]) * slopes)
 
 
-GRIDS = {value: beats_in(value) for value in ("1/4", "1/8", "1/8t", "1/16", "1/16t", "1/32")}
+@dataclass(frozen=True)
+class Beat:
+    """Beats are counted from the first bar line, so a pickup's are negative."""
 
-
-class Beat(NamedTuple):
-    bpm: float = DEFAULT_BPM
-    first_s: float = 0.0
+    bpm: float = DEFAULT_BPM  # in quarter notes, as a DAW counts. The mean, if it drifts
+    first_s: float = 0.0  # the first bar line
+    metre: Metre = field(default_factory=Metre)
+    swing: float = STRAIGHT  # how far through the beat its second eighth note comes
+    times_s: tuple[float, ...] = ()  # of each beat, if it drifts. `first_s` is one of them
 
     @property
-    def length_s(self) -> float:
-        return 60 / self.bpm
+    def is_swung(self) -> bool:
+        return self.swing != STRAIGHT
+
+    @cached_property
+    def _knots(self) -> tuple[Floats, Floats]:
+        length_s = 60 / self.bpm * self.metre.quarters_a_beat
+        times_s = np.array(self.times_s or (self.first_s, self.first_s + length_s))
+        first = np.argmin(np.abs(times_s - self.first_s))
+        return times_s, np.arange(len(times_s), dtype=np.float64) - first
+
+    def beats_at(self, times_s: ArrayLike) -> Floats:
+        return _extended(times_s, *self._knots)
+
+    def seconds_at(self, beats: ArrayLike) -> Floats:
+        return _extended(beats, *self._knots[::-1])
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "bpm": self.bpm,
+            "first_s": self.first_s,
+            "metre": str(self.metre),
+            "swing": self.swing,
+            "times_s": self.times_s,
+        }
+
+
+class Given(NamedTuple):
+    """What the user knows of the beat."""
+
+    bpm: float | None = None
+    metre: Metre | None = None
+    first_s: float | None = None
+
+    @property
+    def as_it_stands(self) -> Beat:
+        """For when the playing does not tell the rest."""
+        return Beat(self.bpm or DEFAULT_BPM, self.first_s or 0.0, self.metre or Metre())

@@ -12,6 +12,7 @@ import soundfile
 
 from plugin_bridge.audio.files.reading import TooLongError
 from plugin_bridge.dsp.records import Samples
+from plugin_bridge.engine.files.marks import marks_of
 from plugin_bridge.engine.files.outline import Outline
 from plugin_bridge.engine.files.second_pass.arranging import arrange
 from plugin_bridge.engine.files.second_pass.edits import Edits
@@ -102,15 +103,16 @@ class Dropped:
         arrangement = arrange(self._take, edits)
         return {
             "notes": take_view.notes_of(self._take, arrangement),
-            "beat": arrangement.beat and arrangement.beat._asdict(),
+            "beat": arrangement.beat and arrangement.beat.summary(),
             "remarks": arrangement.remarks(edits),
         }
 
     def midi(self, edits: Edits) -> bytes:
         take, path = self._take, self.playable.with_suffix(".mid")
         arrangement, head = arrange(take, edits), instrument_messages(take.preset)
+        marks = marks_of(arrangement, take.preset.midi.transpose)
         writer = MidiFileWriter(
-            path, take.sample_rate, Path(self.name).stem, arrangement.beat, head
+            path, take.sample_rate, Path(self.name).stem, arrangement.beat, head, marks
         )
         with closing(writer):
             for messages, now in Performer(take, arrangement).batches():

@@ -12,9 +12,9 @@ from tests.support.running import files_up_to
 
 VISIT = """
 import sys, time
-from plugin_bridge.dsp.cache import library_cache
+from plugin_bridge.dsp.cache import kept_together
 
-with library_cache("some"), open(sys.argv[1], "a") as log:
+with kept_together("some"), open(sys.argv[1], "a") as log:
     print("in", file=log, flush=True)
     time.sleep(0.7)
     print("out", file=log, flush=True)
@@ -26,7 +26,7 @@ def _visit(log, cache):
     return subprocess.Popen([sys.executable, "-c", VISIT, log], env=environment)
 
 
-def test_processes_take_turns_at_a_librarys_cache(tmp_path):
+def test_processes_take_turns_at_a_set_of_files(tmp_path):
     visits = [_visit(tmp_path / "log", tmp_path / "new") for _ in range(3)]
     assert [visit.wait() for visit in visits] == [0, 0, 0]
     assert (tmp_path / "log").read_text().split() == ["in", "out"] * 3
@@ -45,17 +45,15 @@ out = np.zeros((1, 4), np.float32)
 mixing.fold(np.ones((2, 4), np.float32), out)
 print(out.sum(), sum(mixing.fold.stats.cache_hits.values()))
 """
-UFUNC = """
-import numba, numpy as np
-from plugin_bridge.dsp.cache import library_cache
+SET = """
+from plugin_bridge.dsp.cache import cache_folder, kept_together
 
-with library_cache("some"):
-    @numba.guvectorize(["void(f8[:], f8[:])"], "(n)->(n)", cache=True)
-    def doubled(values, out):
-        for n in range(len(values)):
-            out[n] = 2 * values[n]
-
-    print(doubled(np.ones(2)).sum())
+with kept_together("some"):
+    folder = cache_folder() / "some_objects"
+    print("kept" if folder.exists() else "made")
+    folder.mkdir(exist_ok=True)
+    for name in "ab":
+        (folder / f"{name}.o").write_text(name * 9)
 """
 SPOILERS = {
     "emptied": lambda path: path.write_bytes(b""),
@@ -69,7 +67,7 @@ SPOILERS = {
 @pytest.fixture
 def start(tmp_path):
     def run(program, **options):
-        script = tmp_path / "some_library/program.py"
+        script = tmp_path / "scripts/program.py"
         if not script.exists():
             script.parent.mkdir()
             script.write_text(program)
@@ -91,21 +89,19 @@ def test_spoilt_code_is_compiled_again_and_then_kept(start, tmp_path):
     assert start(OWN).stdout == "4.0 1\n"
 
 
-def test_a_librarys_code_goes_whole_if_half_of_it_is_spoilt_or_lost(start, tmp_path):
-    start(UFUNC)
+def test_a_set_goes_whole_if_part_of_it_is_spoilt_or_lost(start, tmp_path):
+    start(SET)
     for spoil in (SPOILERS["halved"], Path.unlink):
-        spoil(next(tmp_path.rglob("program.*.nbc")))
-        assert "Compiling" in start(UFUNC).stderr
-    done = start(UFUNC)
-    assert (done.stdout, done.stderr) == ("4.0\n", "")
+        spoil(next(tmp_path.rglob("a.o")))
+        assert start(SET).stdout == "made\n"
+    assert start(SET).stdout == "kept\n"
 
 
-@pytest.mark.parametrize("program", [OWN, UFUNC], ids=["own", "a library's"])
-def test_with_a_full_disk_it_runs_and_names_the_folder(start, tmp_path, program):
-    done = start(program, preexec_fn=files_up_to(1000))
+def test_with_a_full_disk_it_runs_and_names_the_folder(start, tmp_path):
+    done = start(OWN, preexec_fn=files_up_to(1000))
     assert done.stdout.startswith("4.0")
     assert f"{tmp_path / 'cache'} cannot be written" in done.stderr
-    assert start(program).stdout.startswith("4.0")
+    assert start(OWN).stdout.startswith("4.0")
 
 
 def test_all_that_a_kernels_file_imports_names_the_cache():

@@ -6,7 +6,9 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -51,7 +53,8 @@ def test_every_kind_of_command_has_a_test():
     assert {_kind(words) for words in commands()} == here | elsewhere
     modules = {words[2] for words in commands() if _kind(words) == "python -m"}
     assert modules == {
-        f"training.{name}.train" for name in ("hindsight", "judge", "memory", "poly")
+        f"training.{name}.train"
+        for name in ("fingering", "hindsight", "judge", "memory", "poly", "rhythm")
     }
 
 
@@ -170,9 +173,23 @@ def test_each_preset_loads_and_renders(cli, text):
     assert cli("render", write(Path("a.wav"), line([45])), "-o", "b.wav", "-p", "p.toml").code == 0
 
 
-def test_the_python_example_prints_its_note(capsys):
-    (example,) = blocks("python")
-    exec(example, {})
+def test_the_python_examples_print_their_notes(cli, capsys, monkeypatch):
+    stream, file, live = blocks("python")
+    exec(stream, {})
+    assert capsys.readouterr().out.count("note=45") == 2
+    write(Path("take.wav"), line([41, 45]))
+    exec(file, {})
+    assert "41 6 1" in capsys.readouterr().out
+    assert Path("take.gp5").exists()
+
+    @contextmanager
+    def sound_card(callback, **_):
+        for block in np.array_split(line([45]).astype(np.float32)[:, None], 100):
+            callback(block, len(block), None, None)
+        yield
+
+    monkeypatch.setitem(sys.modules, "sounddevice", SimpleNamespace(InputStream=sound_card))
+    exec(live, {"input": lambda prompt: ""})
     assert capsys.readouterr().out.count("note=45") == 2
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from plugin_bridge.audio.files.folders import contents_of
+from plugin_bridge.chart.formats import FORMATS, check_writable, is_chart
 from plugin_bridge.engine.files.transcription import (
     Job,
     TranscribeOptions,
@@ -50,15 +51,21 @@ def _sources(inputs: list[Path], say: Callable[[str], None]) -> dict[Path, Path]
     return sources
 
 
+def check_not_audio(path: Path, suffix: str) -> None:
+    if path.suffix.lower() in AUDIO_SUFFIXES + VIDEO_SUFFIXES:
+        raise BridgeError(f"{path}: is the name of an audio file. End it in {suffix} instead.")
+
+
 def _places(
     sources: dict[Path, Path], to: Destination | None, suffix: str, is_batch: bool
 ) -> list[Path]:
     chosen, may_be_file = to and to.path, to and not to.is_folder
-    if chosen and may_be_file and chosen.suffix.lower() in AUDIO_SUFFIXES + VIDEO_SUFFIXES:
-        raise BridgeError(f"{chosen}: is the name of an audio file. End it in {suffix} instead.")
+    if chosen and may_be_file:
+        check_not_audio(chosen, suffix)
     if chosen and not is_batch and may_be_file and chosen.suffix:
         return [chosen]
-    if chosen and may_be_file and chosen.suffix.lower() in (suffix, ".midi", *PICTURES):
+    endings = (suffix, ".mid", ".midi", *PICTURES)
+    if chosen and may_be_file and (chosen.suffix.lower() in endings or is_chart(chosen)):
         if len(sources) == 1:
             return [chosen]
         raise BridgeError(f"{chosen}: one file cannot hold {len(sources)} results. Give a folder.")
@@ -79,7 +86,13 @@ def plan(
     notes: Destination | None,
     plot: Destination | None,
     say: Callable[[str], None],
+    ending: str = "mid",
 ) -> list[Job]:
+    """`ending` is that of the outputs that are not named outright."""
+    if ending not in FORMATS:
+        raise BridgeError(f"--format {ending}: choose one of {', '.join(FORMATS)}.")
+    if midi and not midi.is_folder:
+        check_writable(midi.path)
     sources = _sources(inputs, say)
     is_batch = list(sources) != inputs or len(inputs) > 1
     nothing: list[Path | None] = [None] * len(sources)
@@ -87,7 +100,9 @@ def plan(
     pictures = _places(sources, plot, ".png", is_batch) if plot else nothing
     if plot and any(picture and picture.suffix.lower() not in PICTURES for picture in pictures):
         raise BridgeError(f"{plot.path}: a plot's name must end in one of {', '.join(PICTURES)}.")
-    columns = zip(sources, _places(sources, midi, ".mid", is_batch), tables, pictures, strict=True)
+    columns = zip(
+        sources, _places(sources, midi, f".{ending}", is_batch), tables, pictures, strict=True
+    )
     named = frozenset(to.path for to in (midi, notes, plot) if to)
     jobs = [Job(*paths, named=named) for paths in columns]
     check_apart(sources, (path for job in jobs for path in job.outputs))

@@ -9,18 +9,19 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from plugin_bridge.audio.files.reading import open_recording
+from plugin_bridge.audio.files.reading import Recording, open_recording
 from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.dsp.ring import Reader
 from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.files.as_played import AsPlayed
+from plugin_bridge.engine.files.midi_input import MidiInput, is_midi_file
 from plugin_bridge.engine.files.second_pass.arranging import arrange
 from plugin_bridge.engine.files.second_pass.edits import Edits
 from plugin_bridge.engine.files.second_pass.listening import listen
 from plugin_bridge.engine.files.second_pass.performer import Performer
 from plugin_bridge.engine.files.sparing import sparing
-from plugin_bridge.engine.tuning_fit import PresetCandidates, survey
+from plugin_bridge.engine.tuning_fit import PresetCandidates, Survey, survey
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.files import check_apart
 from plugin_bridge.hosting.process import shared_memory
@@ -38,6 +39,7 @@ QUIET_S = 2.0  # a plugin that tells no tail has ended once it is quiet for so l
 LONGEST_TAIL_S = 30.0
 FADE_S = 0.05  # on a tail that is cut
 FORMATS = (".wav", ".flac", ".aiff")
+Player = AsPlayed | Performer | MidiInput
 Say = Callable[[str], None]
 
 
@@ -71,7 +73,7 @@ class _Run:
             latent = max(0, self.latency - self._wet.position)
             yield self._wet.read()[latent:]
 
-    def body(self, blocks: Iterator[Samples], played: AsPlayed | Performer) -> Iterator[Samples]:
+    def body(self, blocks: Iterator[Samples], played: Player) -> Iterator[Samples]:
         """The audio is held back until the notes in it have been dated at their attacks."""
         delayed, back = np.zeros(0, np.float32), int(LONGEST_LOOK_BACK_S * self._rate)
         for block in blocks:
@@ -101,7 +103,7 @@ class _Run:
 def _write(
     run: _Run,
     blocks: Iterator[Samples],
-    played: AsPlayed | Performer,
+    played: Player,
     file: soundfile.SoundFile,
     longest_s: float,
 ) -> float:
@@ -115,10 +117,22 @@ def _write(
     return max(peak, float(np.abs(tail).max(initial=0)))
 
 
+def _recorded(
+    recording: Recording, candidates: PresetCandidates, channel: int | None, say: Say
+) -> tuple[int, Survey, Preset]:
+    """The instrument's channel, what is played in it, and the preset with a range to suit."""
+    index = find_channel(recording, candidates.widest, channel)
+    found = survey(recording.channel(index), recording.sample_rate, candidates.preset)
+    fit = candidates.fit(found)
+    for warning in fit.warnings(recording.path):
+        say(warning)
+    return index, found, fit.preset
+
+
 def render(
     source: Path,
     output: Path,
-    preset: Preset,
+    candidates: PresetCandidates,
     *,
     channel: int | None = None,
     has_hindsight: bool = False,
@@ -129,30 +143,36 @@ def render(
 ) -> Rendering:
     if output.suffix.lower() not in FORMATS:
         raise BridgeError(f"{output}: its name must end in one of {', '.join(FORMATS)}.")
+    preset = candidates.preset
     check_apart([source, *(Path(s.state) for s in preset.rack.slots if s.state)], [output])
-    recording = open_recording(source, say)
-    rate, plan = recording.sample_rate, resolve_rack(preset.wired_rack)
+    opened = MidiInput(source) if is_midi_file(source) else open_recording(source, say)
+    if isinstance(opened, MidiInput) and not preset.rack.instruments:
+        raise BridgeError(
+            f"{source}: a MIDI file needs an instrument to play it. Add --synth Synth, "
+            "or choose a preset that has one."
+        )
+    rate, plan = opened.sample_rate, resolve_rack(preset.wired_rack)
 
     def blocks(index: int) -> Iterator[Samples]:
         done = 0
-        for block in recording.channel(index):
+        for block in opened.channel(index):
             done += len(block)
-            on_progress(recording.share_read(done))
+            on_progress(opened.share_read(done))
             yield block
 
     with ExitStack() as stack:
         rack = RemoteRack(warm_child(), plan, rate, BLOCK, is_live=False)
         stack.callback(rack.close)
-        index = find_channel(recording, preset, channel)
-        found = survey(recording.channel(index), rate, preset)
-        for warning in PresetCandidates(preset).fit(found).warnings(source):
-            say(warning)
-        played: AsPlayed | Performer
-        if has_hindsight:
-            take = stack.enter_context(closing(listen(blocks(index), rate, preset, found)))
-            played = Performer(take, arrange(take, Edits()), preset)  # as loud as live
+        played: Player
+        if isinstance(opened, MidiInput):
+            index, played = 0, opened
         else:
-            played = AsPlayed(preset, rate)
+            index, found, preset = _recorded(opened, candidates, channel, say)
+            if has_hindsight:
+                take = stack.enter_context(closing(listen(blocks(index), rate, preset, found)))
+                played = Performer(take, arrange(take, Edits()), preset)  # as loud as live
+            else:
+                played = AsPlayed(preset, rate)
         run = _Run(rack, rate, say)
         try:
             with (

@@ -163,7 +163,7 @@ def test_no_output_goes_over_an_input_or_another_output(cli, clean):
     Path("link.mid").symlink_to("a.wav")
     assert cli("transcribe", "a.wav", "-o", "a.wav").is_one_error("audio file")
     assert cli("transcribe", "a.wav", "-o", "link.mid").is_one_error("also an input")
-    assert cli("transcribe", "a.wav", "-o", "x.csv", "--notes", "x.csv").is_one_error("two outputs")
+    assert cli("transcribe", "a.wav", "-o", "x.out", "--notes", "x.out").is_one_error("two outputs")
     assert cli("transcribe", "a.wav", "b.wav", "-o", "x.mid").is_one_error("Give a folder")
     assert Path("a.wav").read_bytes() == before
 

@@ -1,15 +1,21 @@
 """From every note that may have been played to those that the user asks for, in time and in key."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from plugin_bridge.engine.files.second_pass.edits import Edits
 from plugin_bridge.engine.files.second_pass.listening import Take
+from plugin_bridge.engine.files.second_pass.quantising import quantise
 from plugin_bridge.hindsight import voicing
 from plugin_bridge.hindsight.proposals import Notes
-from plugin_bridge.music.beat import DEFAULT_BPM, Beat
+from plugin_bridge.music.beat import Beat
+from plugin_bridge.music.key_finding import find_key
+from plugin_bridge.music.metre import DEFAULT_BPM
+from plugin_bridge.music.spelling import Signature
+from plugin_bridge.rhythm.progression import Change, find_chords
 
 ODDS_SPAN = 8.0  # of the bar, from the least sensitivity to the most
 JOINED_S = 0.03  # a note that ends so near the next goes straight into it
@@ -20,18 +26,31 @@ class Arrangement:
     heard: Notes  # as they were played
     notes: Notes  # the same ones, as they are to be written
     beat: Beat | None  # None if it was to be found, and was not
+    signature: Signature | None  # None if too few notes tell it
+    is_poly: bool
+    crowded: int  # notes that the grid had no line for
+
+    @cached_property
+    def chords(self) -> list[Change]:
+        return find_chords(self.notes) if self.is_poly else []
 
     def remarks(self, edits: Edits) -> list[str]:
-        if edits.bpm is not None:
+        if edits.given is None:
             return []
         if self.beat is None:
             return [
                 f"Unsure of the tempo, so the file has {DEFAULT_BPM:g}"
                 f"{' and is not quantised' * bool(edits.grid)}. Give the tempo if you know it."
             ]
-        return [
-            f"The tempo is {self.beat.bpm:g}, with the first beat at {self.beat.first_s:.2f} s."
-        ]
+        is_news = self.beat != edits.given.as_it_stands or not edits.given.bpm
+        too_coarse = f"The grid is too coarse for {self.crowded} of the notes. Choose a finer one."
+        return [_told(self.beat)] * is_news + [too_coarse] * bool(self.crowded)
+
+
+def _told(beat: Beat) -> str:
+    tempo = f"drifts around {beat.bpm:.0f}" if beat.times_s else f"is {beat.bpm:g}"
+    feel = f"{beat.metre}{' with swing' * beat.is_swung}"
+    return f"The tempo {tempo}, in {feel}, and the first full bar starts at {beat.first_s:.2f} s."
 
 
 def likely_notes(take: Take, edits: Edits) -> Notes:
@@ -51,40 +70,18 @@ def joins(notes: Notes) -> NDArray[np.bool_]:
     return np.append(False, notes["start_s"][1:] - notes["end_s"][:-1] < JOINED_S)[: len(notes)]
 
 
-def _quantise(notes: Notes, beat: Beat, grid: float, strength: float, is_poly: bool) -> None:
-    """Lengths are kept, and a glide moves with the note that it comes from.
-
-    Two notes that cannot share a line of the grid stay a little apart.
-    """
-    step_s, played_s = grid * beat.length_s, notes["start_s"].copy()
-    lines_s = beat.first_s + np.round((played_s - beat.first_s) / step_s) * step_s
-    starts_s = np.maximum(0, played_s + strength * (lines_s - played_s)).tolist()
-    free_from_s: dict[int, float] = {}
-    shifts_s: dict[int, float] = {}  # of each voice's last note
-    voices, origins = (notes["note"] * is_poly).tolist(), notes["glides_from"].tolist()
-    for n, (voice, origin) in enumerate(zip(voices, origins, strict=True)):
-        if origin:
-            starts_s[n] = played_s[n] + shifts_s.get(origin * is_poly, 0)
-        starts_s[n] = max(starts_s[n], free_from_s.get(voice, 0))
-        free_from_s[voice] = starts_s[n] + min(voicing.TOGETHER_S, step_s / 2)
-        shifts_s[voice] = starts_s[n] - played_s[n]
-    followed = np.flatnonzero(joins(notes) & (not is_poly))
-    notes["start_s"] = starts_s
-    notes["end_s"] += notes["start_s"] - played_s
-    notes["end_s"][followed - 1] = notes["start_s"][followed]
-
-
 def arrange(take: Take, edits: Edits) -> Arrangement:
     heard, preset = likely_notes(take, edits), take.preset
-    beat = take.beat if edits.bpm is None else Beat(edits.bpm)
-    notes = heard.copy()
+    beat = take.beat(edits.given) if edits.given else Beat()
+    notes, crowded = heard.copy(), 0
     if edits.key:
         in_key = np.array([0, *(edits.key.nearest(note) for note in range(1, 128))])
         notes["note"], notes["glides_from"] = in_key[notes["note"]], in_key[notes["glides_from"]]
-    if edits.grid and beat:
-        _quantise(notes, beat, edits.grid, edits.strength, preset.is_poly)
+    if edits.grid and beat and len(notes):
+        crowded = quantise(notes, beat, edits, preset.is_poly, joins(notes) & (not preset.is_poly))
     order = np.argsort(notes["start_s"], kind="stable")
     heard, notes = heard[order], notes[order]
     notes["end_s"] = voicing.ends_within(notes, preset.poly.notes if preset.is_poly else 1)
     is_left = notes["end_s"] > notes["start_s"]
-    return Arrangement(heard[is_left], notes[is_left], beat)
+    signature = edits.signature or find_key(heard)
+    return Arrangement(heard[is_left], notes[is_left], beat, signature, preset.is_poly, crowded)

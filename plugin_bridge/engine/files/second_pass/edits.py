@@ -1,13 +1,15 @@
 """What a user may ask of a file's notes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.music.beat import DEFAULT_BPM, FASTEST_BPM, GRIDS, SLOWEST_BPM
+from plugin_bridge.music.beat import Given
 from plugin_bridge.music.keys import Key, key_of
+from plugin_bridge.music.metre import AUTO, FASTEST_BPM, GRIDS, METRES, SLOWEST_BPM
+from plugin_bridge.music.spelling import Signature
 
-AUTO = "auto"
-LONGEST_SHORTEST_MS = 2000
+LONGEST_SHORTEST_MS, LATEST_FIRST_BAR_S = 2000, 36_000
 
 
 @dataclass(frozen=True)
@@ -16,15 +18,21 @@ class Edits:
     shortest_ms: float = 0.0
     lowest: int = 0
     highest: int = 127
-    bpm: float | None = DEFAULT_BPM  # None finds it
-    grid: float | None = None  # in beats
+    given: Given | None = None  # of the beat, whose rest is found. None looks for no beat
+    grid: str | None = None  # one of GRIDS, or AUTO
     strength: float = 1.0
-    key: Key | None = None
+    tidies_ends: bool = False
+    key: Key | None = None  # that notes are moved into
+    signature: Signature | None = None  # None finds it
+
+    @property
+    def step_quarters(self) -> float | None:
+        return GRIDS.get(self.grid or AUTO)
 
     @property
     def are_plain(self) -> bool:
         """The live tracker's notes can meet them."""
-        return self == Edits(bpm=self.bpm or DEFAULT_BPM)
+        return self == Edits(given=self.given if self.given and self.given.bpm else None)
 
 
 def _checked(name: str, value: float, least: float, most: float) -> float:
@@ -43,25 +51,44 @@ def _bpm(tempo: str) -> float | None:
     return _checked("tempo", bpm, SLOWEST_BPM, FASTEST_BPM)
 
 
+def _one_of(name: str, text: str, choices: Iterable[str]) -> str:
+    if text.strip().lower() not in choices:
+        raise BridgeError(f"--{name} {text}: choose one of {', '.join(choices)}.")
+    return text.strip().lower()
+
+
 def edits_from(
     *,
     sensitivity: float = 0.5,
     shortest_ms: float = 0.0,
     notes: tuple[int, int] = (0, 127),
     tempo: str | None = None,
+    metre: str | None = None,
+    first_bar_s: float | None = None,
     quantise: str | None = None,
     strength: float = 1.0,
+    tidy_ends: bool = False,
     key: str | None = None,
+    key_signature: str | None = None,
 ) -> Edits:
-    """Quantising with no tempo finds one."""
-    if quantise is not None and quantise.lower() not in GRIDS:
-        raise BridgeError(f"--quantise {quantise}: choose one of {', '.join(GRIDS)}.")
+    """Whatever needs a beat finds the tempo, unless one is given."""
+    grid = _one_of("quantise", quantise, [*GRIDS, AUTO]) if quantise is not None else None
+    grid, written = grid or (AUTO if tidy_ends else None), key_signature or key
+    if first_bar_s is not None:
+        _checked("first-bar", first_bar_s, 0, LATEST_FIRST_BAR_S)
+    given = Given(
+        None if tempo is None else _bpm(tempo),
+        None if metre is None else METRES[_one_of("metre", metre, METRES)],
+        first_bar_s,
+    )
     return Edits(
         _checked("sensitivity", sensitivity, 0, 1),
         _checked("shortest", shortest_ms, 0, LONGEST_SHORTEST_MS),
         *notes,
-        bpm=_bpm(tempo) if tempo is not None else None if quantise else DEFAULT_BPM,
-        grid=GRIDS[quantise.lower()] if quantise else None,
+        given=given if tempo is not None or grid or given != Given() else None,
+        grid=grid,
         strength=_checked("strength", strength, 0, 1),
+        tidies_ends=tidy_ends,
         key=None if key is None else key_of(key),
+        signature=None if written is None else Signature.of(key_of(written)),
     )

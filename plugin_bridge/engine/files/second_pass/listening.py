@@ -1,11 +1,11 @@
 """One reading of a recording, by the live tracker and by the network that looks both ways."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from plugin_bridge.hindsight.plucks import Plucks, hear_whole
 from plugin_bridge.hindsight.proposals import Notes, Proposer
 from plugin_bridge.hindsight.settling import settle
 from plugin_bridge.hindsight.tape import Tape
-from plugin_bridge.music.beat import Beat
+from plugin_bridge.music.beat import Beat, Given
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.events import CHORD, END, FINGERING, PLACE, START
 
@@ -55,10 +55,11 @@ class Take:
         return with_fitted_velocities(self.preset, self.plucked)
 
     @cached_property
-    def beat(self) -> Beat | None:
-        from plugin_bridge.hindsight.tempo import find_beat  # librosa is slow to load
+    def beat(self) -> Callable[[Given], Beat | None]:
+        """It does not depend on the other edits, so a slider does not wait for it."""
+        from plugin_bridge.rhythm.finding import find_beat  # scipy's solvers are slow to load
 
-        return find_beat(self.plucked)
+        return lru_cache(4)(partial(find_beat, self.plucked))
 
     def close(self) -> None:
         self.expression.close()

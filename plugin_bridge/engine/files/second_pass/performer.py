@@ -1,15 +1,17 @@
 """Plays an arrangement as MIDI, with the expression that the live tracker heard in each note."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from plugin_bridge.chart.neck import Neck
 from plugin_bridge.dsp.records import Doubles, Ints, Samples
 from plugin_bridge.engine.files.second_pass.arranging import Arrangement, joins
 from plugin_bridge.engine.files.second_pass.journal import AT, CHANNEL, KIND, NOTE, VALUE, WAIT
 from plugin_bridge.engine.files.second_pass.listening import Take
-from plugin_bridge.engine.files.second_pass.placings import placings_of
+from plugin_bridge.engine.files.second_pass.placings import Placings, placings_of
 from plugin_bridge.engine.files.second_pass.replay import Replay
 from plugin_bridge.hindsight.proposals import Notes, places_of
 from plugin_bridge.hindsight.settling import SAME_S
@@ -43,12 +45,14 @@ class Performer:
         arrangement: Arrangement,
         preset: Preset | None = None,
         channels: Sequence[int] = (),
+        neck: Neck | None = None,
     ) -> None:
         """With no `preset`, the velocities are fitted to the take.
 
         `channels` gives each string its own, from 0 and from the highest string.
         """
-        self.placings, self._channels = placings_of(take, arrangement), channels
+        self.neck = neck or Neck.of(take.preset.instrument.tuning, take.preset.instrument.frets)
+        self._arrangement, self._channels = arrangement, channels
         self._take, self._heard, self._notes = take, arrangement.heard, arrangement.notes
         self._replay, self.now, self._done = (
             Replay(preset or take.fitted, take.sample_rate, channels),
@@ -59,17 +63,24 @@ class Performer:
         is_slur = notes["is_slur"] & joins(notes) & (notes["note"] != np.roll(notes["note"], 1))
         is_slur &= midi.slurs != "notes" and not take.preset.is_poly
         self._keys, is_bend = _keys(notes, is_slur, midi.bend_range * (midi.slurs == "bend"))
-        self._rows = self._note_rows(is_slur, is_bend)
+        self._is_slur, self._is_bend = is_slur, is_bend
         self._shifts_s = notes["start_s"] - self._heard["start_s"]
         self._slack = (np.abs(self._shifts_s).max(initial=0) + SAME_S) * take.sample_rate
         places = places_of(self._heard["note"] * take.preset.is_poly, self._heard["start_s"])
         self._order = np.argsort(places)
         self._places = places[self._order]
 
+    @cached_property
+    def placings(self) -> Placings:
+        """The search for them is slow, and a picture of the notes does without."""
+        return placings_of(self._take, self._arrangement, self.neck)
+
     @property
     def frames(self) -> int:
         """Quantising may carry the last note past the recording's end."""
-        return max(self._take.frames, int(self._rows[:, AT].max(initial=0)))
+        return max(
+            self._take.frames, round(self._notes["end_s"].max(initial=0) * self._take.sample_rate)
+        )
 
     def _with_placings(self, starts: Doubles, is_bend: NDArray[np.bool_]) -> Doubles:
         """Each start, between the row that chooses its channel and those of its string and hand."""
@@ -84,8 +95,10 @@ class Performer:
             rows[:, at, KIND], rows[:, at, VALUE], rows[:, at, WAIT] = kind, values, 0
         return np.asarray(rows[~np.isnan(rows[:, :, VALUE])])
 
-    def _note_rows(self, is_slur: NDArray[np.bool_], is_bend: NDArray[np.bool_]) -> Doubles:
+    @cached_property
+    def _rows(self) -> Doubles:
         """In order. A slur starts before the last note ends, which is a synth's cue for legato."""
+        is_slur, is_bend = self._is_slur, self._is_bend
         notes, keys, rate = self._notes, self._keys, self._take.sample_rate
         starts_at, none = np.round(notes["start_s"] * rate), np.zeros(len(notes))
         overlaps, goes_on = np.roll(is_slur, -1), np.roll(is_bend, -1)

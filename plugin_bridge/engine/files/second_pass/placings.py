@@ -4,20 +4,18 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import linear_sum_assignment
 
+from plugin_bridge.chart.fingering.search import choose_strings
+from plugin_bridge.chart.neck import Neck
 from plugin_bridge.dsp.records import Doubles, Ints
 from plugin_bridge.engine.files.second_pass.arranging import Arrangement
 from plugin_bridge.engine.files.second_pass.listening import Take
-from plugin_bridge.hindsight.plucks import OVERLAP_S, Plucks, are_alone
-from plugin_bridge.hindsight.proposals import Notes, places_of
-from plugin_bridge.limits import MOST_STRINGS
-from plugin_bridge.preset.schema import Preset
-from plugin_bridge.tracking.pluck.fingering import FRET_COST, SHIFT_COST, SPAN_FRETS
+from plugin_bridge.hindsight.plucks import Plucks, are_alone
+from plugin_bridge.hindsight.proposals import Notes
 
-UNLIKELY, RINGING_COST, UNPLAYABLE = 12.0, 20.0, 1000.0
+UNLIKELY = 12.0
+SOUND_WORTH = 1.0  # against the costs of fingering
 STRUM_S = 0.06
-NEAR_S = 2.0  # for so long, the fretting hand is taken to stay where it was
 
 Placings = NDArray[Any]
 PLACING = np.dtype(
@@ -25,7 +23,6 @@ PLACING = np.dtype(
         ("string", "i2"),  # 1 is the highest, and 0 stands for none that can play it
         ("fret", "i2"),
         ("mm", "f4"),  # NaN for a note of a chord, and for one that was not plucked
-        ("string_costs", "f4", MOST_STRINGS),  # by the sound, from the highest string
     ]
 )
 
@@ -61,65 +58,25 @@ def _places_mm(take: Take, heard: Notes) -> Doubles:
     return _rested(starts_s, mm, pluck.beats * 60 / pluck.tempo_bpm)
 
 
-def _by_sound(plucks: Plucks, heard: Notes, strings: int) -> tuple[Doubles, NDArray[np.bool_]]:
-    """Each string's cost for each note, and whether the note was measured."""
+def _by_sound(plucks: Plucks, heard: Notes, strings: int) -> Doubles:
+    """Each string's cost for each note, from the highest. It is 0 where nothing was measured."""
     if not len(plucks):
-        return np.zeros((len(heard), strings)), np.zeros(len(heard), bool)
+        return np.zeros((len(heard), strings))
     own = plucks[_nearest(plucks["start_s"], heard["start_s"])]
-    is_measured = places_of(own["note"], own["start_s"]) == places_of(
-        heard["note"], heard["start_s"]
-    )
+    is_measured = (own["note"] == heard["note"]) & (own["start_s"] == heard["start_s"])
     costs = np.minimum(UNLIKELY, own["string_costs"][:, strings - 1 :: -1])
-    return costs * is_measured[:, None], is_measured
+    return np.asarray(costs * is_measured[:, None])
 
 
-def _by_neighbours(
-    frets: Ints, times_s: Doubles, chosen: Ints, is_measured: NDArray[np.bool_]
-) -> Doubles:
-    """Low frets are likelier, and so are those near the nearest fretted note that was measured."""
-    costs, known = FRET_COST * frets, np.flatnonzero(is_measured & (chosen > 0))
-    if len(known):
-        nearest = known[_nearest(times_s[known], times_s)]
-        shifts = np.maximum(0, np.abs(frets - chosen[nearest, None]) - SPAN_FRETS) * (frets > 0)
-        costs += SHIFT_COST * shifts * (np.abs(times_s - times_s[nearest]) < NEAR_S)[:, None]
-    return np.asarray(costs * ~is_measured[:, None])
-
-
-def _share_out(notes: Notes, costs: Doubles, preset: Preset) -> Ints:
-    """Notes that sound together get different strings, and a glide stays on its own."""
-    strings, first = np.argmin(costs, axis=1), 0
-    ends_s, held = np.zeros(costs.shape[1]), np.full(costs.shape[1], -1)
-    while first < len(notes):
-        start_s = notes["start_s"][first]
-        stop = (
-            int(np.searchsorted(notes["start_s"], start_s + STRUM_S))
-            if preset.is_poly
-            else first + 1
-        )
-        is_origin = notes["glides_from"][first:stop, None] == held
-        own = costs[first:stop] + RINGING_COST * (ends_s > start_s + OVERLAP_S) * ~is_origin
-        rows, columns = linear_sum_assignment(own - RINGING_COST * is_origin)
-        strings[first + rows], struck = columns, notes[first + rows]
-        ends_s[columns], held[columns], first = struck["end_s"], struck["note"], stop
-    return np.asarray(strings)
-
-
-def placings_of(take: Take, arrangement: Arrangement) -> Placings:
+def placings_of(take: Take, arrangement: Arrangement, neck: Neck) -> Placings:
     """One for each of the arrangement's notes."""
     order = np.argsort(arrangement.heard["start_s"], kind="stable")
-    heard, instrument = arrangement.heard[order], take.preset.instrument
-    frets = arrangement.notes["note"][order, None] - np.sort(instrument.tuning)[::-1]
-    is_playable, rows = (frets >= 0) & (frets <= instrument.frets), np.arange(len(heard))
-    sound, is_measured = _by_sound(take.plucks, heard, frets.shape[1])
-    costs = np.where(is_playable, sound, UNPLAYABLE)
-    costs += _by_neighbours(frets, heard["start_s"], frets[rows, costs.argmin(1)], is_measured)
-    strings = _share_out(heard, costs, take.preset)
-    strings = np.where(is_playable[rows, strings], strings, costs.argmin(1))
-    found = np.zeros(len(heard), PLACING)
-    found["string"], found["fret"] = (
-        (strings + 1) * is_playable[rows, strings],
-        frets[rows, strings],
-    )
-    found["mm"], found["string_costs"] = _places_mm(take, heard), np.inf
-    found["string_costs"][:, : frets.shape[1]] = np.where(is_playable, sound, np.inf)
+    heard, found = arrangement.heard[order], np.zeros(len(order), PLACING)
+    # The preset may have a spare string under those of the neck.
+    sound = _by_sound(take.plucks, heard, len(take.preset.instrument.tuning))
+    sound = np.pad(sound, ((0, 0), (0, len(neck.tuning))))[:, : len(neck.tuning)]
+    found["mm"] = _places_mm(take, heard)
+    heard["note"] = arrangement.notes["note"][order]
+    found["string"] = choose_strings(heard, neck, SOUND_WORTH * sound)
+    found["fret"] = heard["note"] - np.take(neck.tuning, found["string"] - 1) - neck.capo
     return found[np.argsort(order)]

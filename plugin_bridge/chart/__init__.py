@@ -1,0 +1,1 @@
+"""From timed notes to notation and tablature."""

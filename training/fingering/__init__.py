@@ -1,0 +1,1 @@
+"""Learns what each move of the fretting hand costs."""
