@@ -1,6 +1,7 @@
 """`calibrate`: measure an instrument and its player."""
 
-from dataclasses import asdict
+from collections.abc import Iterator
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,37 +12,77 @@ from plugin_bridge.cli import options
 from plugin_bridge.cli.device_options import UNSET, InputOptions, takes_input_options
 from plugin_bridge.cli.printing import complain, print_json, say
 from plugin_bridge.errors import BridgeError
+from plugin_bridge.music.note_names import name_of
 
 if TYPE_CHECKING:
     from plugin_bridge.dsp.records import Samples
+    from plugin_bridge.engine.live.performance import Performance
+    from plugin_bridge.engine.live.status import Status
     from plugin_bridge.preset.choices import DeviceChoices
 
+LONGEST_LESSON_S, LONGEST_REST_S = 60, 7
 
-def _listen(chosen: "DeviceChoices", overrides: dict[str, object]) -> tuple["Samples", float]:
+
+def _teach(performance: "Performance", steps: Iterator["Status"]) -> dict[str, object]:
+    """Until every string is heard, or the playing stops. It says each string as it is heard."""
+    from plugin_bridge.engine.live.teaching import INSTRUCTION, Teaching
+
+    teaching, told, engine = Teaching(performance.owner), set[int](), performance.owner.engine
+    assert engine
+    complain(INSTRUCTION)
+    begun = played = engine.frames
+    while not teaching.lesson.is_done:
+        played = engine.frames if next(steps).reading.new_notes else played
+        lesson_s, rest_s = ((engine.frames - at) / engine.sample_rate for at in (begun, played))
+        if lesson_s > LONGEST_LESSON_S or rest_s > LONGEST_REST_S:
+            break
+        for one in teaching.lesson.strings:
+            if one.is_heard and one.reach_mm and one.string not in told:
+                told.add(one.string)
+                near, far = one.reach_mm
+                complain(f"Heard the {name_of(one.note)} string, from {near:g} to {far:g} mm.")
+    try:
+        return teaching.finish()
+    except BridgeError:
+        complain("Your hand could not be told from the pickups. It is learned as you play.")
+        return {}
+
+
+def _listen(
+    chosen: "DeviceChoices", overrides: dict[str, object]
+) -> tuple["Samples", float, dict[str, object]]:
+    """The audio for the levels, its rate, and the settings that the lesson found."""
     import numpy as np
 
     from plugin_bridge.cli import screen
     from plugin_bridge.engine.calibration import STEPS
     from plugin_bridge.engine.live.performance import listening
+    from plugin_bridge.preset.instrument_choice import UNUSED
 
-    performance, blocks = listening(chosen, options.only_listening(overrides), complain), []
+    performance = listening(chosen, options.only_listening(overrides), complain, UNUSED)
     with screen.showing(performance) as display:
-        session, statuses, end_s = performance.session, performance.play(), 0
-        connection = session.connection
+        connection, blocks, end_s = performance.session.connection, [], 0
         assert connection
+
+        def readings() -> Iterator["Status"]:
+            for status in performance.play():
+                if performance.session.connection is not connection:
+                    raise BridgeError("The input was lost part of the way. Calibrate again.")
+                if display:
+                    display.update(screen.level_line(status.reading), refresh=True)
+                yield status
+            raise typer.Abort
+
+        steps = readings()
         for instruction, seconds in STEPS:
             complain(f"{instruction} ({seconds} s)")
             end_s += seconds
             while connection.audio.position < end_s * connection.engine.sample_rate:
-                status = next(statuses, None)
-                if status is None:
-                    raise typer.Abort
-                if session.connection is not connection:
-                    raise BridgeError("The input was lost part of the way. Calibrate again.")
+                next(steps)
                 blocks.append(connection.audio.read()[:, 0])
-                if display:
-                    display.update(screen.level_line(status.reading), refresh=True)
-    return np.concatenate(blocks), connection.engine.sample_rate
+        learns = performance.owner.preset.pluck.method != "paper"
+        taught = _teach(performance, steps) if learns else {}
+    return np.concatenate(blocks), connection.engine.sample_rate, taught
 
 
 @takes_input_options
@@ -80,16 +121,20 @@ def calibrate(
         path = writing.destination(output or f"my-{stem.removeprefix('my-')}", replace=force)
     else:
         path = instruments.path_of(known or instruments.new_name(instrument))
+    taught: dict[str, object] = {}
     if recording := file or chosen.input_file:
         check_apart([recording], [path])
         samples, sample_rate = calibration.read(recording, base, chosen.channel, complain)
     else:
-        samples, sample_rate = _listen(chosen, overrides)
+        stored = instruments.read(known) if known else {}
+        samples, sample_rate, taught = _listen(chosen, stored | overrides)
     found = calibration.calibrate(samples, sample_rate, base)
+    found = replace(found, changes=found.changes | taught)
     if instrument is None:
         writing.derive(chosen.preset, path, f"{stem}, calibrated", overrides | found.changes)
         last = f"Play it with --preset {output or path.stem}"
     else:
+        found = replace(found, changes=found.for_instrument)
         instrument_choice.keep_calibrated(path.stem, base, found.changes)
         last = f"Every sound for {instruments.kind_of(base)} now uses it."
     if as_json:
@@ -99,6 +144,7 @@ def calibrate(
         f"Noise {found.noise_db:.0f} dB, soft {found.soft_db:.0f} dB, hard {found.hard_db:.0f} dB, "
         f"from {found.notes} notes."
     )
-    for line in (*(f"{key} = {value}" for key, value in found.changes.items()), *found.warnings):
+    shown = {key: value for key, value in found.changes.items() if key != instruments.LEARNED}
+    for line in (*(f"{key} = {value}" for key, value in shown.items()), *found.warnings):
         say(line)
     say(f"Wrote {path}. {last}")

@@ -29,11 +29,11 @@ NARROWEST_DB = 12.0  # so that even playing does not spread over every velocity
 NARROWEST_MM = 40.0
 FEWEST_NOTES = 4
 PEAK_S = 0.04
+DISTANCE = "pickup.distance_mm"
 STEPS = (
     ("Damp the strings and stay silent.", 3),
     ("Play single notes, as softly as you ever would.", 7),
     ("Now play single notes as hard as you ever would.", 7),
-    ("Now pluck the low strings, moving from the bridge to the neck.", 7),
 )
 
 
@@ -45,6 +45,11 @@ class Calibration:
     notes: int
     changes: dict[str, object]
     warnings: list[str]
+
+    @property
+    def for_instrument(self) -> dict[str, object]:
+        """An instrument may have a pickup switch, and one distance is true of one position only."""
+        return {key: value for key, value in self.changes.items() if key != DISTANCE}
 
 
 def _db(amplitude: float) -> float:
@@ -78,7 +83,7 @@ def _listen(
     }
     plain = preset.without_added_notes.model_copy(update=changes | {"tracking": tracking})
     converter = Converter(plain, sample_rate)
-    for hearing in range(2):  # the first teaches where the pickup is
+    for hearing in range(2):  # the first teaches the pickups
         collector, start_s = NoteCollector(sample_rate), hearing * len(audio) / sample_rate
         for stamped in converter.process_stamped(audio) + converter.flush_stamped():
             collector.see(stamped)
@@ -89,8 +94,10 @@ def _listen(
     near, far = np.percentile(places or [0], (10, 90)).round()
     if len(places) >= FEWEST_NOTES and far - near >= NARROWEST_MM:  # a still hand is like a pickup
         learned["pluck.range_mm"] = [float(near), float(far)]
-        if converter.pluck and converter.pluck.pickup_mm:
-            learned["pickup.distance_mm"] = converter.pluck.pickup_mm
+        if converter.pluck and len(converter.pluck.coils_mm) == 1:
+            learned[DISTANCE] = converter.pluck.pickup_mm
+        if text := converter.learned:
+            learned["pickup.learned"] = text
     return peaks, learned
 
 

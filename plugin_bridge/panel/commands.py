@@ -26,6 +26,9 @@ class Simple(Section):
         "cancel_calibration",
         "cancel_learning",
         "reload",
+        "teach",
+        "end_teaching",
+        "cancel_teaching",
     ]
 
 
@@ -59,6 +62,11 @@ class Offer(Section):
 class AnswerLearning(Section):
     do: Literal["answer_learning"]
     answer: Literal["replace", "both"]
+
+
+class ForgetHand(Section):
+    do: Literal["forget_hand"]
+    confirm: bool = False
 
 
 class Remember(Section):
@@ -190,7 +198,7 @@ class Response(Edit):
 RackCommand = Add | Arrange | Adjust | Turn | Link
 _OfOnePreset = Set | History | Save | Rename | Delete | Window | Program | Lists | Learn
 _OfAll = Simple | Choose | Press | Bypass | Instrument | Offer | AnswerLearning | Connect | Remember
-FromPage = _OfAll | _OfOnePreset | RackCommand
+FromPage = _OfAll | ForgetHand | _OfOnePreset | RackCommand
 Command = FromPage | Response
 _COMMAND: TypeAdapter[Command] = TypeAdapter(Annotated[FromPage, Field(discriminator="do")])
 

@@ -4,11 +4,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from plugin_bridge.engine import hand
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.engine.live.owner import SettingsOwner
-from plugin_bridge.errors import BridgeError
+from plugin_bridge.engine.live.teaching import Teaching
+from plugin_bridge.errors import BridgeError, QuestionError
 from plugin_bridge.panel.guided_calibration import GuidedCalibration
 from plugin_bridge.preset import instrument_choice
+from plugin_bridge.preset.instruments import LEARNED, REACH
 from plugin_bridge.preset.loading import Changes
 from plugin_bridge.preset.settings import INSTRUMENT_KEYS
 
@@ -18,12 +21,16 @@ class Listening:
         self._owner, self._layers = owner, owner.layers
         self._calibrating: GuidedCalibration | None = None
         self._calibration: dict[str, Any] | None = None
+        self._teaching: Teaching | None = None
+        self._taught: dict[str, Any] | None = None
         self._begun_on: tuple[Path, str | None] = (Path(), None)  # the preset and the instrument
         self.outcomes = 0
 
     def _begin(self) -> LiveEngine:
         if self._owner.engine is None:
             raise BridgeError("There is no input to listen to. Choose one under Devices.")
+        self.cancel_calibration()
+        self.cancel_teaching()
         self._begun_on = self._layers.draft.path, self._layers.instrument_of(self._layers.draft)
         return self._owner.engine
 
@@ -41,12 +48,51 @@ class Listening:
             raise BridgeError("Another instrument was chosen part of the way. Start again.")
         return instrument_choice.store(self._layers, draft, changes, label)
 
+    def teach(self) -> None:
+        self._begin()
+        self._teaching, self._taught = Teaching(self._owner), None
+
+    def cancel_teaching(self) -> None:
+        if self._teaching:
+            self._teaching.cancel()
+        self._teaching = None
+
+    def _tend_teaching(self, *, ends: bool) -> None:
+        if self._teaching is None:
+            return
+        try:
+            self._teaching.check()
+            if not (ends or self._teaching.lesson.is_done):
+                return
+            found = self._teaching.finish()
+            self._taught = {"reach_mm": found[REACH], "instrument": self._store(found, "Teach")}
+        except BridgeError as error:
+            self._taught = {"error": str(error)}
+        self.cancel_teaching()
+        self.outcomes += 1
+
+    def end_teaching(self) -> None:
+        """With the strings that have been heard so far."""
+        self._tend_teaching(ends=True)
+
+    def forget_hand(self, is_confirmed: bool) -> None:
+        if not is_confirmed:
+            raise QuestionError("Forget what has been learned of your pickups?", "Forget")
+        layers, nothing = self._layers, {LEARNED: None}
+        self.cancel_teaching()
+        self._owner.hand.forget()
+        own = nothing if LEARNED in layers.own_keys(layers.draft) else {}
+        layers.edit(layers.draft, own, "Forget the pickups", for_instrument=nothing)
+        self._taught = None
+
     def tend(self) -> None:
+        self._tend_teaching(ends=False)
         try:
             if not (found := self._calibrating and self._calibrating.advance(self._owner.engine)):
                 return
             self._calibration = asdict(found) | {
-                "instrument": self._store(found.changes, "Calibrate")
+                "changes": found.for_instrument,
+                "instrument": self._store(found.for_instrument, "Calibrate"),
             }
         except BridgeError as error:
             self._calibration = {"error": str(error)}
@@ -59,13 +105,18 @@ class Listening:
         return all(
             held.get(key) == (tuple(value) if isinstance(value, list) else value)
             for key, value in changes.items()
-            if key in INSTRUMENT_KEYS
+            if key in INSTRUMENT_KEYS and key != LEARNED  # that goes on changing
         )
 
     @property
     def progress(self) -> dict[str, Any]:
         """For each frame."""
-        return {"calibrating": self._calibrating and self._calibrating.progress}
+        engine, lesson = self._owner.engine, self._teaching and self._teaching.lesson
+        return {
+            "calibrating": self._calibrating and self._calibrating.progress,
+            "lesson": lesson and {"strings": [string._asdict() for string in lesson.strings]},
+            "hand": engine and hand.status(engine.state)._asdict(),
+        }
 
     @property
     def view(self) -> dict[str, Any]:
@@ -77,4 +128,16 @@ class Listening:
             and not self._is_in_use(found["instrument"], found["changes"])
         ):
             found = found | {"instrument": None}
-        return {"calibration": found}
+        taught, engine = self._taught, self._owner.engine
+        if taught and "reach_mm" in taught:
+            is_in_use = self._is_in_use(taught["instrument"], {REACH: taught["reach_mm"]})
+            taught = taught if is_in_use else taught | {"instrument": None}
+        has_learned = (
+            hand.status(engine.state).positions if engine else self._owner.preset.pickup.learned
+        )
+        return {
+            "calibration": found,
+            "teaching": self._teaching is not None,
+            "taught": taught,
+            "has_learned": bool(has_learned),
+        }

@@ -144,6 +144,9 @@ class Requests:
             "reload": self._reload_rack,
             "calibrate": self.listening.calibrate,
             "cancel_calibration": self.listening.cancel_calibration,
+            "teach": self.listening.teach,
+            "end_teaching": self.listening.end_teaching,
+            "cancel_teaching": self.listening.cancel_teaching,
             "cancel_learning": self.learning.end,
         }
         jobs[what]()
@@ -152,6 +155,7 @@ class Requests:
         layers, name = self._layers, command.name
         if command.instrument not in (None, layers.instrument_of(layers.draft)):
             raise BridgeError(f'"{command.instrument}" is not in use any more. Choose it first.')
+        self._owner.hand.collect()
         if command.do == "instrument":
             instrument_choice.choose(layers, name)
         elif command.do == "new_instrument":
@@ -194,6 +198,8 @@ class Requests:
                 layers.unsaved.discard(command.offer)
             case commands.AnswerLearning():
                 self.learning.answer(command.answer)
+            case commands.ForgetHand():
+                self.listening.forget_hand(command.confirm)
             case commands.Connect():
                 self._connect(command)
             case commands.Remember():

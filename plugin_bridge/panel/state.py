@@ -52,7 +52,7 @@ def of_presets(layers: Layers) -> View:
         "redo": draft.undone[-1].label if draft.undone else None,
         "instrument": instrument,
         "instruments": instruments.names(),
-        "instrument_keys": layers.own_keys(draft) if instrument else [],
+        "instrument_keys": [k for k in layers.own_keys(draft) if instrument and k in LIVE_SETTINGS],
         "offers": [_offer(layers, name, offer) for name, offer in offers.items()],
     }
 

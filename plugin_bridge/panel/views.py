@@ -36,7 +36,6 @@ def frame(status: Status, engine: LiveEngine, preset: Preset) -> View:
     reading, rate = status.reading, engine.sample_rate
     events = (_event(message, rate, preset.midi.bend_range) for message in reading.messages)
     pluck, mm = reading.pluck, reading.pluck_mm
-    is_fresh = pluck and mm is not None and abs(pluck.mm - mm) < 0.1
     return {
         "time": engine.frames / rate,
         "events": [event for event in events if event],
@@ -48,7 +47,7 @@ def frame(status: Status, engine: LiveEngine, preset: Preset) -> View:
         "chroma": reading.chroma,
         "chord": reading.chord,
         "pluck": mm,
-        "place": (pluck.string, pluck.fret) if pluck and is_fresh else None,
+        "place": (pluck.string, pluck.fret) if pluck else None,
         "pickup": pluck and pluck.pickup_mm,
         "links": engine.route_positions(preset),
         "cue": engine.next_cue,

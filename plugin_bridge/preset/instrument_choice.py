@@ -16,6 +16,8 @@ from plugin_bridge.preset.pedals import setting_of
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.preset.settings import INSTRUMENT_KEYS
 
+UNUSED = ""  # for a run that uses no instrument, and leaves the remembered ones as they are
+
 
 def with_choice(in_use: dict[Kind, str], name: str | None, sound: Kind) -> dict[Kind, str]:
     """It serves the sounds of its own kind, and of the kind that it was chosen under."""
@@ -34,6 +36,8 @@ def at_start(
     preset: str, command_line: CommandLine, wanted: str | None, say: Callable[[str], None]
 ) -> dict[Kind, str]:
     """Those that were last chosen, and over them the one that is `wanted`."""
+    if wanted == UNUSED:
+        return {}
     draft, in_use = Draft.read(folders.find(preset), command_line), dict[Kind, str]()
     for kind, name in instruments.remembered().items():
         try:

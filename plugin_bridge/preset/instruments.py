@@ -22,7 +22,7 @@ from plugin_bridge.preset.settings import INSTRUMENT_KEYS
 Kind = Literal["bass", "guitar"]
 KINDS: tuple[Kind, ...] = ("bass", "guitar")
 NONE = "none"
-TUNING, REACH = "instrument.tuning", "pluck.range_mm"
+TUNING, REACH, LEARNED = "instrument.tuning", "pluck.range_mm", "pickup.learned"
 # The last three count from the gain, so one of these means nothing without the others.
 LEVELS = ("input.gain_db", "input.gate_db", "velocity.soft_db", "velocity.hard_db")
 

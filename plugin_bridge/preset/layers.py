@@ -17,7 +17,7 @@ from plugin_bridge.preset.draft import (
     Version,
     changed,
 )
-from plugin_bridge.preset.instruments import Kind, kind_of
+from plugin_bridge.preset.instruments import LEARNED, TUNING, Kind, kind_of
 from plugin_bridge.preset.loading import Changes
 from plugin_bridge.preset.pedalling import Field, Playing
 from plugin_bridge.preset.pedals import setting_of
@@ -52,6 +52,8 @@ class Layers:
         self.playing: Playing = {}
         self._values: dict[str, Changes] = {}  # of the instruments, by name
         self._instrument_stamps: Stamps = {}
+        # What has been learned of the pickups and is not stored, with what was stored at the time.
+        self.learned: dict[tuple[str | None, Kind], tuple[object, str]] = {}
         self.switch(folders.find(name))
 
     @property
@@ -79,6 +81,10 @@ class Layers:
     def instrument_of(self, draft: Draft) -> str | None:
         return self.in_use.get(kind_of(draft.saved))
 
+    @property
+    def played_on(self) -> tuple[str | None, Kind]:
+        return self.instrument_of(self.draft), kind_of(self.draft.saved)
+
     def values_of(self, name: str | None, *, afresh: bool = False) -> Changes:
         if name and (afresh or name not in self._values):
             self._instrument_stamps |= stamps_of([instruments.path_of(name)])
@@ -97,6 +103,8 @@ class Layers:
     def at_rest(self, draft: Draft, changes: Changes | None = None) -> Version:
         """Every layer but the playing, with `changes` to the instrument."""
         merged = {**self.values_of(self.instrument_of(draft)), **(changes or {})}
+        stored, since = self.learned.get((self.instrument_of(draft), kind_of(draft.saved)), (0, ""))
+        merged |= {LEARNED: since} if stored == merged.get(LEARNED) else {}
         values = {key: value for key, value in merged.items() if value is not None}
         preset = instruments.laid_over(draft.edited, values, self._given(draft))
         return Version(preset, draft.version.slots)
@@ -185,6 +193,22 @@ class Layers:
         playing = self.playing | {field: value}
         pedalling.played(self._rest, playing)
         self._play(self.draft, self._rest, playing, False)
+
+    def learn(self, text: str, *, stores: bool) -> None:
+        """It is no edit. It is not stored from a preset with pickups or strings of its own."""
+        name = self.instrument_of(self.draft)
+        values, heard = self.values_of(name, afresh=True), self.preset.instrument.tuning
+        strings = (
+            changed(self.draft.edited, values).instrument.tuning if TUNING in values else heard
+        )
+        has_own = any(key.startswith("pickup.") for key in self.own_keys(self.draft))
+        stores = stores and not has_own and len(strings) == len(heard)
+        if name and stores:
+            instruments.write(name, {LEARNED: text})
+            self.values_of(name, afresh=True)
+        else:
+            self.learned[self.played_on] = values.get(LEARNED), text
+        self.take(self.draft)
 
     def edit(
         self,

@@ -15,6 +15,7 @@ import pytest
 
 from plugin_bridge import load_preset
 from plugin_bridge.music import chord_names
+from plugin_bridge.preset import instruments
 from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import chord_sequence
 from tests.support.installing import OFFLINE, PIP, copy_of_source
@@ -71,7 +72,7 @@ def test_each_command_runs_in_a_fresh_process(words, tmp_path):
 
 @_each("live")
 def test_each_live_command_plays(cli, jackd, words):
-    cli("presets", "copy", "bass", "my-bass")
+    instruments.write("Jazz Bass", {})
     write(Path("demo/chords.wav"), perform(chord_sequence(), RATE))
     player = Player(jackd)
     with running(*words[1:]) as live:
@@ -90,7 +91,7 @@ def test_doctor_finds_nothing_to_stop_the_playing(jackd, words):
 
 
 @_each("calibrate")
-def test_calibrate_listens_and_writes_its_preset(jackd, words):
+def test_calibrate_listens_and_keeps_what_it_found(jackd, words):
     player = Player(jackd)
     with running(*words[1:]) as calibrate:
         jackd.connect("player:out", "plugin-bridge:in")
@@ -99,7 +100,7 @@ def test_calibrate_listens_and_writes_its_preset(jackd, words):
         calibrate.says("as hard")
         player.play(line(BASS_NOTES, level_db=-18))
         assert calibrate.finish() == 0, calibrate.text
-    preset = load_preset("my-bass")
+    preset = instruments.played_on(words[-1], load_preset("bass"), {})
     assert (preset.input.gain_db, preset.velocity.soft_db) == pytest.approx((12, -28), abs=1)
 
 

@@ -160,10 +160,11 @@ class LiveEngine:
         self.sample_rate, self._live = sample_rate, blank(LiveState)
         self._live.bursts.sample_rate, self._live.is_steady = sample_rate, is_steady
         stopwatch.configure(self._live.watch)
-        self._address, self._state = native.address_of(self._live), pipeline.make_state(sample_rate)
+        self._address, self.state = native.address_of(self._live), pipeline.make_state(sample_rate)
         self._live.convert = pipeline.compiled().address
-        self._live.state, self._live.plays_file = native.address_of(self._state), plays_file
-        self._outbox = self._state.encoder.outbox
+        self._live.state, self._live.plays_file = native.address_of(self.state), plays_file
+        self.plays_file = plays_file
+        self._outbox = self.state.encoder.outbox
         # Each with the cycle at which it came.
         self._kept: dict[str, list[tuple[int, Struct | None]]] = {}
         self.set_preset(preset)
@@ -206,14 +207,14 @@ class LiveEngine:
 
     def route_positions(self, preset: Preset) -> list[float | None]:
         """For display: each route's place in its range, or None before its source has moved."""
-        positions = self._state.modulator.positions[: len(preset.modulation)].tolist()
+        positions = self.state.modulator.positions[: len(preset.modulation)].tolist()
         return [position if position >= 0 else None for position in positions]
 
     def sounding_note(self) -> tuple[int | None, float]:
         """The note on the string and its age in seconds. For display: it may be a hop stale."""
-        voice = self._state.tracker.voice
+        voice = self.state.tracker.voice
         note = round(voice.follower.pitch) if voice.is_sounding else None
-        if self.is_poly and sum(one.is_sounding for one in self._state.poly.voices.each) > 1:
+        if self.is_poly and sum(one.is_sounding for one in self.state.poly.voices.each) > 1:
             note = None
         return note, float(voice.age) / HOP_RATE
 
@@ -222,7 +223,7 @@ class LiveEngine:
         chroma, (note, _) = [0.0] * 12, self.sounding_note()
         if not preset.is_poly:
             return [float(note is not None and note % 12 == n) for n in range(12)]
-        for voice in self._state.poly.voices.each:
+        for voice in self.state.poly.voices.each:
             if voice.is_sounding:
                 level = min(1.0, max(0.15, 1 + float(voice.level_db) / CHROMA_SPAN_DB))
                 chroma[voice.note % 12] = max(chroma[voice.note % 12], level)
@@ -230,17 +231,17 @@ class LiveEngine:
 
     @property
     def next_cue(self) -> int:
-        return int(self._state.actions.next_cue)
+        return int(self.state.actions.next_cue)
 
     def set_controller(self, number: int, value: int) -> None:
-        self._state.modulator.controllers[number] = value / 127
+        self.state.modulator.controllers[number] = value / 127
 
     def pluck(self, preset: Preset) -> pipeline.Pluck | None:
         """For display."""
-        return pipeline.last_pluck(self._state, preset)
+        return pipeline.last_pluck(self.state, preset)
 
     def cents_off(self) -> float:
-        return pipeline.cents_off(self._state)
+        return pipeline.cents_off(self.state)
 
     def messages(self) -> Reader:
         return Reader(self._outbox.messages)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from plugin_bridge.background import in_background
 from plugin_bridge.engine.live.foot_control import BYPASS, FREEZE, SUSTAIN, FootControl
+from plugin_bridge.engine.live.hand_keeper import HandKeeper
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.engine.live.set_list import SetList
 from plugin_bridge.engine.live.tempo import Tempo
@@ -55,6 +56,7 @@ class SettingsOwner:
         self._labelled: tuple[Draft | None, str] = (None, "")
         in_use = instrument_choice.at_start(name, command_line, instrument, say)
         self.layers = Layers(name, command_line, in_use, self._sound, say)
+        self.hand = HandKeeper(self.layers)
         self.reachable = self.set_list.reachable(self.layers)
 
     @property
@@ -112,12 +114,14 @@ class SettingsOwner:
     def start_engine(self, sample_rate: float, **kind: bool) -> LiveEngine:
         self.engine = engine = LiveEngine(self._playable(self.preset), sample_rate, **kind)
         engine.announce()
+        self.hand.follow(engine)
         for controller, position in self.foot_control.positions.items():
             engine.set_controller(controller, position)
         self._throw_switches()
         return engine
 
     def lose_engine(self) -> None:
+        self.hand.follow(None)
         self.engine = None
         self.foot_control.let_go()
 
@@ -134,6 +138,7 @@ class SettingsOwner:
     def switch(self, path: Path) -> None:
         """Raises BridgeError, and then nothing has changed."""
         self.before_leaving()
+        self.hand.collect()
         self.layers.switch(path)
 
     def go_to(self, name: str, cause: str = "") -> None:
@@ -209,6 +214,7 @@ class SettingsOwner:
             self.prepare_chords()
             with suppress(BridgeError):
                 self.layers.take(self.layers.draft)
+        self.hand.tend()
         self._throw_switches()
 
     def close(self) -> None:

@@ -108,4 +108,6 @@ def listening(
 ) -> Performance:
     """One that sends no MIDI and makes no sound."""
     options = SessionOptions(sends_midi=False, waits=waits)
-    return Performance(choices.only_listening(), command_line, say, options, instrument)
+    performance = Performance(choices.only_listening(), command_line, say, options, instrument)
+    performance.owner.hand.may_store = False
+    return performance
