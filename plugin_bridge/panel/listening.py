@@ -111,7 +111,8 @@ class Listening:
     @property
     def progress(self) -> dict[str, Any]:
         """For each frame."""
-        engine, lesson = self._owner.engine, self._teaching and self._teaching.lesson
+        engine = None if self._owner.preset.pluck.method == "paper" else self._owner.engine
+        lesson = self._teaching and self._teaching.lesson
         return {
             "calibrating": self._calibrating and self._calibrating.progress,
             "lesson": lesson and {"strings": [string._asdict() for string in lesson.strings]},

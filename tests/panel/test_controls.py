@@ -1,5 +1,6 @@
 """Quick hands on the page's controls: nothing that is typed, chosen or clicked may be lost."""
 
+import json
 import re
 from contextlib import nullcontext
 
@@ -158,6 +159,20 @@ def test_an_output_that_two_back_ends_offer_is_listed_once(serve, browse):
     expect(field(page, "Output device").locator("option")).to_have_text(
         ["The system's output", "USB"]
     )
+
+
+def test_a_setting_that_the_page_has_never_heard_of_gets_its_control(serve, browse):
+    page = browse(serve())
+    page.evaluate("() => { WebSocket.prototype.send = (text) => { window.sent = text; }; }")
+    tell(
+        page,
+        "const like = state.declared.settings['midi.transpose'];"
+        "state.declared.settings.wobble = { ...like, key: 'wobble', label: 'Wobble', group: 'X' };"
+        "state.settings.wobble = 3",
+    )
+    page.get_by_role("group", name="X", exact=True).get_by_label("Wobble").press("ArrowRight")
+    sent = json.loads(page.evaluate("window.sent"))
+    assert sent == {"do": "set", "key": "wobble", "value": 4, "preset": "guitar"}
 
 
 def test_no_words_are_cut_off_on_a_phone(serve, browse):

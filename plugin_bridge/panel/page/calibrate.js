@@ -3,6 +3,7 @@
 import { group, hint, singleButton, warning } from "./dom.js";
 import { engine } from "./engine.js";
 import { reading } from "./readings.js";
+import { teachGroup } from "./teach.js";
 import { h } from "./view.js";
 import { quoted, withUnit } from "./words.js";
 
@@ -59,4 +60,4 @@ function levelsGroup({ steps, calibration }) {
 }
 
 /** @param {State} state */
-export const calibrateTab = (state) => [levelsGroup(state)];
+export const calibrateTab = (state) => [levelsGroup(state), teachGroup(state)];

@@ -1,6 +1,6 @@
 // A setting's control, made from the engine's declaration of it alone.
 
-import { row } from "./dom.js";
+import { hint, row } from "./dom.js";
 import { check, chooser, entry, linear, numberEntry, slider } from "./fields.js";
 import { setSetting } from "./sound.js";
 import { capitalised, percent, signed, withUnit } from "./words.js";
@@ -13,7 +13,10 @@ function textOf({ unit, zero, slider: span }, value) {
   if (value === 0 && zero) return zero;
   if (unit === "%") return percent(value);
   const write = span && span[0] < 0 && span[1] > 0 ? signed : withUnit;
-  return write(Number(value.toFixed(2)), Math.abs(value) === 1 ? unit.replace(/es$/, "e") : unit);
+  return write(
+    Number(value.toFixed(2)),
+    Math.abs(value) === 1 ? unit.replace(/(e|p)s$/, "$1") : unit,
+  );
 }
 
 /** @param {Declaration} declaration @param {Field<SettingValue> & { aim: Aim }} field */
@@ -61,7 +64,7 @@ export function settingField(state, declaration) {
   if (!Array.isArray(value))
     return declaredField(declaration, {
       label,
-      id: key,
+      id: `${key} ${label}`,
       value,
       aim: { target: key },
       onChange: (own) => setSetting(state, key, () => own),
@@ -84,7 +87,7 @@ export function settingField(state, declaration) {
       onChange,
     });
   });
-  return row(ends);
+  return ends.length > 2 ? [hint(label), ends] : row(ends);
 }
 
 /** @param {State} state @param {string} group */

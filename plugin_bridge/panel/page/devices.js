@@ -110,7 +110,7 @@ export const findDevices = () => engine.ask({ do: "find_devices" }, { topic: "fi
 /** @param {State} state */
 export function devicesTab(state) {
   const { devices, choices, listing } = state;
-  const pedals = portChecks(state, "midi_in");
+  const [outputs, pedals] = [portChecks(state, "midi_out"), portChecks(state, "midi_in")];
   /** @type {[number, string][]} */
   const buffers = BUFFERS.map((frames) => [frames, `${frames} frames`]);
   return [
@@ -134,7 +134,7 @@ export function devicesTab(state) {
     ),
     group(
       "Send MIDI to",
-      portChecks(state, "midi_out"),
+      outputs.length ? outputs : hint("No MIDI output was found."),
       devices.has_virtual_ports && hint("With none ticked, a DAW finds the port plugin-bridge."),
     ),
     group("Take pedals from", pedals.length ? pedals : hint("No MIDI input was found.")),

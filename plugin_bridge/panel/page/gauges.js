@@ -4,6 +4,7 @@ import { box, cleared, colour, isBlack, label } from "./paint.js";
 import { NAMES, signed } from "./words.js";
 
 export const IN_TUNE_CENTS = 3;
+const NARROW = 200; // pixels, under which five labels would touch
 
 /** @param {HTMLCanvasElement} canvas @param {number | null} cents */
 export function drawTuner(canvas, cents) {
@@ -14,7 +15,8 @@ export function drawTuner(canvas, cents) {
   for (let offset = -50; offset <= 50; offset += 5) {
     const reach = offset === 0 ? middle : offset % 25 ? 9 : 16;
     box(pen, offset ? colour.line : colour.dim, x(offset) - 1.5, middle - reach, 3, 2 * reach, 2);
-    if (offset % 25 === 0) label(pen, signed(offset), x(offset), height - 7);
+    if (offset % (width < NARROW ? 50 : 25) === 0)
+      label(pen, signed(offset), x(offset), height - 7);
   }
   if (cents === null) return;
   const fill = Math.abs(cents) <= IN_TUNE_CENTS ? colour.good : colour.warm;
@@ -37,7 +39,7 @@ export function drawKeyboard(canvas, chroma) {
     pen.globalAlpha = chroma[n] ? 0.45 + 0.55 * chroma[n] : 0;
     box(pen, colour.accent, ...shape);
     pen.globalAlpha = 1;
-    const fill = chroma[n] ? colour.back : "#b7c2d2";
+    const fill = chroma[n] ? colour.back : colour.faded;
     if (!isBlack(n) || chroma[n])
       label(pen, NAMES[n], shape[0] + shape[2] / 2, shape[3] - 14, { fill, size: 16 });
   }

@@ -13,6 +13,8 @@ import { h } from "./view.js";
 /** @type {Record<Source, [name: string, meaning: string]>} */
 const SOURCES = {
   pluck: ["Plucking point", "bridge to neck"],
+  string: ["String", "lowest to highest"],
+  fret: ["Fret", "open to the last"],
   velocity: ["Velocity", "soft to hard"],
   envelope: ["Envelope", "as the note fades"],
   pitch: ["Pitch", "low to high"],

@@ -13,6 +13,7 @@ import { presetBar } from "./presets.js";
 import { labelOfAim, rackTab } from "./rack.js";
 import { showStage, startStage } from "./stage.js";
 import { shownTab, TABS, tabButtons } from "./tabs.js";
+import { showTeaching } from "./teach.js";
 import { onRedraw, render } from "./view.js";
 
 /** @import { State } from "./protocol.js" */
@@ -40,6 +41,7 @@ onRedraw(() => {
   render(byId("banners"), banners(state));
   if (!state) return;
   showLearning(state, (learning) => labelOfAim(state, learning));
+  showTeaching(state);
   render(byId("instruments"), instrumentBar(state));
   render(byId("presets"), presetBar(state));
   render(byId("alarm"), [panicButton()]);

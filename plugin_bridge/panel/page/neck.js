@@ -67,10 +67,10 @@ export function drawFretboard(canvas, { tuning, frets: ownFrets, place, isSoundi
     );
     label(pen, NAMES[open % 12], x(0) - 2, y(n));
   }
-  if (!place || place[0] > strings.length) return;
+  if (!place || place[0] > strings.length || place[1] < 0) return;
   const [n, fret] = [place[0] - 1, place[1]];
   const centre = Math.min(width - 14, x(fret));
-  dot(pen, isSounding ? colour.accent : colour.dim, centre, y(n), Math.min(14, gap / 2 + 2));
+  dot(pen, isSounding ? colour.accent : colour.faded, centre, y(n), Math.min(14, gap / 2 + 2));
   label(pen, NAMES[(strings[n] + fret) % 12], centre, y(n) + 1, { fill: colour.back, size: 14 });
 }
 

@@ -17,6 +17,7 @@ export const colour = {
   accent: styled("accent"),
   warm: styled("warm"),
   good: styled("good"),
+  faded: "#b7c2d2",
   wood: "#2a221e",
   fret: "#6d655f",
   inlay: "#8f877f",

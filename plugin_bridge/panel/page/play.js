@@ -95,11 +95,18 @@ function scaleFilter(state, { key, label, unset }) {
   );
 }
 
+/** @param {State} state @param {Declaration} rate The Rack tab has no tempo until it has a plugin. */
+const withTempo = (state, rate) => [
+  settingField(state, rate),
+  settingField(state, { ...state.declared.settings["rack.tempo_bpm"], label: "Tempo" }),
+];
+
 /** @type {Record<string, (state: State, declaration: Declaration) => Child>} */
 const LAID_OUT = {
   "instrument.tuning": tuning,
   "tracking.mode": modeButtons,
   "midi.scale": scaleFilter,
+  "arpeggiator.rate": withTempo,
 };
 
 /** @param {State} state */

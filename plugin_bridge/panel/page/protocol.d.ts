@@ -37,7 +37,8 @@ export interface Settings {
   "rack.tempo_bpm": number;
 }
 
-export type Source = "pluck" | "velocity" | "envelope" | "pitch" | "brightness" | "controller";
+export type Source =
+  "pluck" | "string" | "fret" | "velocity" | "envelope" | "pitch" | "brightness" | "controller";
 
 export interface Link {
   source: Source;
@@ -162,6 +163,22 @@ export interface Calibration {
   instrument: string | null;
 }
 
+/** How the last lesson ended. */
+export interface Taught {
+  /** It has become the plucking range. */
+  reach_mm: Pair<number>;
+  /** As a calibration's. */
+  instrument: string | null;
+}
+
+/** What a lesson has heard of one open string. */
+export interface HeardString {
+  plucks: number;
+  /** From the bridge, once a pluck has been placed. */
+  reach_mm: Pair<number> | null;
+  is_heard: boolean;
+}
+
 /** Edits that an earlier run left unsaved. */
 export interface Offer {
   id: string;
@@ -246,6 +263,10 @@ export interface State extends Lists {
   problem: string;
   steps: string[];
   calibration: Calibration | Refusal | null;
+  has_learned: boolean;
+  teaching: boolean;
+  /** Null before the first lesson, during one, and after one that was cancelled. */
+  taught: Taught | Refusal | null;
 }
 
 /** When, what, the channel, and the note with its velocity or else the bend in semitones. */
@@ -265,6 +286,13 @@ export interface Frame {
   chord: string;
   pluck: number | null;
   place: Pair<number> | null;
+  /**
+   * `positions` of the pickup switch are known, and it is in `position`, from 1, or else 0.
+   * Null with the paper's method, which learns nothing.
+   */
+  hand: { is_following: boolean; position: number; positions: number } | null;
+  /** While a lesson is on: each string, from the lowest. It ends once all are heard. */
+  lesson: { strings: HeardString[] } | null;
   links: (number | null)[];
   cue: number;
   latency: Record<"midi" | "sound", Record<string, number> | null>;
@@ -312,6 +340,8 @@ export type Command =
   | (Edit & { preset: string })
   | { do: "panic" | "scan" | "find_devices" | "reload" }
   | { do: "calibrate" | "cancel_calibration" | "cancel_learning" }
+  | { do: "teach" | "end_teaching" | "cancel_teaching" }
+  | { do: "forget_hand"; confirm?: boolean }
   | { do: "answer_learning"; answer: "replace" | "both" }
   | { do: "choose" | "new_instrument"; name: string }
   | { do: "rename_instrument"; instrument: string; name: string }

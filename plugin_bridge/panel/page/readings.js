@@ -8,6 +8,8 @@ import { redraw } from "./view.js";
 /** @param {Frame | null} frame Rounded as it is shown, so that most frames redraw nothing. */
 const shownOf = (frame) => ({
   clockBpm: Math.round(frame?.clock ?? 0),
+  hand: frame?.hand ?? null,
+  lesson: frame?.lesson?.strings ?? null,
   linkPercents: (frame?.links ?? []).map((share) => share && Math.round(100 * share)),
   calibrating: frame?.calibrating ?? null,
 });

@@ -36,7 +36,7 @@ export function writeHealth(frame) {
 /** @param {State} state @param {Pair<number>} place */
 function placeText({ settings }, [string, fret]) {
   const tuning = openStrings(settings);
-  if (string > tuning.length) return "";
+  if (string > tuning.length || fret < 0) return "";
   return `${stringName(tuning, tuning.length - string)} string, ${fret ? `fret ${fret}` : "open"}`;
 }
 
@@ -54,7 +54,7 @@ export function writeReadouts(frame, state) {
   setText(byId("cue"), cues && frame ? nextCue : "");
   setText(byId("pluck"), pluck === null ? "–" : `${pluck.toFixed(0)} mm`);
   setText(byId("place"), state && place ? placeText(state, place) : "");
-  setText(byId("held"), pluck !== null && !place ? "held" : "");
+  setText(byId("resting"), frame?.hand?.is_following === false ? "resting" : "");
 }
 
 /** @param {number[]} keys For screen readers, which cannot see the piano roll. */
