@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from tests.support.hands import BASS, scattered, sound_of, sweeps
 
 from plugin_bridge.errors import QuestionError
 from plugin_bridge.preset import instruments
 from plugin_bridge.preset.instruments import LEARNED, REACH
+from tests.support.hands import BASS, scattered, sound_of, sweeps
 from tests.support.jack_rig import Player
 from tests.support.running import running
 from tests.support.sounds import BASS_NOTES, line
