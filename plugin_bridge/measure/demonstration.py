@@ -15,14 +15,24 @@ from plugin_bridge.preset.loading import load_preset
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import PHRASES
+from plugin_bridge.strings.waveguide import USUAL_PICKUP_AT
 
 SAMPLE_RATE = 48_000
 RACKS = {"bass": "bass-pluck-filter", "guitar": "pluck-reverb", "chords": "chord-synth"}
 PRESETS = {"bass": "bass", "guitar": "guitar", "chords": "guitar-poly"}
 
 
+def _knowing_the_pickup(preset: Preset) -> Preset:
+    """The phrases are too short to learn an instrument from, so its pickup is given."""
+    distance_mm = USUAL_PICKUP_AT * preset.instrument.scale_mm
+    pickup = preset.pickup.model_copy(
+        update={"distance_mm": preset.pickup.distance_mm or distance_mm}
+    )
+    return preset.model_copy(update={"pickup": pickup})
+
+
 def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
-    strokes = PHRASES[name]()
+    strokes, preset = PHRASES[name](), _knowing_the_pickup(preset)
     audio = perform(strokes, SAMPLE_RATE)
     wave, midi, table, plot = (
         folder / f"{name}{end}" for end in (".wav", ".mid", "-notes.csv", ".png")

@@ -7,12 +7,12 @@ from plugin_bridge.strings.performance import Stroke, glide, vibrato
 
 EIGHTH_S = 0.25
 START_S = 0.25
-GUITAR_STRINGS = (40, 45, 50, 55, 59, 64)
+GUITAR_STRINGS, BASS_STRINGS = (40, 45, 50, 55, 59, 64), (28, 33, 38, 43)
 
 
-def _fretted(stroke: Stroke) -> Stroke:
+def _fretted(stroke: Stroke, strings: tuple[int, ...] = GUITAR_STRINGS) -> Stroke:
     """The pickup stays where it is, so it lies further along a string that a fret has shortened."""
-    fret = stroke.note - max(string for string in GUITAR_STRINGS if string <= stroke.note)
+    fret = stroke.note - max(string for string in strings if string <= stroke.note)
     return replace(stroke, pickup_at=stroke.pickup_at * 2 ** (fret / 12))
 
 
@@ -25,7 +25,8 @@ def bass_line() -> list[Stroke]:
         )
         for n, note in enumerate(notes)
     ]
-    return [*line, Stroke(START_S + 16 * EIGHTH_S, 0.8, 28, -8)]
+    last = Stroke(START_S + 16 * EIGHTH_S, 0.8, 28, -8)
+    return [_fretted(stroke, BASS_STRINGS) for stroke in (*line, last)]
 
 
 def guitar_phrase() -> list[Stroke]:

@@ -31,7 +31,7 @@ from plugin_bridge.tracking.pluck.partials import MOST, Partials
 MOST_TRIED, TRIED_WITHIN = 4, 8.0  # strings for one note, and their cost over the likeliest
 CAUTION = 0.9  # neighbouring partials do not err independently
 TAILS = 6.0  # Student's degrees of freedom: some notes are much rougher than others
-MIRROR_COST = 1.0  # a comb is the same from either end of the string, and the near end is likelier
+MIRROR_COST = 0.4  # a comb is the same from either end of the string, and the near end is likelier
 JUMP_COST, CREEP_COST = 3.0, 0.25  # a hand tends to stay. The second is for each place
 USUAL_JUMPS, JUMPS_RATE, DEAREST_JUMP = 0.2, 0.06, 6.0
 MEMORY, FORGETTING = 0.98, 0.002  # at each note: of the guesses' scores, and of their curves

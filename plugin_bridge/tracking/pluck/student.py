@@ -22,7 +22,7 @@ IDLE, STARTING, OPENING, TRYING = range(4)
 CORRECTING = TRYING + MOST_TRIED
 CLOSING = CORRECTING + MOST_TRIED
 # The rival's lead, as a cost: at which it starts afresh, and at which it takes over.
-BEATEN, WINNING = -10.0, 20.0
+BEATEN, WINNING = -10.0, 26.0
 MOST_GAIN = 10.0  # from one note, which may just be odd
 LONGEST_RIVALRY = 16  # plucks
 STAMPS = 64

@@ -48,10 +48,23 @@ def string_of(teaching: Teaching, neck: Neck, note: int) -> int:
 
 
 @kernel
+def _middle(teaching: Teaching, ends_mm: Doubles, rank: int) -> float:
+    """Of the strings that are heard. A misread pluck, or a string half done, does not move it."""
+    found = 0.0
+    for string in range(MOST_STRINGS):
+        nearer = 0
+        for other in range(MOST_STRINGS):
+            nearer += int(teaching.is_heard[other] > 0 and ends_mm[other] < ends_mm[string])
+        if teaching.is_heard[string] and nearer <= rank:
+            found = max(found, ends_mm[string])
+    return found
+
+
+@kernel
 def hear(teaching: Teaching, own: Learner, neck: Neck, note: int) -> None:
     """All the lesson's plucks are placed again, since a better guess may have taken the lead."""
     played = teaching.strings[(own.plucks - 1) % KEPT] = string_of(teaching, neck, note)
-    heard, near_mm, far_mm = 0, 0.0, 0.0
+    heard = 0
     for string in range(neck.strings):
         teaching.plucks[string] += string == played
         nearest, farthest = 1.0, 0.0
@@ -64,8 +77,7 @@ def hear(teaching: Teaching, own: Learner, neck: Neck, note: int) -> None:
             teaching.farthest_mm[string] = farthest * neck.scale_mm
             is_wide = farthest - nearest >= NARROWEST
             teaching.is_heard[string] = is_wide and teaching.plucks[string] >= FEWEST_PLUCKS
-        if teaching.is_heard[string]:
-            heard, near_mm = heard + 1, near_mm + teaching.nearest_mm[string]
-            far_mm += teaching.farthest_mm[string]
-    teaching.near_mm, teaching.far_mm = near_mm / max(1, heard), far_mm / max(1, heard)
+        heard += teaching.is_heard[string]
+    teaching.near_mm = _middle(teaching, teaching.nearest_mm, (heard - 1) // 2)
+    teaching.far_mm = _middle(teaching, teaching.farthest_mm, heard // 2)
     teaching.is_done = heard == neck.strings

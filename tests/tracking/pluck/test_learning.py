@@ -111,7 +111,7 @@ def test_a_lesson_shows_each_string_and_finds_the_reach(body, coils_mm):
     assert [(one.plucks, one.is_heard) for one in lesson.strings[:4]] == [
         *((5, True), (5, True), (2, False), (0, False))
     ]
-    converter.process(sound_of(body, coils_mm, notes[12:]))
+    converter.process(sound_of(body, coils_mm, notes[12:-1]))  # it is done before the last
     converter.teach(False)
     assert converter.lesson.is_done
     assert converter.lesson.reach_mm == pytest.approx(body.reach_mm, abs=10)
