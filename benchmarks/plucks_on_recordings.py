@@ -53,11 +53,10 @@ def main() -> None:
         axes.set(title=row["name"], ylim=(0, 330), ylabel="mm: blue if sent")
     figure.savefig(args.plot, dpi=80)
     steps = np.concatenate([np.diff(found, axis=0) for found in lines])
-    print(
-        f"{len(steps) + len(lines)} notes, of which {np.concatenate(lines)[:, IS_SENT].mean():.0%} are sent. "
-        f"Sent or not, {np.mean(abs(steps[:, MM]) > LEAP_MM):.1%} leap, and the correlation of a "
-        f"step in the estimate with that in pitch is {np.corrcoef(steps[:, NOTE], steps[:, MM])[0, 1]:.2f}."
-    )
+    sent, leaps = np.concatenate(lines)[:, IS_SENT], abs(steps[:, MM]) > LEAP_MM
+    likeness = np.corrcoef(steps[:, NOTE], steps[:, MM])[0, 1]
+    print(f"Of {len(sent)} notes, {sent.mean():.0%} send a value.")
+    print(f"Sent or not, {leaps.mean():.1%} leap. Steps correlate with pitch by {likeness:.2f}.")
 
 
 if __name__ == "__main__":

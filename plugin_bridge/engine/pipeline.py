@@ -113,11 +113,8 @@ def last_pluck(state: PipelineState, preset: Preset) -> Pluck | None:
         return None
     index = min(int(found.string), len(tuning) - 1)
     place = (len(tuning) - index, int(found.note) - tuning[index])
-    tables, layout, scale_mm = (
-        estimator.student.tables,
-        estimator.student.layout,
-        preset.instrument.scale_mm,
-    )
+    tables, layout = estimator.student.tables, estimator.student.layout
+    scale_mm = preset.instrument.scale_mm
     pickup_mm = float(round(tables.nears[layout] * scale_mm)) or None
     coils_mm = tuple(round(at * scale_mm, 1) for at in curves.coils_of(tables, layout))
     return Pluck(count, float(found.mm), *place, float(found.confidence), pickup_mm, coils_mm)

@@ -49,5 +49,6 @@ def demonstrate(name: str, preset: Preset, folder: Path) -> tuple[Score, Job]:
 def sound(name: str, source: Path) -> Path:
     """The phrase through built-in plugins."""
     output = source.with_name(f"{RACKS[name]}.wav")
-    render(source, output, PresetCandidates(load_preset(RACKS[name])), is_named=False)
+    preset = _knowing_the_pickup(load_preset(RACKS[name]))
+    render(source, output, PresetCandidates(preset), is_named=False)
     return output

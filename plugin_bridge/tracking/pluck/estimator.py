@@ -175,12 +175,8 @@ def advance(
     settings: PluckSettings,
 ) -> None:
     """Call at every hop, since learning goes on after a note has ended."""
-    own, instrument, heard, found = (
-        estimator.student,
-        settings.instrument,
-        estimator.heard,
-        estimator.found,
-    )
+    own, instrument = estimator.student, settings.instrument
+    heard, found = estimator.heard, estimator.found
     if own.step == student.IDLE:
         student.attend(own, instrument, settings.given)
     if voice.starts != estimator.starts:  # it slid, or its name was put right

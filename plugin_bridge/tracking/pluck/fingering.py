@@ -13,10 +13,7 @@ from plugin_bridge.tracking.pluck.curves import GUESSES
 from plugin_bridge.tracking.pluck.neck import PER_SEMITONE, Neck
 from plugin_bridge.tracking.pluck.partials import Partials
 
-FRET_COST, HIGH_FRET_COST = (
-    0.15,
-    0.1,
-)  # players keep to low frets, and most of all under the twelfth
+FRET_COST, HIGH_FRET_COST = 0.15, 0.1  # players keep to low frets, and to those under the twelfth
 SPAN_FRETS, SHIFT_COST, OPEN_COST, CROSSING_COST = 2.0, 0.6, 0.7, 0.3
 SAME_STRING = 4.0  # how much likelier it is, for a repeated or a slurred note
 FRET_MEMORY = 0.3
@@ -26,7 +23,7 @@ NOTES_SPREAD = 0.06  # between clean notes on one string,
 BUZZ_SPREAD, USUAL_BUZZ, BUZZ_RATE = 0.4, 0.3, 0.05  # and of those that rattle on the frets
 WILD = 0.025  # the likelihood of any stiffness at all
 FRETS = 37
-HABIT_MEMORY, HABIT_WEIGHT = 0.97, 1.0
+HABIT_MEMORY = 0.97
 DRIFT = 0.01
 SLIGHT = 5e-6  # a stiffness too small to measure
 
@@ -74,10 +71,8 @@ def _by_stiffness(
     semitones = heard.note - 2 * neck.open_notes[string]
     expected = math.exp(own.stiffnesses[string, guess] + PER_SEMITONE * semitones)
     off = math.log((heard.stiffness + SLIGHT) / (expected + SLIGHT))
-    error, unknown = (
-        2 * heard.stiffness_error / (heard.stiffness + SLIGHT),
-        own.variances[string, guess],
-    )
+    error = 2 * heard.stiffness_error / (heard.stiffness + SLIGHT)
+    unknown = own.variances[string, guess]
     narrow = unknown + NOTES_SPREAD * NOTES_SPREAD + error * error
     wide = narrow + BUZZ_SPREAD * BUZZ_SPREAD
     clean = (1 - own.buzz) * math.exp(-off * off / narrow / 2) / math.sqrt(narrow)
@@ -96,7 +91,7 @@ def cost(own: Fingering, neck: Neck, guess: int, string: int, heard: Partials) -
     if heard.count:
         chance *= _by_stiffness(own, neck, guess, string, heard)[0]
     usual = math.exp(-FRET_COST * fret - HIGH_FRET_COST * max(0, fret - 12))
-    return -math.log(chance * (usual + HABIT_WEIGHT * own.habits[fret, guess]))
+    return -math.log(chance * (usual + own.habits[fret, guess]))
 
 
 @kernel

@@ -52,10 +52,8 @@ class Workbench(Struct):
 @kernel
 def prepare(bench: Workbench, heard: Partials) -> None:
     for n in range(heard.count):
-        bench.tones[n], bench.waves[n] = (
-            WAVE_KNOTS + tone_knot(heard.hertz[n] * 1.0),
-            math.log(n + 1),
-        )
+        bench.tones[n] = WAVE_KNOTS + tone_knot(heard.hertz[n] * 1.0)
+        bench.waves[n] = math.log(n + 1)  # until `compare` sets them
         for m in range(n + 1):
             highs, apart = heard.hertz[n] * heard.hertz[m] / 9e6, bench.tones[n] - bench.tones[m]
             bench.shared[n, m] = (

@@ -110,9 +110,8 @@ def open_trial(trial: Trial, own: Learner, neck: Neck, heard: Partials, only: in
         each.string = lowest_fret_string(neck, heard.note)
         each.fret = heard.note - neck.open_notes[each.string]
         for guess in range(GUESSES):
-            trial.string_costs[each.string, guess] = min(
-                NEVER, own.priors[guess] + own.scores[guess]
-            )
+            standing = min(NEVER, own.priors[guess] + own.scores[guess])
+            trial.string_costs[each.string, guess] = standing
     for place in range(PLACES):
         for guess in range(GUESSES):
             trial.costs[place, guess] = NEVER
@@ -136,10 +135,8 @@ def try_string(
             least = min(least, lanes.load(misfits, row * GUESSES + group * WIDE))
         lanes.store(trial.misfits, choice * GUESSES + group * WIDE, max(least, lanes.fill(0)))
     for guess in range(GUESSES):
-        trial.floors[guess], trial.totals[choice, guess] = (
-            TAILS + trial.misfits[choice, guess],
-            NEVER,
-        )
+        trial.floors[guess] = TAILS + trial.misfits[choice, guess]
+        trial.totals[choice, guess] = NEVER
         misfit = sharpness * math.log(trial.floors[guess] / TAILS) + CAUTION * each.vagueness
         trial.bases[guess] = misfit + trial.string_costs[each.string, guess]
     one = lanes.fill(1)
@@ -150,9 +147,8 @@ def try_string(
             for row in range(int((place - 0.5) * ratio + 1), int((place + 0.5) * ratio + 1)):
                 least = min(least, lanes.load(misfits, _folded(row) * GUESSES + first))
             worse = max(one, (least + lanes.fill(TAILS)) / lanes.load(trial.floors, first))
-            log = (worse - one) / (
-                worse + one + lanes.fill(4) * lanes.root(worse)
-            )  # Borchardt's, / 6
+            # A sixth of its logarithm, by Borchardt's approximation.
+            log = (worse - one) / (worse + one + lanes.fill(4) * lanes.root(worse))
             at, to = place * GUESSES + first, choice * GUESSES + first
             total = lanes.fill(6 * sharpness) * log + lanes.load(trial.bases, first)
             total += cost + lanes.load(own.moves, at)
@@ -284,10 +280,8 @@ def narrow(trial: Trial, own: Learner, tables: Tables) -> None:
     weight = trial.weights[trial.guess] / max(1.0, trial.roughness)
     fit.narrow(trial.fits[trial.choice], trial.bench, own.covariance, weight)
     for group in range(KNOTS * KNOTS // WIDE):
-        now, first = (
-            lanes.load(own.covariance, group * WIDE),
-            lanes.load(tables.covariance, group * WIDE),
-        )
+        now = lanes.load(own.covariance, group * WIDE)
+        first = lanes.load(tables.covariance, group * WIDE)
         now += lanes.fill(FORGETTING) * (lanes.fill(own.breadth) * first - now)
         lanes.store(own.covariance, group * WIDE, now)
 

@@ -30,6 +30,7 @@ NOT_MEASURED_COST, MIXED_COST = 20.0, 4.0  # another pickup than the measured on
 REMEMBERED_COST, LATEST_COST = -6.0, -10.0
 # The breadth of a learner: with a measured pickup, with no coil, and with a remembered curve.
 MEASURED_BREADTH, COILLESS_BREADTH, REMEMBERED_BREADTH = 0.3, 0.03, 0.2
+FIRST_FRET = 3.0  # where the fretting hand is taken to start
 SETTLED = 8  # plucks after which a learner keeps its position
 # The hand has moved once this many sure plucks, of the recent ones, lie on either side of a gap.
 WITNESSES, RECENT, GAP_PLACES = 3, 32, 16
@@ -69,16 +70,12 @@ def restart(own: Learner, tables: Tables, neck: Neck, learned: Learned, expected
         cost = LATEST_COST if n + 1 == expected else REMEMBERED_COST
         own.priors[LAYOUTS + n] = cost if n < learned.positions else NEVER
         for knot in range(KNOTS):
-            own.curves[knot, LAYOUTS + n] = (
-                learned.curves[n, knot] * 1.0 - LEVEL_ZERO
-            ) / LEVEL_STEPS
+            steps = learned.curves[n, knot] * 1.0 - LEVEL_ZERO
+            own.curves[knot, LAYOUTS + n] = steps / LEVEL_STEPS
     fingers, is_known = own.fingering, learned.stamp != 0
     for guess in range(GUESSES):
-        own.scores[guess], fingers.frets[guess], fingers.strings[guess] = (
-            0.0,
-            3.0,
-            neck.strings // 2,
-        )
+        own.scores[guess] = 0.0
+        fingers.frets[guess], fingers.strings[guess] = FIRST_FRET, neck.strings // 2
         for fret in range(fingering.FRETS):
             fingers.habits[fret, guess] = 0.0
         for n in range(neck.strings):

@@ -44,9 +44,10 @@ def _hand_mm(plucks: Plucks, times_s: Doubles, needed: float) -> Doubles:
 def _rested(times_s: Doubles, mm: Doubles, rest_s: float) -> Doubles:
     allowed_s = 0.0
     for n in np.flatnonzero(np.isfinite(mm) & (rest_s > 0)):
-        mm[n], allowed_s = (
-            (np.nan, allowed_s) if times_s[n] < allowed_s else (mm[n], times_s[n] + rest_s)
-        )
+        if times_s[n] < allowed_s:
+            mm[n] = np.nan
+        else:
+            allowed_s = times_s[n] + rest_s
     return mm
 
 
