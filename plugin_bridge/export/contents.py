@@ -4,19 +4,23 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from plugin_bridge.dsp.records import by_name, dtype_of
+from plugin_bridge.dsp.records import Struct, by_name, dtype_of
 from plugin_bridge.engine import calibration, pipeline
 from plugin_bridge.engine.pipeline import PipelineSettings, PipelineState
 from plugin_bridge.export import calibrating, controls
+from plugin_bridge.export.hand import Hand
 from plugin_bridge.limits import CLIPPING, MOST_STRINGS
 from plugin_bridge.midi import wire
+from plugin_bridge.midi.step_clock import Transport
 from plugin_bridge.music import chord_names
+from plugin_bridge.preset import learned_text
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.preset.sections import PICKUP_KINDS
+from plugin_bridge.tracking.events import PER_FRET
 from plugin_bridge.tracking.poly import tracker as poly
 
 ANY_RATE = 48_000  # the plugin sets its host's
-C_TYPES = {"f": "double", "i": "int64_t", "b": "bool"}
+C_TYPES = {"f": "double", "i": "int64_t", "b": "bool", "u": "uint8_t"}
 
 
 def records(preset: Preset) -> bytes:
@@ -32,6 +36,17 @@ def _offset(*path: str) -> int:
     for name in path:
         dtype, offset = dtype.fields[name][0], offset + dtype.fields[name][1]
     return offset
+
+
+def _struct(kind: type[Struct]) -> str:
+    """Of numbers and arrays of them. The compiler checks that it lays them out as NumPy does."""
+    name, dtype = kind.__name__, dtype_of(kind)
+    members, checks = [], []
+    for field, (own, offset, *_) in (dtype.fields or {}).items():
+        length = "".join(f"[{n}]" for n in own.shape)
+        members.append(f"{C_TYPES[own.base.kind]} {field}{length};")
+        checks.append(f"offsetof({name}, {field}) == {offset}")
+    return f"struct {name} {{ {' '.join(members)} }};\nstatic_assert({' && '.join(checks)});"
 
 
 def _braced(items: Iterable[object]) -> str:
@@ -79,7 +94,7 @@ def _chords() -> list[str]:
 def _numbers(preset: Preset) -> dict[str, float]:
     messages, wired = (
         ("encoder", "outbox", "messages"),
-        "SENT STATUS SIGNAL PLUCK_TENTHS CHORD NOTES",
+        "SENT STATUS SIGNAL PLUCK_TENTHS FINGERING CHORD NOTES",
     )
     return {
         "STATE_BYTES": dtype_of(PipelineState).itemsize,
@@ -97,6 +112,8 @@ def _numbers(preset: Preset) -> dict[str, float]:
         "READING_S": calibration.FRAME_S,
         "SILENT_READINGS": calibrating.SILENT,
         "CALIBRATION_READINGS": calibrating.ALL,
+        "PER_FRET": PER_FRET,
+        "LEARNED_FORMAT": learned_text.FORMAT,
         "CLIPPING": CLIPPING,
         **{f"DIAL_{name.upper()}": n for n, name in enumerate(controls.SYMBOLS)},
         **{f"ASK_{name}": getattr(pipeline, name) for name in ("RELEASE", "BYPASS")},
@@ -117,4 +134,4 @@ def header(preset: Preset) -> str:
         for name, value in _numbers(preset).items()
     ]
     lines += [f"inline const {name}[] = {_braced(rows)};" for name, rows in tables.items()]
-    return "\n".join([*lines, ""])
+    return "\n".join([*lines, *map(_struct, (Hand, Transport)), ""])

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
+from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_FRETS, MOST_STRINGS
 from plugin_bridge.music.keys import SCALES, key_of
 from plugin_bridge.music.note_names import name_of
 from plugin_bridge.preset.declaring import PERCENT, Parameter
@@ -72,6 +72,9 @@ def _own_controls(preset: Preset) -> list[Control]:
         Control(10, "own_tuning", "Own tuning", "Strings", 0, 1, kind="switch"),
         Control(30, "side", "Input", "Play", 0, len(sides) - 1, labels=sides),
         *_key_controls(preset),
+        Control(56, "hand", "Hand in its range", "", 0, 1, kind="output"),
+        Control(57, "played_string", "Played string", "", 0, MOST_STRINGS, kind="output"),
+        Control(58, "played_fret", "Played fret", "", 0, MOST_FRETS, kind="output"),
     ]
 
 

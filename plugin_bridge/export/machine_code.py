@@ -23,7 +23,7 @@ from plugin_bridge.dsp import cache, kernel
 from plugin_bridge.dsp.native import VOID, WORD
 from plugin_bridge.engine import pipeline
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.export import applying, calibrating
+from plugin_bridge.export import applying, calibrating, hand
 from plugin_bridge.export.targets import Target
 from plugin_bridge.files import replacing
 from plugin_bridge.tracking.poly import tracker as poly
@@ -36,6 +36,7 @@ PARTS: dict[str, dict[str, tuple[Any, Any]]] = {
     "controls": {
         "bridge_apply": (applying.apply, VOID(WORD, WORD, WORD)),
         "bridge_prepare": (applying.prepare, VOID(WORD, WORD)),
+        "bridge_exchange": (hand.exchange, VOID(WORD, WORD, WORD)),
         "bridge_pitch": (applying.pitch, types.float64(WORD)),
         "bridge_calibrate": (calibrating.calibrate, WORD(WORD, WORD)),
     },

@@ -186,7 +186,9 @@ def _press(encoder: Encoder, routing: Routing, channel: int, level_db: float) ->
 
 @kernel
 def express(encoder: Encoder, routing: Routing, kind: int, note: int, value: float) -> None:
-    """Passes a bend or a level on to every key that the note sounds."""
+    """Passes a bend or a level on to every key that the note sounds, and tells its string."""
+    if kind == FINGERING:
+        send(encoder.outbox, wire.SIGNAL, wire.FINGERING, int(value))
     for layer in range(LAYERS):
         place = layer * NOTES + note
         channel = encoder.channels[place]
@@ -209,8 +211,6 @@ def encode(encoder: Encoder, events: Events, routing: Routing, samples_per_hop: 
         elif kind == END:
             for layer in range(LAYERS):
                 _end(encoder, layer * NOTES + note)
-        elif kind == FINGERING:
-            send(outbox, wire.SIGNAL, wire.FINGERING, int(value))
         else:
             express(encoder, routing, kind, note, value)
     outbox.played = outbox.now

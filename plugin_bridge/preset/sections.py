@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_STRINGS
+from plugin_bridge.limits import HIGHEST_NOTE, LOWEST_NOTE, MOST_FRETS, MOST_STRINGS
 from plugin_bridge.music import tunings
 from plugin_bridge.music.keys import key_of
 from plugin_bridge.music.note_names import name_of
@@ -55,7 +55,9 @@ class Instrument(Section):
     ] = (40, 45, 50, 55, 59, 64)
     """The open strings, from F#0 up. With `frets` they set the range."""
     frets: Annotated[
-        Whole, between(0, 36), Live("Frets", "Instrument", plugin=Parameter(23, "frets", "Strings"))
+        Whole,
+        between(0, MOST_FRETS),
+        Live("Frets", "Instrument", plugin=Parameter(23, "frets", "Strings")),
     ] = 24
     """The highest note is this far above the highest string, and G#6 at most."""
     a4_hz: Annotated[

@@ -3,7 +3,6 @@
 import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +15,8 @@ from plugin_bridge.hosting.formats.clap.instance import VALUES_MARK
 from plugin_bridge.strings.performance import perform
 from plugin_bridge.strings.phrases import guitar_phrase, strum
 from tests.support import needs
-from tests.support.exported import converted, notes_of
+from tests.support.exported import converted, lesson, notes_of, plucked
+from tests.support.hands import Played
 from tests.support.plugins import CLAP_HEADERS
 from tests.support.sounds import BASS_NOTES, RATE, left_on, line, started
 
@@ -50,12 +50,12 @@ def test_it_passes_the_audio_and_sends_bends_aftertouch_and_the_plucking_point(h
 
 def test_the_plucking_point_is_an_output_parameter(host):
     hosted, value, shown = host(), ffi.new("double *"), []
-    for stroke in guitar_phrase()[1:4]:
-        hosted.play(perform([replace(stroke, at_s=0.1)], RATE))
+    hosted.play(lesson())  # until then it rests
+    for mm in (55, 80, 107):
+        hosted.play(plucked([Played(5, 3, mm)]))
         assert hosted.plugin._params.value(hosted.plugin._plugin, SYMBOLS.index("pluck"), value)
         shown.append(value[0])
-    assert shown == sorted(set(shown))
-    assert shown[-1] == pytest.approx(107, abs=10)
+    assert shown == pytest.approx([55, 80, 107], abs=5)
 
 
 @pytest.mark.parametrize("block", [1, 37, 8192])

@@ -7,27 +7,19 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from PIL import ImageGrab
 
-from tests.support.desktop import click, drive, windows_named
+from tests.support.desktop import click, picture_of, place_of, windows_named
 from tests.support.panel import Remote, running_panel
 from tests.support.running import wait_until
 from tests.support.sounds import RATE, hiss, line, write
 
 TITLES = {"clap": "^plugin-bridge$", "vst3": "Pedalboard"}
-METER, ROLL = (80, 67, 490, 83), (48, 250, 560, 444)
-
-
-def _place(window):
-    fields = dict(word.split("=") for word in drive("getwindowgeometry", "--shell", window))
-    return [int(fields[key]) for key in ("X", "Y", "WIDTH", "HEIGHT")]
+METER, ROLL, NECK = (80, 67, 490, 83), (48, 250, 560, 362), (20, 380, 560, 500)
 
 
 def _lit(window, box):
     """How many pixels there are of the accent's hue."""
-    left, top, _, _ = _place(window)
-    area = tuple(np.add(box, (left, top) * 2).tolist())
-    red, green, _ = np.array(ImageGrab.grab(area, xdisplay=os.environ["DISPLAY"]), int).T
+    red, green, _ = np.array(picture_of(window).crop(box), int).T
     return int(np.count_nonzero(green - red > 50))
 
 
@@ -57,9 +49,9 @@ def _values(state):
 
 
 @pytest.mark.parametrize("kind", TITLES)
-def test_the_level_and_notes_move_and_clicks_are_saved_by_the_host(opened, kind):
+def test_the_displays_move_and_clicks_are_saved_by_the_host(opened, kind):
     with opened(kind, line([45, 52, 57, 60])) as (remote, window):
-        for box in (METER, ROLL):
+        for box in (METER, ROLL, NECK):
             seen = set()
             wait_until(lambda b=box, s=seen: s.add(_lit(window, b)) or len(s) > 3, "movement")
         # Poly, a sensitivity, the page of strings, and a step down on the first.
@@ -99,6 +91,6 @@ def test_one_button_calibrates(host, desktop):
 
 def test_it_scales_on_a_dense_screen(opened):
     with opened("clap", line([45]), env=os.environ | {"DPF_SCALE_FACTOR": "2"}) as (remote, window):
-        wait_until(lambda: _place(window)[2:] == [1920, 1120], lambda: _place(window))
+        wait_until(lambda: place_of(window)[2:] == [1920, 1120], lambda: place_of(window))
         wait_until(lambda: click(window, 1700, 384) or _lit(window, (1560, 360, 1860, 410)), "Poly")
         remote.await_state(lambda state: _values(state)["mode"] == "Poly")

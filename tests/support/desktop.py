@@ -1,9 +1,13 @@
 """A screen with no window manager, and a mouse."""
 
+import os
 import re
 import subprocess
+import sys
 import time
 from contextlib import contextmanager
+
+from PIL import ImageGrab
 
 from tests.support import needs
 from tests.support.running import running, wait_until
@@ -16,6 +20,16 @@ def drive(*words):
 
 def windows_named(title):
     return drive("search", "--onlyvisible", "--name", title)
+
+
+def place_of(window):
+    fields = dict(word.split("=") for word in drive("getwindowgeometry", "--shell", window))
+    return [int(fields[key]) for key in ("X", "Y", "WIDTH", "HEIGHT")]
+
+
+def picture_of(window):
+    left, top, width, height = place_of(window)
+    return ImageGrab.grab((left, top, left + width, top + height), xdisplay=os.environ["DISPLAY"])
 
 
 def click(window, x, y, button=1, times=1):
@@ -32,3 +46,5 @@ def screen(monkeypatch):
         number = wait_until(lambda: re.search(r"(?m)^\d+$", server.text), "Xvfb")[0]
         monkeypatch.setenv("DISPLAY", f":{number}")
         yield
+        if glfw := sys.modules.get("glfw"):  # or the next window would use the screen that has gone
+            glfw.terminate()

@@ -1,14 +1,19 @@
 """The exported CLAP in our own host, and what the converter makes of the same audio."""
 
+from functools import cache, partial
+
 import mido
 import numpy as np
 
 from plugin_bridge.hosting.formats.loading import open_plugin
 from plugin_bridge.hosting.plugin import Playing
 from plugin_bridge.preset.rack import Slot
+from tests.support.desktop import click, windows_named
+from tests.support.hands import GUITAR, sound_of, sweeps
 from tests.support.sounds import RATE, stamped
 
 AS_EXPORTED = {"midi.aftertouch": True, "pluck.cc": 16}
+DRAWING_TICKS = 30  # of the window's loop, in which it has surely been drawn again
 
 
 class Hosted:
@@ -37,6 +42,37 @@ class Hosted:
             self._now += self._block
             self.song.beats += self._block_s * self.song.bpm / 60
         return messages
+
+
+def plucked(notes):
+    """On a simulated guitar with one pickup."""
+    return sound_of(GUITAR, [98], notes)
+
+
+@cache
+def lesson(strings=6):
+    return plucked(sweeps(GUITAR, 6)[: 6 * strings])
+
+
+def play_in_window(hosted, steps):
+    """With the window open. Each step is a place to click, audio to play, or a function."""
+
+    def ticks():
+        for step in [*steps, np.zeros(256, np.float32)]:
+            yield from range(DRAWING_TICKS)
+            if isinstance(step, tuple):
+                click(windows_named("^plugin-bridge$")[0], *step)
+            elif callable(step):
+                step()
+            else:
+                for first in range(0, len(step), 1 << 13):
+                    yield hosted.play(step[first : first + (1 << 13)])
+
+    def goes_on(left):
+        hosted.plugin.serve()
+        return next(left, ...) is not ...
+
+    hosted.plugin.show_window(partial(goes_on, ticks()))
 
 
 def notes_of(messages):

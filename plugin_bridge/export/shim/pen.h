@@ -29,9 +29,16 @@ std::string formatted(const char* format, Values... values) {
     return text;
 }
 
-inline std::string note_name(int key) {
+inline const char* letter_of(int key) {
     static const char* names[] = {"C", "C♯", "D", "D♯", "E", "F", "F♯", "G", "G♯", "A", "A♯", "B"};
-    return formatted("%s%d", names[key % 12], key / 12 - 1);
+    return names[key % 12];
+}
+
+inline std::string note_name(int key) { return formatted("%s%d", letter_of(key), key / 12 - 1); }
+
+inline std::string capitalised(std::string words) {
+    words[0] = words[0] >= 'a' && words[0] <= 'z' ? words[0] - 'a' + 'A' : words[0];
+    return words;
 }
 
 struct Pen {

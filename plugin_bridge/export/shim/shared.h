@@ -1,11 +1,14 @@
-// What the audio side and the window share. Neither ever waits for the other.
+// What the audio side and the window share. The audio side never waits.
 #pragma once
 
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <thread>
+#include <utility>
 
 #include "DistrhoPlugin.hpp"
 
@@ -78,6 +81,27 @@ struct Ring {
     }
 };
 
+// One thread uses it at a time. The audio thread only tries, and else comes back at its next block.
+template <class Item>
+class Guarded {
+public:
+    template <class Use>
+    bool try_to_use(Use use) {
+        if (is_taken.exchange(true, std::memory_order_acquire)) return false;
+        use(item);
+        is_taken.store(false, std::memory_order_release);
+        return true;
+    }
+    template <class Use>
+    void use(Use use) {
+        while (!try_to_use(use)) std::this_thread::yield();
+    }
+
+private:
+    Item item{};
+    std::atomic<bool> is_taken{false};
+};
+
 struct alignas(8) Sent {
     uint32_t ms;
     uint8_t status, first, second, unused;
@@ -88,6 +112,7 @@ struct Shown : DISTRHO_NAMESPACE::Plugin {
     using Plugin::Plugin;
     Ring<float> peaks;  // of the input, before the gain, one in each READING_S
     Ring<Sent> messages;
-    std::atomic<uint32_t> now_ms{0}, chord{0};
+    std::atomic<uint32_t> now_ms{0}, chord{0}, fingering{0};
     std::atomic<float> pitch{0}, pluck_mm{0};
+    Guarded<Hand> hand;
 };

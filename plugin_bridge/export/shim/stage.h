@@ -1,4 +1,4 @@
-// The displays: the level, the tuner, the chord, the notes as they are sent, and the string.
+// The displays: the level, the tuner, the chord, and the notes as they are sent.
 #pragma once
 
 #include <deque>
@@ -24,13 +24,12 @@ public:
         pitch = std::abs(heard - pitch) < 0.5f ? pitch + 0.15f * (heard - pitch) : heard;
     }
 
-    void draw(const Pen& pen, const float* values) const {
+    void draw(const Pen& pen, const float* values, bool has_roll) const {
         const bool is_poly = values[DIAL_MODE];
         draw_level(pen, {12, 56, 560, 38});
         draw_tuner(pen, {12, 102, is_poly ? 310.f : 560.f, 138});
         if (is_poly) draw_chord(pen, {330, 102, 242, 138});
-        draw_roll(pen, {12, 248, 560, 198}, values[DIAL_BEND_RANGE]);
-        draw_string(pen, {12, 454, 560, 94}, values);
+        if (has_roll) draw_roll(pen, {12, 248, 560, 116}, values[DIAL_BEND_RANGE]);
     }
 
 private:
@@ -133,24 +132,6 @@ private:
                 if (std::abs(bend.share * bend_range) > 0.25f && x(bend.ms) > left)
                     pen.dot(x(bend.ms), y(note.key + bend.share * bend_range), 1.3f, colour::WARM);
         }
-    }
-
-    void draw_string(const Pen& pen, Box box, const float* values) const {
-        pen.card(box, "PLUCKED AT");
-        const float mm = source.pluck_mm, scale = in_force(values, DIAL_SCALE), y = box.y + 42;
-        pen.text(mm ? formatted("%.0f mm", mm) : "–", box.x + 14, box.y + 54, 30, colour::WARM);
-        const float bridge = box.x + 150, end = box.right() - 12;
-        const auto x = [&](float at) { return std::min(end, bridge + at / (0.62f * scale) * (end - bridge)); };
-        const auto fret = [&](int number) { return x(scale * std::exp2(-number / 12.f)); };
-        pen.box({fret(22) - 8, y - 20, end - fret(22) + 8, 40}, colour::NECK, 5);
-        for (int number = 9; number <= 22; ++number) pen.box({fret(number), y - 20, 1.5f, 40}, colour::FRET);
-        const auto [near_mm, far_mm] = std::minmax(values[DIAL_NEAR], values[DIAL_FAR]);
-        pen.box({x(near_mm), y + 23, x(far_mm) - x(near_mm), 3}, colour::WARM, 1.5f, 0.4f);
-        for (int at = 0; x(at) < end - 14; at += 100)
-            pen.text(std::to_string(at), x(at), y + 38, 11, colour::DIM, Pen::CENTRE);
-        pen.box({bridge - 4, y - 16, 7, 32}, colour::DIM, 2);
-        pen.box({bridge, y - 1, end - bridge, 2}, colour::TEXT);
-        if (mm) pen.dot(x(mm), y, 15, colour::WARM, 0.25f), pen.dot(x(mm), y, 9, colour::WARM);
     }
 
     const Shown& source;

@@ -1,16 +1,9 @@
 // Joins DPF to the compiled kernels. It moves bytes, and decides nothing about the sound.
 
-#include <utility>
-
-#include "shared.h"
+#include "learned_state.h"
 
 struct Dials {
     double sample_rate = 0, mpe_channels = MPE_CHANNELS, values[CONTROL_COUNT] = {};
-};
-// As in midi/step_clock.py.
-struct Transport {
-    double bpm, beats, at;
-    bool is_rolling;
 };
 using Convert = void(void* state, void* settings, const float* samples, int64_t count, int64_t asks);
 using TrackChords = void(void*, void*, void*, void*, void*);
@@ -21,6 +14,7 @@ Convert bridge_convert_plain, bridge_convert_avx2;
 TrackChords bridge_track_chords_plain, bridge_track_chords_avx2;
 void bridge_apply_plain(void* settings, const Dials*, TrackChords*);
 void bridge_prepare_plain(void* state, const Dials*);
+void bridge_exchange_plain(void* state, void* settings, Hand*);
 double bridge_pitch_plain(void* state);
 }
 
@@ -28,7 +22,7 @@ START_NAMESPACE_DISTRHO
 
 class Tracker : public Shown {
 public:
-    Tracker() : Shown(CONTROL_COUNT, 0, 0) {
+    Tracker() : Shown(CONTROL_COUNT, 0, 1) {
         for (int n = 0; n < CONTROL_COUNT; ++n) values[n] = CONTROLS[n].initial;
         std::memcpy(state, bridge_records, STATE_BYTES);
         std::memcpy(settings, bridge_records + STATE_BYTES, SETTINGS_BYTES);
@@ -36,6 +30,7 @@ public:
         if (__builtin_cpu_supports("x86-64-v3"))
             convert = bridge_convert_avx2, track_chords = bridge_track_chords_avx2;
 #endif
+        exchange_hand();
         newest = this;
     }
 
@@ -49,7 +44,7 @@ protected:
     const char* getDescription() const override { return "Turns a guitar or a bass into MIDI"; }
     const char* getMaker() const override { return DISTRHO_PLUGIN_BRAND; }
     const char* getLicense() const override { return "GPL-3.0-or-later"; }
-    uint32_t getVersion() const override { return d_version(1, 1, 0); }
+    uint32_t getVersion() const override { return d_version(1, 2, 0); }
     int64_t getUniqueId() const override { return d_cconst('P', 'b', 'T', 'r'); }
 
     void initAudioPort(bool is_input, uint32_t index, AudioPort& port) override {
@@ -88,7 +83,12 @@ protected:
         has_changed = true;
     }
 
-    void setState(const char*, const char*) override {}
+    void initState(uint32_t, State& stored) override {
+        stored.key = LearnedState::KEY;
+        stored.hints = kStateIsOnlyForDSP;
+    }
+    String getState(const char*) const override { return String(learned.save().c_str()); }
+    void setState(const char*, const char* text) override { learned.load(text); }
 
     void activate() override { restart(); }
     void deactivate() override { restart(); }
@@ -100,6 +100,7 @@ protected:
         const bool restarts = wants_restart.exchange(false);
         if (has_changed.exchange(false) || restarts) take_values(restarts);
         tell_time(first_sample);
+        exchange_hand();
         const int side = dials.values[DIAL_SIDE];
         for (uint32_t done = 0; done < frames; done += PIECE) {
             const uint32_t count = std::min(PIECE, frames - done);
@@ -114,6 +115,7 @@ protected:
             show_news();
             send(first_sample, frames);
         }
+        exchange_hand();
         pitch = bridge_pitch_plain(state);
         now_ms = ms_of(field(NOW_AT));
     }
@@ -142,6 +144,12 @@ private:
             bridge_prepare_plain(state, &dials);
         }
     }
+
+    void exchange_hand() {
+        hand.try_to_use([this](Hand& own) { bridge_exchange_plain(state, settings, &own); });
+    }
+
+    void put_out(int dial, float value) { values[dial] = CONTROLS[dial].legal(value); }
 
     void tell_time(int64_t now) {
         const TimePosition& time = getTimePosition();
@@ -178,7 +186,13 @@ private:
                 chord = data[2];
             } else if (data[1] == WIRE_PLUCK_TENTHS) {
                 pluck_mm = data[2] / 10.f;
-                values[DIAL_PLUCK] = CONTROLS[DIAL_PLUCK].legal(pluck_mm);
+                const double near_mm = dials.values[DIAL_NEAR], span_mm = dials.values[DIAL_FAR] - near_mm;
+                put_out(DIAL_PLUCK, pluck_mm);
+                put_out(DIAL_HAND, (pluck_mm - near_mm) / (span_mm ? span_mm : 1));
+            } else if (data[1] == WIRE_FINGERING) {
+                fingering = data[2];
+                put_out(DIAL_PLAYED_STRING, data[2] % PER_FRET);
+                put_out(DIAL_PLAYED_FRET, data[2] / PER_FRET);
             }
         }
     }
@@ -204,6 +218,7 @@ private:
     float heard[PIECE], peak = 0;
     bool was_playing = false;
     Dials dials;
+    LearnedState learned{hand};
     int64_t sent = 0, shown = 0, metered = 0;
     std::atomic<float> values[CONTROL_COUNT];
     std::atomic<bool> has_changed{false}, wants_restart{true};

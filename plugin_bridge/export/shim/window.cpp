@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "DistrhoUI.hpp"
+#include "lesson.h"
 #include "stage.h"
 
 extern "C" int64_t bridge_calibrate_plain(float* peaks, float* levels);
@@ -18,6 +19,7 @@ public:
         : UI(WIDTH, HEIGHT),
           source(*static_cast<Shown*>(static_cast<Plugin*>(getPluginInstancePointer()))),
           stage(source),
+          lesson(source),
           peaks_read(source.peaks.written) {
         loadSharedResources();
         for (int n = 0; n < CONTROL_COUNT; ++n) values[n] = CONTROLS[n].initial;
@@ -40,6 +42,8 @@ protected:
             if (is_calibrating) calibrate_with(peak);
         });
         stage.update();
+        lesson.update();
+        if (lesson.is_over()) finish_lesson();
         if (++idles % 2) repaint();
     }
 
@@ -50,7 +54,8 @@ protected:
         spots.clear();
         pen.text("plugin-bridge", 16, 28, 20, colour::TEXT);
         draw_switch(pen, DIAL_BYPASS, {848, 12, 100, 34});
-        stage.draw(pen, values);
+        stage.draw(pen, values, !lesson.told().is_teaching);
+        draw_hand(pen);
         draw_page(pen);
     }
 
@@ -58,6 +63,7 @@ protected:
         if (!event.press && dragged >= 0) editParameter(std::exchange(dragged, -1), false);
         const Spot* spot = event.press && dragged < 0 ? spot_at(event.pos) : nullptr;
         if (!spot) return false;
+        was_forget_pressed = std::exchange(is_forget_pressed, false);
         if (event.button != 1) {
             if (spot->dial >= 0) change(spot->dial, CONTROLS[spot->dial].initial);
         } else if (spot->act) {
@@ -141,6 +147,38 @@ private:
         change(DIAL_SENSITIVITY, 0.5f);
         outcome = has_clipped ? "It clipped. Turn the interface down, and repeat."
                               : "The gain, gate and velocity levels are set.";
+    }
+
+    // A range that the player has turned round stays so.
+    void finish_lesson() {
+        const float near_mm = std::round(lesson.told().near_mm), far_mm = std::round(lesson.told().far_mm);
+        const bool is_turned = values[DIAL_NEAR] > values[DIAL_FAR];
+        change(DIAL_NEAR, is_turned ? far_mm : near_mm), change(DIAL_FAR, is_turned ? near_mm : far_mm);
+        lesson.stop(), lesson.update();
+        taught = formatted("The plucking range is set to your reach, %.0f to %.0f mm from the bridge.", near_mm, far_mm);
+    }
+
+    void draw_hand(const Pen& pen) {
+        const Hand& hand = lesson.told();
+        const auto teach = [this] { taught.clear(), lesson.told().is_teaching ? lesson.stop() : lesson.start(); };
+        draw_button(pen, {740, 12, 100, 34}, hand.is_teaching ? "Cancel" : "Teach", hand.is_teaching, -1, teach);
+        if (!hand.is_teaching) {
+            const char* advice = "To find your hand, pluck a few notes near the bridge, then a few near the neck.";
+            return Neck(pen, {12, 372, 560, 176}, values).draw(source, hand.is_following, hand.is_following ? taught : advice);
+        }
+        lesson.draw(pen, {12, 248, 560, 300}, values);
+        if (hand.far_mm)
+            draw_button(pen, {440, 504, 120, 34}, "Finish now", false, -1, [this] { lesson.told().far_mm ? finish_lesson() : void(); });
+    }
+
+    void draw_learned(const Pen& pen, float y) {
+        pen.text(lesson.knowledge(), LEFT, y + 18, 14, colour::DIM);
+        if (!lesson.told().has_learned) return;
+        const char* words = is_forget_pressed ? "Press again to forget" : "Forget what it has learned";
+        draw_button(pen, {LEFT, y + 36, SPAN, 34}, words, is_forget_pressed, -1, [this] {
+            if (was_forget_pressed) lesson.forget(), taught.clear();
+            is_forget_pressed = !was_forget_pressed;
+        });
     }
 
     void draw_button(const Pen& pen, Box box, const std::string& words, bool is_on, int dial,
@@ -232,18 +270,21 @@ private:
             y += !is_string || string % ACROSS == ACROSS - 1 ? ROW : 0;
         }
         if (page == 0) draw_calibration(pen, y);
+        if (PAGES[page].controls[0] == DIAL_PLUCK_CC) draw_learned(pen, y);
     }
 
-    const Shown& source;
+    Shown& source;
     Stage stage;
+    Lesson lesson;
     uint64_t peaks_read, idles = 0;
     float values[CONTROL_COUNT];
     std::vector<Spot> spots;
     std::vector<float> readings;
     const char* outcome = "";
+    std::string taught;
     Box track{};
     int page = 0, dragged = -1;
-    bool is_calibrating = false;
+    bool is_calibrating = false, is_forget_pressed = false, was_forget_pressed = false;
 };
 
 UI* createUI() { return new TrackerWindow(); }
