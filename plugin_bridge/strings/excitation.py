@@ -1,75 +1,65 @@
-"""A pluck's excitation, cut from a recording by time alone (Lee, Depalle and Scavone).
+"""A pluck's excitation, taken from the first periods of a recorded note.
 
-A pickup senses velocity, so its slope is the acceleration wave. The first pulse of that has not
-yet met a reflection: it is the excitation itself.
+A pickup senses velocity, so its slope is the acceleration wave. Lee, Depalle and Scavone cut the
+first pulse of that out by time alone, before it has met a reflection. But a finger lets go slowly,
+and a pickup lies near the bridge, so a real pulse runs into its own reflections. The places of
+the hand and the coils say when those come, and then the whole pulse can be solved for.
 """
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
-from plugin_bridge.strings import waveguide
+from plugin_bridge.strings import fitting
+from plugin_bridge.strings.fitting import Fit, Places
 from plugin_bridge.strings.waveguide import Wave
 
 ONSET, EDGE = 0.4, 0.08  # shares of the steepest slope, and of the first pulse's
-LONGEST_PULSE = 0.12  # of a period
-COMPARED_PERIODS = 3
-PLACES = np.arange(0.02, 0.5, 0.01)
+LONGEST_PULSE = 0.24  # of a period. A pulse as long as a period could be any note at all
+KNOTS = 40
 
 
 @dataclass(frozen=True)
 class Resynthesis:
-    excitation: Wave
-    pluck_at: float
-    pickup_at: float
-    recorded: Wave  # these three cover the first periods
-    from_excitation: Wave
-    from_impulse: Wave
-
-    def error_db(self, made: Wave) -> float:
-        return float(10 * np.log10(np.sum((self.recorded - made) ** 2) / np.sum(self.recorded**2)))
+    recorded: Wave
+    solved: Fit
+    cut: Fit  # the paper's pulse
+    impulse: Fit
 
 
 def first_pulse(audio: Wave, period: float) -> tuple[int, Wave]:
-    """Where it starts, and its samples with a peak of 1."""
+    """Where it peaks, and its samples with a peak of 1."""
     slope = np.diff(audio, prepend=audio[0])
     top = int(np.argmax(np.abs(slope) >= ONSET * np.abs(slope).max()))
     slope *= np.sign(slope[top])
     while top + 1 < len(slope) and slope[top + 1] > slope[top]:
         top += 1
-    reach, start, stop = max(2, int(LONGEST_PULSE * period)), top, top
+    reach, start, stop = max(2, int(LONGEST_PULSE / 2 * period)), top, top
     while start > max(0, top - reach) and slope[start] > EDGE * slope[top]:
         start -= 1
     while stop < min(len(slope) - 1, top + reach) and slope[stop] > EDGE * slope[top]:
         stop += 1
-    return start, slope[start : stop + 1] / slope[top]
+    return top, slope[start : stop + 1] / slope[top]
 
 
-def _best_fit(recorded: Wave, pulse: Wave, hz: float, rate: float) -> tuple[Wave, float, float]:
-    """Over both places, with the gain free. Which is the hand's cannot be told from one note."""
-    pitches = np.full(len(recorded) + int(rate / hz), hz)
-    best, least = (np.zeros(len(recorded)), 0.0, 0.0), np.inf
-    for pluck_at, pickup_at in product(PLACES, PLACES[PLACES < 0.32]):
-        travel = (pluck_at - pickup_at) / 2 * (rate / hz - 1)
-        if travel >= 3:  # any nearer, and the pulse is laid down on top of the pickup
-            made = waveguide.ring(
-                pitches, pulse, rate, pluck_at=pluck_at, pickup_at=pickup_at, dullness=0.05
-            )
-            made = np.interp(np.arange(len(recorded)) + travel, np.arange(len(made)), made)
-            made *= made @ recorded / (made @ made)
-            if (error := np.sum((recorded - made) ** 2)) < least:
-                best, least = (made, float(pluck_at), float(pickup_at)), error
-    return best
+def _knots(period: float) -> Wave:
+    """Triangles, whose mixes are the pulses that run straight from knot to knot."""
+    length = max(3, int(LONGEST_PULSE * period))
+    count = min(KNOTS, length)
+    places = np.arange(1, length + 1) * (count + 1) / (length + 1) - 1
+    return np.asarray(np.maximum(0, 1 - np.abs(places[:, None] - np.arange(count))))
 
 
-def resynthesise(audio: Wave, hz: float, rate: float) -> Resynthesis:
-    """`audio` starts a little before the note, and holds four periods of it or more."""
-    start, pulse = first_pulse(audio, rate / hz)
-    recorded = audio[start : start + int(COMPARED_PERIODS * rate / hz)]
-    made, pluck_at, pickup_at = _best_fit(recorded, pulse, hz, rate)
-    impulse = np.zeros(len(pulse))
-    impulse[round(np.average(np.arange(len(pulse)), weights=np.abs(pulse)))] = 1
+def resynthesise(audio: Wave, hz: float, rate: float, known: Places | None = None) -> Resynthesis:
+    """`audio` starts a little before the note, and holds four periods of it or more.
+
+    Each of the three pulses gets the start, pitch, gain and unknown places that suit it best.
+    """
+    period = rate / hz
+    top, cut = first_pulse(audio[: -int(fitting.PERIODS * period)], period)
+    lead = int(fitting.LEAD * period)
+    recorded = np.pad(audio, (lead, 0))[top : top + lead + int(fitting.PERIODS * period)]
+    kinds = (_knots(period), cut[:, None], np.ones((1, 1)))
     return Resynthesis(
-        pulse, pluck_at, pickup_at, recorded, made, _best_fit(recorded, impulse, hz, rate)[0]
+        recorded, *(fitting.fit(recorded, hz, rate, k, known or Places()) for k in kinds)
     )

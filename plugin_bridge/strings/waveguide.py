@@ -5,6 +5,7 @@ bridge also takes the losses. Lengths follow the pitch at every sample, so bends
 """
 
 import math
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -18,7 +19,7 @@ RAIL = 8192  # half a period of the lowest note at the highest rate, and a power
 TAPS = 6
 SCALES = tuple(1 / math.prod(t - o for o in range(TAPS) if o != t) for t in range(TAPS))
 TO_NUT, TO_BRIDGE = 0, 1
-USUAL_PICKUP_AT = 0.13
+USUAL_PICKUP_AT, MOST_COILS = 0.13, 4
 SENSING_HZ = 12.0  # the rails carry acceleration, and a pickup senses its integral above this
 
 
@@ -27,7 +28,8 @@ class Waveguide(Struct):
     now: int
     at_bridge: Annotated[Doubles, 2]  # the last two waves to arrive
     pluck_at: float  # shares of the length, from the bridge
-    pickup_at: float
+    coils_at: Annotated[Doubles, MOST_COILS]
+    coils: int
     decay: float  # for each sample
     dullness: float
     leak: float
@@ -64,7 +66,7 @@ def _add(string: Waveguide, rail: int, delay: float, value: float) -> None:
 
 @kernel
 def step(string: Waveguide, period: float, push: float) -> float:
-    """One sample at the pickup, with `push` applied at the plucking point."""
+    """One sample from the coils, with `push` applied at the plucking point."""
     length = (period - 1) / 2  # the loss filter delays by one sample
     string.now += 1
     string.rails[TO_NUT, string.now % RAIL] = string.rails[TO_BRIDGE, string.now % RAIL] = 0
@@ -78,10 +80,11 @@ def step(string: Waveguide, period: float, push: float) -> float:
     if push:
         _add(string, TO_NUT, string.pluck_at * length, push)
         _add(string, TO_BRIDGE, (1 - string.pluck_at) * length, push)
-    sensed = _read(string, TO_NUT, string.pickup_at * length) + _read(
-        string, TO_BRIDGE, (1 - string.pickup_at) * length
-    )
-    string.velocity = string.leak * string.velocity + sensed
+    sensed = 0.0
+    for coil in range(string.coils):
+        sensed += _read(string, TO_NUT, string.coils_at[coil] * length)
+        sensed += _read(string, TO_BRIDGE, (1 - string.coils_at[coil]) * length)
+    string.velocity = string.leak * string.velocity + sensed / string.coils
     return float(string.velocity)
 
 
@@ -98,10 +101,16 @@ def add_to(string: Waveguide, period: float, pushes: Wave, out: Samples) -> None
 
 
 def make(
-    sample_rate: float, pluck_at: float, pickup_at: float, decay_s: float, dullness: float
+    sample_rate: float,
+    pluck_at: float,
+    pickup_at: float | Sequence[float],
+    decay_s: float,
+    dullness: float,
 ) -> Waveguide:
-    string = blank(Waveguide)
-    string.pluck_at, string.pickup_at, string.dullness = pluck_at, pickup_at, dullness
+    """`pickup_at` is the place of one coil, or those of several that are mixed evenly."""
+    string, coils_at = blank(Waveguide), np.atleast_1d(pickup_at)
+    string.pluck_at, string.coils, string.dullness = pluck_at, len(coils_at), dullness
+    string.coils_at[: len(coils_at)] = coils_at
     string.decay = np.exp(-1 / (decay_s * sample_rate))
     string.leak = np.exp(-2 * np.pi * SENSING_HZ / sample_rate)
     return string
@@ -113,7 +122,7 @@ def ring(
     sample_rate: float,
     *,
     pluck_at: float = 0.2,
-    pickup_at: float = USUAL_PICKUP_AT,
+    pickup_at: float | Sequence[float] = USUAL_PICKUP_AT,
     decay_s: float = 1.2,
     dullness: float = 0.2,
 ) -> Wave:

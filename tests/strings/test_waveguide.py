@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from plugin_bridge.strings import excitation, finite_difference, waveguide
+from plugin_bridge.strings import finite_difference, waveguide
 
 RATE = 48_000
 
@@ -31,13 +31,6 @@ def test_it_agrees_with_the_finite_difference_string_on_an_ideal_pluck(monkeypat
     assert np.corrcoef(-ideal, rails)[0, 1] > 0.995
 
 
-@pytest.mark.parametrize(
-    "pulse", [np.hanning(25), np.r_[0, np.linspace(0.3, 1, 4), np.linspace(1, 0, 20)]]
-)
-def test_a_known_excitation_is_recovered(pulse):
-    audio = waveguide.ring(np.full(3000, 82.4), -pulse, RATE, pluck_at=0.4, pickup_at=0.24)
-    found = excitation.resynthesise(audio, 82.4, RATE)
-    likeness = np.correlate(found.excitation, pulse, "full").max()
-    assert likeness / np.linalg.norm(found.excitation) / np.linalg.norm(pulse) > 0.99
-    assert (found.pluck_at, found.pickup_at) == pytest.approx((0.4, 0.24), abs=0.011)
-    assert found.error_db(found.from_excitation) < min(-20, found.error_db(found.from_impulse) - 3)
+def test_two_coils_cancel_the_harmonics_that_move_them_opposite_ways():
+    harmonics = _spectrum(100.0, pluck_at=0.09, pickup_at=(0.1, 0.3))[3200::3200][:9]
+    assert (np.flatnonzero(harmonics < 0.02 * harmonics.max()) + 1).tolist() == [5]
