@@ -9,6 +9,7 @@ from scipy.ndimage import median_filter
 from plugin_bridge.dsp.records import Doubles
 from plugin_bridge.hindsight import contour
 from plugin_bridge.hindsight.proposals import Notes
+from plugin_bridge.hindsight.settling import SLACK_S
 from plugin_bridge.hindsight.tape import Tape
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.note.voice import CHROMATIC_REACH, PAST_RANGE
@@ -68,7 +69,9 @@ def _bend(own: Notes, times_s: Doubles, pitches: Doubles, bend_range: int) -> tu
     offsets = pitches - named
     is_astray = abs(offsets[-1]) > LEFT_ITS_ROW  # and so would be out of tune if it were held
     offsets[-1] *= is_astray  # a vibrato that fades out ends in tune
-    parts["end_s"][-1], parts["wait_s"][1:] = max(own["end_s"] * (not is_astray), times_s[-1]), 0
+    is_smear = len(keys) == 1 and 0 < times_s[-1] - own["end_s"] < SLACK_S
+    last_s = own["end_s"] if is_smear else times_s[-1]
+    parts["end_s"][-1], parts["wait_s"][1:] = max(own["end_s"] * (not is_astray), last_s), 0
     own["end_s"] = parts["end_s"][0]
     return parts[1:], np.column_stack([times_s, named, offsets])
 
