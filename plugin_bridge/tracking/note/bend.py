@@ -7,10 +7,15 @@ Another string or a rattle makes the readings flutter, so a rough note is follow
 
 from plugin_bridge.dsp.kernel import kernel
 from plugin_bridge.dsp.records import Struct
+from plugin_bridge.tracking.note import flutter
+from plugin_bridge.tracking.note.flutter import Flutter
 
 SETTLING_HOPS = 40
 YOUNG_HOPS = 250
-YOUNG_MOVE, MOVE, ROUGH_MOVE = 0.16, 0.08, 0.1  # in semitones; the last is added to either
+YOUNG_MOVE, MOVE, ROUGH_MOVE = 0.12, 0.05, 0.03  # in semitones; the last is added to either
+LEAST_FALL = 0.16  # a string sinks as it fades
+FLUTTER_LEFT = 0.15  # the share of a flutter that gets through the smoothing
+FLUTTERING, SHAKING = 0.08, 0.33  # from these depths on, it is smoothed twice and three times
 CLEAN, ROUGH = 0.002, 0.01  # by how much one period is unlike the last
 # The rest apply at each reading.
 YOUNG_DRIFT = 0.001  # so that a waver in the attack is forgotten
@@ -25,6 +30,8 @@ class Bend(Struct):
     roughness: float
     smooth: float
     calm: float  # smoothed twice
+    calmest: float
+    flutter: Flutter
     lowest: float
     rest: float
     held_back: float
@@ -41,22 +48,28 @@ def _has_moved(bend: Bend, offset: float, note_age: int, rough_share: float) -> 
         bend.lowest, bend.rest = offset, min(offset, 0.0)
     bend.lowest = min(bend.lowest + YOUNG_DRIFT * (note_age < YOUNG_HOPS), offset)
     move = (YOUNG_MOVE if note_age < YOUNG_HOPS else MOVE) + rough_share * ROUGH_MOVE
-    return bool(offset > bend.lowest + move or offset < bend.rest - 2 * move)
+    move += FLUTTER_LEFT * bend.flutter.depth
+    return bool(offset > bend.lowest + move or offset < bend.rest - max(LEAST_FALL, 2 * move))
 
 
 @kernel
 def shape(bend: Bend, measured: float, present: float, likeness: float, note_age: int) -> float:
     """The bend to send, from the offset as measured and as carried forward to the present."""
     if not bend.is_watched:
-        bend.is_watched, bend.smooth, bend.calm = True, measured, measured
+        bend.is_watched, bend.smooth, bend.calm, bend.calmest = True, measured, measured, measured
         bend.lowest, bend.rest = measured, min(measured, 0.0)
+        flutter.begin(bend.flutter, measured)
+    flutter.hear(bend.flutter, measured)
     bend.smooth += SMOOTHING * (measured - bend.smooth)
     bend.calm += SMOOTHING * (bend.smooth - bend.calm)
+    bend.calmest += SMOOTHING * (bend.calm - bend.calmest)
     bend.roughness = max(1 - likeness, ROUGHNESS_KEPT * bend.roughness)
     rough_share = min(1.0, max(0.0, (bend.roughness - CLEAN) / (ROUGH - CLEAN)))
-    offset = present + rough_share * (bend.calm - present)
+    calm_share = min(1.0, max(rough_share, bend.flutter.depth / FLUTTERING))
+    calm = bend.calm + min(1.0, bend.flutter.depth / SHAKING) * (bend.calmest - bend.calm)
+    offset = present + calm_share * (calm - present)
     if not bend.is_bent:
-        watched = bend.smooth + rough_share * (bend.calm - bend.smooth)
+        watched = bend.smooth + calm_share * (calm - bend.smooth)
         if not _has_moved(bend, watched, note_age, rough_share):
             return 0.0
         bend.is_bent, bend.held_back = True, offset

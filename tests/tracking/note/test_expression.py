@@ -53,6 +53,24 @@ def test_a_hard_pluck_that_starts_sharp_is_not_bent(preset, note, settling_s):
     assert (found.midi, found.bends) == (note, [])
 
 
+@pytest.mark.parametrize(("preset", "note"), [("bass", 33), ("guitar", 57)])
+def test_a_gentle_vibrato_comes_through(preset, note):
+    audio = partials(note, 1 / np.arange(1, 9), seconds=1.2, decay=1, bend=vibrato(0.05, 5))
+    (found,) = notes_in(audio, preset)
+    assert np.ptp([bend for _, bend in found.bends]) == pytest.approx(0.1, abs=0.03)
+
+
+@pytest.mark.parametrize(("note", "ringing"), [(50, 33), (47, 28), (45, 38), (43, 33)])
+@pytest.mark.parametrize("level_db", [-16, -24])
+def test_a_string_that_rings_on_causes_no_flutter(note, ringing, level_db):
+    steady, other = (
+        partials(key, 1 / np.arange(1, 5) ** 2, seconds=1.5, decay=0.5) for key in (note, ringing)
+    )
+    found = notes_in(steady + other * 10 ** (level_db / 20), "bass")
+    assert [own.midi for own in found] == [note]
+    assert max((abs(bend) for at_s, bend in found[0].bends if at_s < 1.65), default=0) < 0.1
+
+
 def test_vibrato_fits_a_midi_cable_and_never_holds_up_a_note():
     played = [Stroke(0.1 + n * 0.7, 0.7, 57 + n, bend=vibrato(0.8, 7, 0.15)) for n in range(4)]
     rows = stamped(perform(played, RATE), "guitar", {"midi.aftertouch": True})
