@@ -43,6 +43,7 @@ class Plugin(ABC):
     parameters: dict[str, Parameter]
     playing = Playing()  # a rack gives it its own
     hears_string = False  # as its side chain
+    follows_slides = False  # its MIDI then includes the signal wire.PAST_RANGE
     has_window = False
     program: int | None = None  # the one in force, if that is known
 

@@ -174,6 +174,9 @@ def _bend(encoder: Encoder, routing: Routing, channel: int, semitones: float) ->
     ):
         encoder.bent_at[channel] = now
         _set_bend(encoder, channel, bend)
+    if abs(semitones) > routing.bend_range:
+        cents = round(100 * semitones)
+        send(encoder.outbox, wire.SIGNAL, wire.PAST_RANGE, cents * CHANNELS + channel)
 
 
 @kernel

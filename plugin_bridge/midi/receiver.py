@@ -6,6 +6,7 @@ from typing import NamedTuple
 from plugin_bridge.midi import announce, wire
 
 ON, OFF, TUNE, PRESS, HOLD = range(5)  # HOLD is 1 while a pedal may outlast the string
+SLIDE = 5  # an ON that goes on with the voice of another note: its channel times NOTES, and key
 DEFAULT_BEND_RANGE = 2
 
 
@@ -29,6 +30,10 @@ class Receiver:
 
     def _is_held(self, channel: int, key: int) -> bool:
         return self._is_sustained(channel) or (channel, key) in self._frozen
+
+    def _free_keys(self, channel: int) -> list[int]:
+        notes = (note for note in self._is_down if note not in self._frozen)
+        return [key for own, key in notes if own == channel]
 
     def _holds(self, notes: Iterable[tuple[int, int]]) -> Iterator[Gesture]:
         return (Gesture(HOLD, *note, self._is_held(*note)) for note in notes)
@@ -54,7 +59,7 @@ class Receiver:
     def read(self, status: int, first: int, second: int) -> Iterator[Gesture]:
         kind, channel = status & 0xF0, status & 0x0F
         keys = [key for own, key in self._is_down if own == channel]
-        free = [key for key in keys if (channel, key) not in self._frozen]
+        free = self._free_keys(channel)
         if kind == wire.NOTE_ON:
             if first in keys:
                 yield Gesture(OFF, channel, first, 0.5)

@@ -17,6 +17,7 @@ SIGNAL = 0x100  # not MIDI: a number and a value, for the rack and the displays
 PLUCK_TENTHS = -1  # the number of the signal that carries the plucking point
 CHORD = -2  # and of the one that carries a mask of pitch classes times NOTES, plus the bass
 FINGERING = -3  # and of the one that carries the value of that event
+PAST_RANGE = -4  # and of a bend that MIDI cannot carry: its cents times CHANNELS, plus its channel
 FULL_SIGNAL = 4096  # a route's highest value
 CHANNELS, NOTES = 16, 128
 UNBENT = 8192

@@ -142,7 +142,7 @@ class Rack:
                 elif status == wire.SIGNAL and number == wire.PLUCK_TENTHS:
                     near, far = self._pluck_range_mm
                     self.playing.pluck = min(1.0, max(0.0, (value / 10 - near) / (far - near)))
-            midi = [message for message in midi if message[1] != wire.SIGNAL]
+            midi = [m for m in midi if m[1] != wire.SIGNAL or m[2] == wire.PAST_RANGE]
         for branch in self._branches:
             audio, is_dry = branch.audio, branch is self._branches[0]
             audio[:] = dry if is_dry else 0
@@ -150,6 +150,8 @@ class Rack:
             for number, stage in branch.stages:
                 mark(number)
                 own = notes if stage.plugin.is_instrument else ()
+                if own and not stage.plugin.follows_slides:
+                    own = [message for message in own if message[1] != wire.SIGNAL]
                 stage.run(audio, own, dry, midi if self.fills_attacks else None)
             branch.delay.apply(audio, max(0, latency - branch.latency))
             branch.fader.blend(self._out, audio)

@@ -8,6 +8,7 @@ from plugin_bridge.hosting.rack.rack import Rack
 from plugin_bridge.hosting.scanning.catalogue import resolve_rack
 from plugin_bridge.preset import folders
 from plugin_bridge.preset import rack as settings
+from plugin_bridge.strings.performance import Stroke, glide, perform
 from tests.support.plugins import built, pitch_of
 from tests.support.sounds import RATE, hiss, line
 
@@ -148,3 +149,26 @@ def test_the_shipped_sounds_differ_and_none_is_faint_or_limited():
     assert max(np.abs(audio).max() for audio in heard.values()) < 0.9
     alike = np.corrcoef([audio for name, audio in heard.items() if name != "bass-pluck-filter"])
     assert np.sort(alike)[:, -2].max() < 0.95
+
+
+def _pitches(sound, times_s):
+    """By the rising zero crossings of a tone whose filter is closed."""
+    rises = np.flatnonzero((sound[:-1] < 0) & (sound[1:] >= 0))
+    rises_s = (rises + sound[rises] / (sound[rises] - sound[rises + 1])) / RATE
+    return np.interp(times_s, rises_s[1:], 69 - 12 * np.log2(440 * np.diff(rises_s)))
+
+
+@pytest.mark.parametrize("way", [12, -12])
+@pytest.mark.parametrize(
+    "midi", [{"bend_range": 1}, {"bend_range": 2}, {"slurs": "legato", "mpe": True}]
+)
+def test_the_synth_follows_a_slide_of_an_octave_with_one_attack(midi, way):
+    stroke = Stroke(0.2, 1.5, 58 - way // 2, bend=glide(way, 0.4, 0.7))
+    tone = {"cutoff": 40, "sweep": 0, "resonance": 0, "shape": 1, "decay": 60, "sustain": 0.3}
+    changes = {"rack.instruments": [{"plugin": "Synth", "parameters": tone}], "rack.dry": 0}
+    changes |= {f"midi.{key}": value for key, value in midi.items()}
+    sound, ages_s = _live(perform([stroke], RATE), "guitar", changes), np.arange(0.3, 1.4, 0.02)
+    played = stroke.note + stroke.bend(ages_s - 0.01)
+    assert _pitches(sound, 0.2 + ages_s) == pytest.approx(played, abs=0.35)
+    levels_db = [_db(sound[int(at_s * RATE) :][: 30 * MS]) for at_s in 0.2 + ages_s]
+    assert np.ptp(levels_db) < 3
