@@ -30,9 +30,12 @@ class Survey:
     notes: Counter[int] = field(default_factory=Counter)
     chords: int = 0
     turns: complex = 0j  # the sum of the notes' offsets, with a semitone to the turn
+    is_bass: bool | None = None  # where the second pass's network could tell
 
     @property
     def sounds_like_a_bass(self) -> bool:
+        if self.is_bass is not None:
+            return self.is_bass
         total, lowest = self.notes.total(), min(self.notes, default=127)
         high = sum(count for note, count in self.notes.items() if note > HIGHEST_BASS_NOTE)
         if high > MOST_HIGH_SHARE * total or self.chords > MOST_CHORD_SHARE * total:
@@ -120,11 +123,11 @@ class PresetCandidates:
         bass, chords = (own and own.each(change) for own in (self.for_a_bass, self.for_chords))
         return PresetCandidates(change(self.preset), self.keeps_tuning, bass, chords)
 
-    def fit(self, found: Survey, hears_chords: Callable[[Survey], bool] | None = None) -> "Fit":
+    def fit(self, found: Survey, has_chords: bool | None = None) -> "Fit":
         if self.for_a_bass and found.sounds_like_a_bass:
             return replace(self.for_a_bass.fit(found), sounds_like="a bass")
-        if self.for_chords and hears_chords:
-            if hears_chords(found):
+        if self.for_chords and has_chords is not None:
+            if has_chords:
                 return replace(self.for_chords.fit(found), sounds_like="chords")
             return replace(self.fit(found), sounds_like="single notes")
         lowest = min(found.notes, default=127)

@@ -8,6 +8,7 @@ from pathlib import Path
 from plugin_bridge.audio.files.reading import Recording, open_recording
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.channel_choice import find_channel
+from plugin_bridge.engine.files.second_pass import recognising
 from plugin_bridge.engine.files.second_pass.audition import Audition
 from plugin_bridge.engine.tuning_fit import (
     TOLD_CENTS,
@@ -71,9 +72,13 @@ def prepare(
         recording, index, lambda n: on_progress(SURVEY_SHARE * recording.share_read(n))
     )
     audition = Audition(candidates.preset, recording.sample_rate)
+    is_open = candidates.for_chords or candidates.for_a_bass
     found = survey(
-        map(audition.trace, blocks) if candidates.for_chords else blocks,
-        recording.sample_rate,
-        candidates.preset,
+        map(audition.trace, blocks) if is_open else blocks, recording.sample_rate, candidates.preset
     )
-    return Source(recording, index, found, candidates.fit(found, audition.hears_chords), damage)
+    if not is_open:
+        return Source(recording, index, found, candidates.fit(found), damage)
+    heard = audition.notes(found)
+    found = recognising.corrected(found, heard)
+    fit = candidates.fit(found, recognising.are_chords(heard))
+    return Source(recording, index, found, fit, damage)

@@ -1,4 +1,4 @@
-"""Tells chords from single notes, by a few stretches from all through a recording."""
+"""Has the network hear a few stretches from all through a recording, to tell what it is."""
 
 import numpy as np
 
@@ -6,14 +6,13 @@ from plugin_bridge.dsp.envelope import from_db
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.files.second_pass.journal import Journal
 from plugin_bridge.engine.tuning_fit import Survey
-from plugin_bridge.hindsight import voicing
-from plugin_bridge.hindsight.proposals import NOTE, Proposer
+from plugin_bridge.hindsight.proposals import NOTE, Notes, Proposer
 from plugin_bridge.hindsight.settling import settle
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.tracking.listening.conditioning import made_safe
 
 STRETCH_S, MOST_STRETCHES = 3.0, 12
-CHORD_SHARE = 0.4  # of the notes: in a line, fewer than this sound with another
+LOWEST_HEARD = 23  # B0, on a bass with five strings
 
 
 class Audition:
@@ -39,13 +38,12 @@ class Audition:
         if len(self._stretches) > MOST_STRETCHES:
             self._stretches, self._stride = self._stretches[::2], 2 * self._stride
 
-    def hears_chords(self, found: Survey) -> bool:
+    def notes(self, found: Survey) -> Notes:
         self._close()
         journal = Journal(self._preset, self._rate, found.turns, found.notes.total())
-        instrument = self._preset.instrument
-        proposer = Proposer(range(instrument.lowest, instrument.highest + 1), is_line=False)
+        proposer = Proposer(range(LOWEST_HEARD, self._preset.instrument.highest + 1), is_line=False)
         for stretch in self._stretches:
             for hops, begun, _ in journal.hear(stretch):
                 proposer.hear(hops, begun / self._rate)
         notes = settle(proposer.finish(), np.zeros(0, NOTE), is_line=False)
-        return voicing.share_in_chords(notes[notes["odds"] > 0]) > CHORD_SHARE
+        return np.asarray(notes[notes["odds"] > 0])
