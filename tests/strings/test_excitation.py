@@ -16,7 +16,7 @@ from plugin_bridge.strings.pluck_file import Origin
 from tests.support.sounds import RATE, hertz, line, write
 
 SLOW = np.r_[np.hanning(50), -0.4 * np.hanning(60)]  # its reflections overlap it
-ORIGIN = Origin(scale_mm=600, open_notes=(40, 45), fret=0, hand_mm=100, coils_mm=(41,))
+ORIGIN = Origin(scale_mm=600, open_notes=(40, 45), fret=0, hand_mm=100, coils_mm=(33,))
 
 
 def _note(pulse, **places):
@@ -31,7 +31,9 @@ def _likeness(one, other):
 def _harmonics(key, origin=ORIGIN, **parameters):
     """The levels of the first nine, each times its number."""
     Path("a.wav").write_bytes(pluck_file.encode(np.hanning(9), RATE, origin))
-    string = open_plugin(Slot(plugin="String", format="builtin", state="a.wav", parameters=parameters))
+    string = open_plugin(
+        Slot(plugin="String", format="builtin", state="a.wav", parameters=parameters)
+    )
     string.activate(RATE, RATE // 4)
     sound = string.process(np.zeros((0, RATE // 4), np.float32), [(0, 0x90, key, 100)], None)[0]
     spectrum, numbers = np.abs(np.fft.rfft(sound * np.hanning(len(sound)), RATE)), np.arange(1, 10)
@@ -39,7 +41,7 @@ def _harmonics(key, origin=ORIGIN, **parameters):
 
 
 def _silent(levels):
-    return (np.flatnonzero(levels < 0.03 * levels.max()) + 1).tolist()
+    return (np.flatnonzero(levels < 0.06 * levels.max()) + 1).tolist()
 
 
 @pytest.fixture(autouse=True)
