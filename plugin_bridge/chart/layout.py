@@ -107,6 +107,19 @@ def _link(strokes: list[_Stroke], chart: Chart) -> None:
             stroke.stop = following.start
 
 
+def _name_chords(strokes: list[_Stroke], chords: Iterable[Change], beat: int) -> None:
+    """A hand often reaches a chord just before its beat, and the name belongs on the beat."""
+    times_s, named = [stroke.at_s for stroke in strokes], {}
+    for at_s, chord in chords:
+        n = min(bisect_left(times_s, at_s - 0.03), len(strokes) - 1)
+        then = strokes[min(n + 1, len(strokes) - 1)].start
+        named[n + (then % beat == 0 and 0 < then - strokes[n].start <= beat // 4)] = chord
+    for first, stop in pairwise([*sorted(named), len(strokes)]):
+        fullest = max(strokes[first : min(stop, first + 4)], key=lambda stroke: len(stroke.heads))
+        shape = {head.played.string: head.fret for head in fullest.heads}
+        strokes[first].chord = Harmony(named[first], shape)
+
+
 def _pieces(strokes: list[_Stroke], first: int, stop: int) -> Iterator[_Stroke]:
     """With the rests between them."""
     for stroke in [*strokes, _Stroke(0, stop, stop, [])]:
@@ -157,11 +170,6 @@ def lay_out(chart: Chart, notes: list[Played], chords: Iterable[Change] = ()) ->
     strokes, grid = _placed(chart, notes)
     _give_lengths(strokes, grid)
     _link(strokes, chart)
-    times_s = [stroke.at_s for stroke in strokes]
-    named = {min(bisect_left(times_s, at_s - 0.03), len(strokes) - 1): c for at_s, c in chords}
-    for first, stop in pairwise([*named, len(strokes)]):
-        fullest = max(strokes[first : min(stop, first + 4)], key=lambda stroke: len(stroke.heads))
-        shape = {head.played.string: head.fret for head in fullest.heads}
-        strokes[first].chord = Harmony(named[first], shape)
+    _name_chords(strokes, chords, beat_ticks(chart.beat.metre))
     _bars(chart, strokes)
     return chart

@@ -15,6 +15,7 @@ USUAL = ("", "m", "5", "7", "maj7", "m7")
 # Costs, for each second that they last.
 FOREIGN, MISSING, MISSING_FIFTH, INVERTED, UNUSUAL, NO_CHORD = 1.0, 0.45, 0.1, 0.3, 0.2, 0.9
 CHANGE = 0.28
+SHORTEST_S, FULL_SHARE = 0.4, 0.4  # to be named, a chord is heard whole for so much of its time
 LONGEST_S, REMEMBERED_S, RINGS_S = 1.0, 0.35, 0.08
 
 
@@ -77,8 +78,8 @@ def find_chords(notes: NDArray[Any]) -> list[Change]:
         basses = lowest[run][lowest[run] <= lowest[run].min() + 7] % 12
         is_inverted = root not in basses and counts[run].max() > 2
         chord = Chord(root, quality, int(lowest[run].min() % 12) if is_inverted else root)
-        is_strummed = struck[run].max() > 2 or (quality == "5" and struck[run].mean() > 1.7)
-        is_named = is_strummed or counts[run].mean() > 2.5  # as in an arpeggio
+        is_full = struck[run] > 1 if quality == "5" else counts[run] > 2
+        is_named = lengths_s[run] @ is_full > max(SHORTEST_S, FULL_SHARE * lengths_s[run].sum())
         if is_named and not (changes and changes[-1].chord == chord):
             changes.append(Change(float(times_s[run[0]]), chord))
     return changes

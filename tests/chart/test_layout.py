@@ -7,8 +7,10 @@ from plugin_bridge.chart.layout import lay_out
 from plugin_bridge.chart.model import Chart, Played
 from plugin_bridge.chart.neck import USUAL, Neck
 from plugin_bridge.music.beat import Beat
+from plugin_bridge.music.chord_names import parse
 from plugin_bridge.music.metre import METRES
 from plugin_bridge.music.spelling import Signature
+from plugin_bridge.rhythm.progression import Change
 
 
 def _chart(notes, beat):
@@ -64,3 +66,10 @@ def test_every_bar_is_full_and_every_stroke_is_written(rows, metre, bpm, first_s
             assert len({head.played.string for head in heads}) == len(heads)
     heads = [head for bar in chart.bars for slot in bar for head in slot.heads]
     assert sorted(head.played for head in heads if not head.is_tied_back) == notes
+
+
+def test_a_chord_that_is_reached_a_sixteenth_early_is_named_on_its_beat():
+    notes = [Played(at_s, at_s + 0.2, 57, 3) for at_s in (0, 1.75, 2)]
+    chart = Chart("a", Neck(USUAL[0]), Beat(60), Signature(), 25)
+    (bar,) = lay_out(chart, notes, [Change(1.75, parse("A"))]).bars
+    assert [slot.value.at for slot in bar if slot.chord] == [48]

@@ -87,7 +87,7 @@ def test_a_dropped_video_is_fitted_to_its_tuning_while_playing_goes_on(serve, br
     page.get_by_label("Tuning").select_option("Guitar, drop D")
     expect(page.get_by_role("button", name="Revert")).to_be_enabled()
     _drop(page, "again.mp4", video)
-    expect(page.locator("#work")).to_contain_text(re.compile("again.*1 note .*D1 was"))
+    expect(page.locator("#work")).to_contain_text(re.compile("again.*1 note .*D1 is below"))
     expect(page.locator("#note")).to_have_text("A2")
 
 
