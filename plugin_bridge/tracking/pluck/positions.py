@@ -27,7 +27,8 @@ from plugin_bridge.tracking.pluck.neck import MAGNETIC, NEVER, NOWHERE, PER_SEMI
 
 RULER_MM = 2.0  # how good a ruler is
 NOT_MEASURED_COST, MIXED_COST = 20.0, 4.0  # another pickup than the measured one; or one beside it
-REMEMBERED_COST, LATEST_COST = -6.0, -10.0
+# The latest position is given up on as much evidence as it takes to notice a moved switch.
+REMEMBERED_COST, LATEST_COST = -6.0, -26.0
 # The breadth of a learner: with a measured pickup, with no coil, and with a remembered curve.
 MEASURED_BREADTH, COILLESS_BREADTH, REMEMBERED_BREADTH = 0.3, 0.03, 0.2
 FIRST_FRET = 3.0  # where the fretting hand is taken to start

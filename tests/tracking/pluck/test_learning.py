@@ -68,6 +68,12 @@ def test_what_was_learned_serves_from_the_first_note(jazz_text):
     _assert_right(plucks_of(_converter(BASS, pickup__learned=jazz_text), BASS, JAZZ, notes), notes)
 
 
+def test_a_switch_that_was_moved_meanwhile_is_noticed(jazz_text):
+    converter, notes = _converter(BASS, pickup__learned=jazz_text), scattered(BASS, PLACES * 2)
+    _assert_right(plucks_of(converter, BASS, PRECISION, notes)[14:], notes[14:])
+    assert converter.hand_status == (True, 2, 2)
+
+
 def test_storing_what_was_learned_does_not_disturb_the_learning():
     notes, results = scattered(BASS, PLACES), []
     for stores in (False, True):
