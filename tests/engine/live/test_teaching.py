@@ -6,12 +6,13 @@ import pytest
 from plugin_bridge.errors import QuestionError
 from plugin_bridge.preset import instruments
 from plugin_bridge.preset.instruments import LEARNED, REACH
-from tests.support.hands import BASS, scattered, sound_of, sweeps
+from tests.support.hands import BASS, NOTE_S, scattered, sound_of, sweeps
 from tests.support.jack_rig import Player
 from tests.support.running import running
-from tests.support.sounds import BASS_NOTES, line
+from tests.support.sounds import BASS_NOTES, RATE, line
 
 JAZZ = (65, 153)
+PIECE = int(NOTE_S * RATE)  # the card is silent for a buffer between two, which would cut a note
 SWEPT_MM = [one.mm for one in sweeps(BASS)]
 
 
@@ -21,7 +22,7 @@ def lesson():
 
 
 def _play(program, audio):
-    for block in np.array_split(audio, 40):
+    for block in np.split(audio, range(PIECE, len(audio), PIECE)):
         program.play(block)
 
 
@@ -34,10 +35,10 @@ def _follows(program):
 def test_a_lesson_shows_its_strings_and_gives_the_instrument_its_reach(start, lesson):
     program = start("bass-pluck-filter")
     program.ask("teach")
-    _play(program, lesson[: len(lesson) * 5 // 8])
+    _play(program, lesson[: 13 * PIECE])
     strings = program.requests.listening.progress["lesson"]["strings"]
     assert [one["is_heard"] for one in strings] == [True, True, False, False]
-    _play(program, lesson[len(lesson) * 5 // 8 :])
+    _play(program, lesson[13 * PIECE :])
     taught = program.state["taught"]
     assert (taught["instrument"], program.state["unsaved"]) == ("My bass", [])
     assert taught["reach_mm"] == pytest.approx([min(SWEPT_MM), max(SWEPT_MM)], abs=15)
