@@ -105,15 +105,15 @@ def test_each_control_changes_the_notes_and_the_file_with_no_new_upload(serve, b
     page.get_by_label("Snap to key").select_option("D")
     page.get_by_label("Quantise").select_option("1/8")
     expect(work).to_contain_text("The tempo is 100", timeout=1000 * PATIENCE_S)
-    expect(page.get_by_label("Tempo", exact=True)).to_have_value("100")
+    expect(page.get_by_role("spinbutton", name="Tempo")).to_have_value("100")
     track = _download(page)[1].tracks[0]
     assert started(track) == [47, 50, 52, 50] * 2
     ticks = np.cumsum([m.time for m in track])[[m.type == "note_on" for m in track]]
     assert set(np.diff(ticks) % 480) == {0}
-    page.get_by_label("Tempo", exact=True).fill("7")
+    page.get_by_role("spinbutton", name="Tempo").fill("7")
     page.keyboard.press("Enter")
     expect(page.locator("#notices .error")).to_contain_text("20 to 400")
-    page.get_by_label("Tempo", exact=True).fill("90")
+    page.get_by_role("spinbutton", name="Tempo").fill("90")
     with page.expect_response(re.compile("sensitivity=1&.*tempo=90")):
         page.get_by_label("Note sensitivity").fill("100")
     assert mido.bpm2tempo(90) in [m.tempo for m in _download(page)[1] if m.type == "set_tempo"]
