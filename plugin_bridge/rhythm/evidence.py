@@ -15,6 +15,7 @@ from plugin_bridge.rhythm.strokes import Strokes
 GAPS = np.log2([1 / 4, 1 / 3, 1 / 2, 3 / 4, 1, 3 / 2, 2, 4])  # the usual ones, in beats
 SPANS, LAGS = (1, 2, 4), (1, 2, 3, 4, 6, 8)  # in beats
 NEAR = 0.07  # in beats
+MOST_STROKES = 130  # that the network has learned from. A longer take counts as that long
 OF_A_STROKE, OF_A_PULSE = 72, 10
 
 
@@ -93,7 +94,11 @@ def _recurrence(strokes: Strokes, beats: Doubles) -> Iterator[Doubles]:
 def _summary(strokes: Strokes, pulse: Pulse, beats: Doubles) -> list[float]:
     fits = np.abs(turns(beats, strokes.stresses))
     plain = np.abs(turns(strokes.times_s * pulse.rate_hz, strokes.stresses))
-    sizes = [np.log2(pulse.rate_hz / 2), np.log(len(beats) / 64), np.log1p(10 * pulse.wander_s)]
+    sizes = [
+        np.log2(pulse.rate_hz / 2),
+        np.log(min(len(beats), MOST_STROKES) / 64),
+        np.log1p(10 * pulse.wander_s),
+    ]
     return [*(2 * fits), *np.clip(sizes, -2, 2), pulse.is_steady, fits.max(), plain.max()]
 
 

@@ -5,7 +5,10 @@ import pytest
 
 from plugin_bridge.music.beat import Given
 from plugin_bridge.music.metre import Metre
+from plugin_bridge.rhythm.evidence import evidence_of
 from plugin_bridge.rhythm.finding import find_beat
+from plugin_bridge.rhythm.pulses import steady
+from plugin_bridge.rhythm.strokes import strokes_of
 from tests.support.scores import TRIADS, jig, notes_of, riff, timed, waltz
 
 EIGHTHS = riff(8, np.arange(8) / 2, (0, 0, 3, 5, 0, 0, 7, 5))
@@ -115,3 +118,9 @@ def test_free_time_has_no_tempo_unless_one_is_given(count):
     rows = [(at_s, 0.1, rng.integers(45, 60)) for at_s in rng.uniform(0.12, 0.7, count).cumsum()]
     assert _found(rows) is None
     assert _found(rows, 90) == Given(90).as_it_stands
+
+
+def test_a_long_take_looks_to_the_network_like_one_that_it_learned_from():
+    takes = [strokes_of(notes_of(timed(riff(bars), 100, 0, looseness_s=0))) for bars in (40, 400)]
+    short, long = (evidence_of(own, [steady(own, 100 / 60)]).pulses for own in takes)
+    assert long == pytest.approx(short, abs=0.05)

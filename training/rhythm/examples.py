@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from plugin_bridge.dsp.records import Doubles
 from plugin_bridge.rhythm.agreement import places_on_the_beat, places_that_agree
-from plugin_bridge.rhythm.evidence import Evidence, evidence_of
+from plugin_bridge.rhythm.evidence import MOST_STROKES, Evidence, evidence_of
 from plugin_bridge.rhythm.network import BARS, IS_IN_BAR
 from plugin_bridge.rhythm.pulses import pulses_of
 from plugin_bridge.rhythm.strokes import strokes_of
@@ -17,7 +17,7 @@ from training.rhythm.pieces import Piece
 from training.scores import Score
 
 REAL_SHARE, DRIFTING_SHARE, FREE_SHARE = 0.62, 0.25, 0.07
-FEWEST_STROKES, MOST_STROKES = 12, 130
+FEWEST_STROKES = 12
 BEATS = np.arange(-4, 260, 0.5)
 
 
