@@ -56,7 +56,8 @@ def bench(
     say(f"Speed over aubio's: {ratio:.2f}" if ratio else "Install aubio to see it beside these.")
     say(f"Rack of {rack['plugins']}, in blocks of {timing.RACK_BLOCK}:")
     say(f"  it adds {rack['added_us_a_plugin']:.1f} µs to each plugin's own time")
-    say(f"  with the tracker: {rack['share']:.1f}% of a block, {rack['p999_share']:.1f}% at 99.9%")
+    shares = f"{rack['share']:.1f}% of a block, {rack['p999_share']:.1f}% at 99.9%"
+    say(f"  with the tracker and the looper: {shares}")
     say(f"  the longest load takes {rack['longest_load_s']:.2f} s")
     if share is not None:
         say(f"JACK cycles run beside a busy Python thread: {100 * share:.1f}% of those run alone")

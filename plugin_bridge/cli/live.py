@@ -53,6 +53,9 @@ def _look_back(takes: list[Path], preset: "Preset") -> None:
 def live(
     preset: options.MaybePreset = None,
     instrument: options.Instrument = None,
+    set_list: Annotated[
+        str | None, Option(metavar="NAME", help="Play this set list, from its first song.")
+    ] = None,
     assignments: options.Assignments = None,
     plugins: options.Plugins = None,
     synths: options.Synths = None,
@@ -85,13 +88,16 @@ def live(
     from plugin_bridge.engine.live.performance import Performance
     from plugin_bridge.engine.live.recorder import takes_in
     from plugin_bridge.engine.live.session import SessionOptions
-    from plugin_bridge.preset import choices
+    from plugin_bridge.preset import choices, set_lists
     from plugin_bridge.preset.draft import CommandLine
 
     if hindsight and not record:
         raise BridgeError("--hindsight works on what was recorded. Give --record DIR too.")
     ports = {"output": output, "monitor": monitor, "midi_out": midi_out, "midi_in": midi_in}
-    chosen = device.with_saved(instrument, preset=preset, **ports)
+    chosen = device.with_saved(instrument, preset=preset, set_list=set_list, **ports)
+    songs = set_lists.read(set_lists.find(chosen.set_list)).songs if chosen.set_list else ()
+    if songs and not preset:
+        chosen = chosen.model_copy(update={"preset": songs[0].preset})
     given = CommandLine(options.overrides(assignments), plugins or [], synths or [], after or [])
     has_panel = panel or panel_port is not None
     kept = choices.saved() if choices.saved_path().exists() else None

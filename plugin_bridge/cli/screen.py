@@ -34,15 +34,23 @@ def level_line(reading: "Reading") -> Text:
     return Text.assemble("level  ", *bar, f" {reading.level_db:4.0f} dB", warning)
 
 
-def pitch_line(reading: "Reading") -> Text:
-    name = "" if reading.note is None else name_of(reading.note)
+def _needle_line(note: int | None, cents: float | None) -> Text:
+    name = "" if note is None else name_of(note)
     scale = Text("·" * (BAR // 2) + "|" + "·" * (BAR // 2), "dim")
-    if reading.cents is None:
+    if cents is None:
         return Text.assemble((f"{name:<7}", "bold"), scale)
-    at = round((reading.cents / 100 + 0.5) * (BAR - 1))
-    needle = ("█", "green" if abs(reading.cents) <= IN_TUNE_CENTS else "yellow")
-    cents = f" {reading.cents:+5.1f} cents"
-    return Text.assemble((f"{name:<7}", "bold"), scale[:at], needle, scale[at + 1 :], cents)
+    at = min(BAR - 1, max(0, round((cents / 100 + 0.5) * (BAR - 1))))
+    needle = ("█", "green" if abs(cents) <= IN_TUNE_CENTS else "yellow")
+    figure = f" {cents:+5.1f} cents"
+    return Text.assemble((f"{name:<7}", "bold"), scale[:at], needle, scale[at + 1 :], figure)
+
+
+def pitch_line(reading: "Reading") -> Text:
+    return _needle_line(reading.note, reading.cents)
+
+
+def strum_view(reading: "Reading", strings: list[tuple[int, float | None]]) -> Group:
+    return Group(level_line(reading), *(_needle_line(*string) for string in reversed(strings)))
 
 
 def _describe(note: "Played") -> str:

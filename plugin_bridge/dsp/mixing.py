@@ -52,3 +52,9 @@ def limit(audio: Samples, gain: float, recovery: float) -> float:
         audio[0, n] *= gain
         audio[1, n] *= gain
     return gain
+
+
+@kernel
+def toward(gain: float, is_on: bool, slew: float) -> float:
+    """One step of a fade."""
+    return min(1.0, gain + slew) if is_on else max(0.0, gain - slew)

@@ -13,6 +13,8 @@ from plugin_bridge.audio.files.reading import open_recording
 from plugin_bridge.dsp.records import Samples
 from plugin_bridge.engine.channel_choice import find_channel
 from plugin_bridge.engine.converter import Converter
+from plugin_bridge.engine.live.live_engine import LiveEngine
+from plugin_bridge.engine.live.looper import Looper
 from plugin_bridge.hosting.process.one_job import run_job
 from plugin_bridge.hosting.scanning.catalogue import resolve_rack
 from plugin_bridge.preset.schema import Preset
@@ -124,8 +126,21 @@ def speed_over_aubio(timings: list[Timing]) -> float | None:
     return ours.speed / theirs.speed if theirs.tool == "aubio" else None
 
 
+def _overdubbing(preset: Preset, rate: int) -> LiveEngine:
+    """With the looper doing the most that it ever does."""
+    engine, looper = LiveEngine(preset, rate), Looper(Path(), lambda _: None)
+    looper.follow(engine)
+    for at_s in range(3):
+        looper.press(at_s, bar_s=0)
+        engine.run(np.zeros(rate, np.float32))
+    return engine
+
+
 def time_rack(preset: Preset, rate: int) -> dict[str, Any]:
-    """The preset's rack, or else the built-in synth and reverb. Percentiles are simply added."""
+    """The preset's rack, or else the built-in synth and reverb, with the live engine.
+
+    Percentiles are simply added.
+    """
     if not preset.rack.slots:
         preset = preset.with_plugins(["Reverb"], ["Synth"])
     plan, span = resolve_rack(preset.wired_rack), preset.instrument
@@ -133,7 +148,7 @@ def time_rack(preset: Preset, rate: int) -> dict[str, Any]:
         "time_rack", plan.load_limit_s, plan=plan.model_dump(), sample_rate=rate, block=RACK_BLOCK
     )
     audio, block_us = material(span.lowest, span.highest, 10, rate), 1e6 * RACK_BLOCK / rate
-    tracker = _time(Converter(preset, rate).process, audio, RACK_BLOCK, rate)
+    tracker = _time(_overdubbing(preset, rate).run, audio, RACK_BLOCK, rate)
     return {
         **rack,
         "plugins": ", ".join(Path(slot.plugin).name for slot in plan.slots),

@@ -13,6 +13,8 @@ from plugin_bridge.dsp.ring import IntRing, Reader
 from plugin_bridge.midi import wire
 from plugin_bridge.once import once
 
+UNDEFINED = 0xF9  # among the clock's messages
+
 
 class JackEvents(Struct):
     jack_port_get_buffer: int
@@ -71,7 +73,9 @@ def attach(client: Any, events: JackEvents, callback: int, state: Struct) -> Non
 
 def messages_in(incoming: Reader) -> list[mido.Message]:
     return [
-        wire.message_of(*row) if row[0] < wire.CLOCK else mido.Message.from_bytes(row[:1])
+        wire.message_of(*row)
+        if row[0] < wire.SONG_POSITION
+        else mido.Message.from_bytes(row if row[0] == wire.SONG_POSITION else row[:1])
         for row in incoming.read().tolist()
     ]
 
@@ -90,7 +94,8 @@ def receive(events: JackEvents, port: int, frames: int) -> None:
             continue
         data = native.bytes_at(events.event[2], events.event[1])
         is_control = 2 <= len(data) <= 3 and wire.CONTROL <= data[0] < wire.PRESSURE
-        if is_control or (len(data) == 1 and (data[0] == wire.CLOCK or data[0] == wire.START)):
+        is_clock = len(data) == 1 and wire.CLOCK <= data[0] <= wire.STOP and data[0] != UNDEFINED
+        if is_control or is_clock or (len(data) == 3 and data[0] == wire.SONG_POSITION):
             row = events.incoming.items[ring.slot(events.incoming, events.incoming.written)]
             last = len(data) - 1
             row[0], row[1], row[2] = data[0], data[min(1, last)] & 0x7F, data[last] & 0x7F

@@ -26,7 +26,7 @@ def no_system_advice() -> str:
         fix = "Load ALSA's sequencer (sudo modprobe snd-seq), or start JACK or PipeWire"
     else:
         fix = "Reinstall plugin-bridge"
-    return f"No MIDI system was found. {fix}. `transcribe` works without one."
+    return f"No MIDI system was found. {fix}. Files can be converted without one."
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,15 @@ from plugin_bridge.dsp.ring import IntRing
 from plugin_bridge.music import chord_names
 
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
-CLOCK, START = 0xF8, 0xFA
+SONG_POSITION, CLOCK, STOP = 0xF2, 0xF8, 0xFC  # Start and Continue lie between the last two
 SUSTAIN, SOSTENUTO, ALL_SOUND_OFF, ALL_NOTES_OFF = 64, 66, 120, 123
 SIGNAL = 0x100  # not MIDI: a number and a value, for the rack and the displays
 PLUCK_TENTHS = -1  # the number of the signal that carries the plucking point
 CHORD = -2  # and of the one that carries a mask of pitch classes times NOTES, plus the bass
 FINGERING = -3  # and of the one that carries the value of that event
 PAST_RANGE = -4  # and of a bend that MIDI cannot carry: its cents times CHANNELS, plus its channel
+HANDOVER = -5  # tells a rack whether new notes are for it
+BEATS, A_BEAT = -6, 1_000_000  # and where the song of incoming MIDI clock stands
 FULL_SIGNAL = 4096  # a route's highest value
 CHANNELS, NOTES = 16, 128
 UNBENT = 8192

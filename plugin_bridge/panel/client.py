@@ -7,6 +7,7 @@ from typing import Self
 
 from plugin_bridge.engine.live.performance import Performance
 from plugin_bridge.engine.live.status import Status
+from plugin_bridge.errors import Advice
 from plugin_bridge.panel import commands, state, views
 from plugin_bridge.panel.lookups import Lookups
 from plugin_bridge.panel.mailbox import Mailbox, encoded
@@ -51,7 +52,11 @@ class PanelClient:
         self._is_stale = True
 
     def _notify(self, text: str) -> None:
-        if not (self._session.problem and text.startswith(self._session.problem)):  # in the banner
+        if isinstance(text, Advice):
+            self._mailbox.advise(text.for_page)
+        elif not (
+            self._session.problem and text.startswith(self._session.problem)
+        ):  # in the banner
             self._mailbox.post("notice", {"text": for_page(text)})
 
     def _ask(self, command: commands.Command) -> Future[None]:
@@ -70,7 +75,12 @@ class PanelClient:
         owner, connection, requests = self._owner, self._session.connection, self._requests
         parts = connection and (connection.recorder, connection.rack.faults, connection.rack.window)
         switches = (owner.is_frozen, owner.is_bypassed, requests.learning.view)
-        sound = (owner.preset, owner.layers.draft.path, requests.listening.outcomes)
+        sound = (
+            owner.preset,
+            owner.layers.draft.path,
+            owner.set_list.place,
+            requests.listening.outcomes,
+        )
         return sound, switches, connection, parts, self._session.problem
 
     def _show(self) -> None:
@@ -86,7 +96,9 @@ class PanelClient:
             self._published = status
             frame = views.frame(status, engine, self._owner.preset)
             frame |= self._requests.listening.progress
-            self._mailbox.post("frame", frame | {"clock": self._owner.tempo.clock_bpm(now_s)})
+            self._mailbox.post(
+                "frame", frame | {"clock": self._owner.clock_bpm, "loop": self._owner.looper.view}
+            )
         elif engine is None and now_s > self._pulsed_at + PULSE_S:
             self._pulsed_at = now_s
             self._mailbox.post("pulse", {})

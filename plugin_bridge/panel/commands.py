@@ -54,6 +54,29 @@ class Instrument(Section):
     confirm: bool = False
 
 
+class SetList(Section):
+    do: Literal[
+        "set_list",
+        "new_set_list",
+        "rename_set_list",
+        "delete_set_list",
+        "change_set_list",
+        "share_pedal",
+        "song",
+    ]
+    set_list: Text | None = None  # the one that is meant. By default, the one in use
+    name: Text | None = None
+    songs: Items | None = None  # each that is given stands in place of the set's
+    pedals: Items | None = None
+    number: Place | None = None  # a song's place, or a pedal's controller
+    confirm: bool = False
+
+
+class Tuner(Section):
+    do: Literal["tuner"]
+    on: bool
+
+
 class Offer(Section):
     do: Literal["restore", "discard"]
     offer: Text
@@ -198,7 +221,7 @@ class Response(Edit):
 RackCommand = Add | Arrange | Adjust | Turn | Link
 _OfOnePreset = Set | History | Save | Rename | Delete | Window | Program | Lists | Learn
 _OfAll = Simple | Choose | Press | Bypass | Instrument | Offer | AnswerLearning | Connect | Remember
-FromPage = _OfAll | ForgetHand | _OfOnePreset | RackCommand
+FromPage = _OfAll | ForgetHand | SetList | Tuner | _OfOnePreset | RackCommand
 Command = FromPage | Response
 _COMMAND: TypeAdapter[Command] = TypeAdapter(Annotated[FromPage, Field(discriminator="do")])
 

@@ -38,20 +38,26 @@ def _saved() -> DeviceChoices | None:
     return None
 
 
-def remember(chosen: DeviceChoices, first_preset: Path | None) -> str:
-    """Says what it has kept. With no `first_preset`, that stays as it was."""
-    name = (_saved() or DeviceChoices()).preset
+def remember(
+    chosen: DeviceChoices, first_preset: Path | None, first_set: Path | None = None
+) -> str:
+    """Says what it has kept. With no `first_preset`, what the next start plays stays as it was."""
+    first = (_saved() or DeviceChoices()).model_dump(include={"preset", "set_list"})
     if first_preset:
-        is_named = first_preset in folders.named_presets().values()
-        name = first_preset.stem if is_named else folders.reference(first_preset)
-    choices.save(chosen.model_copy(update={"preset": name}))
+        first = {"preset": folders.name_for(first_preset), "set_list": first_set and first_set.stem}
+    choices.save(chosen.model_copy(update=first))
+    start = (
+        f"set list {first['set_list']}"
+        if first["set_list"]
+        else f"preset {Path(first['preset']).stem}"
+    )
     what = "These ports" if chosen.input_file else "These devices and ports"
-    return f"{what} are kept for next time, which starts with the preset {Path(name).stem}."
+    return f"{what} are kept for next time, which starts with the {start}."
 
 
 def kept(now: DeviceChoices) -> dict[str, Any] | None:
     if (saved := _saved()) is None:
         return None
-    unkept = {"preset", *(("audio", *choices.DEVICE_KEYS) if now.input_file else ())}
+    unkept = {"preset", "set_list", *(("audio", *choices.DEVICE_KEYS) if now.input_file else ())}
     is_current = saved.model_dump(exclude=unkept) == now.model_dump(exclude=unkept)
-    return {"preset": Path(saved.preset).stem, "is_current": is_current}
+    return {"preset": saved.set_list or Path(saved.preset).stem, "is_current": is_current}

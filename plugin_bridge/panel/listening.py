@@ -7,6 +7,7 @@ from typing import Any
 from plugin_bridge.engine import hand
 from plugin_bridge.engine.live.live_engine import LiveEngine
 from plugin_bridge.engine.live.owner import SettingsOwner
+from plugin_bridge.engine.live.strum_listener import StrumListener
 from plugin_bridge.engine.live.teaching import Teaching
 from plugin_bridge.errors import BridgeError, QuestionError
 from plugin_bridge.panel.guided_calibration import GuidedCalibration
@@ -22,6 +23,7 @@ class Listening:
         self._calibrating: GuidedCalibration | None = None
         self._calibration: dict[str, Any] | None = None
         self._teaching: Teaching | None = None
+        self._tuner: StrumListener | None = None
         self._taught: dict[str, Any] | None = None
         self._begun_on: tuple[Path, str | None] = (Path(), None)  # the preset and the instrument
         self.outcomes = 0
@@ -33,6 +35,9 @@ class Listening:
         self.cancel_teaching()
         self._begun_on = self._layers.draft.path, self._layers.instrument_of(self._layers.draft)
         return self._owner.engine
+
+    def is_measuring(self) -> bool:
+        return bool(self._calibrating or self._teaching)
 
     def calibrate(self) -> None:
         self._calibrating = GuidedCalibration(self._begin(), self._owner.preset)
@@ -85,7 +90,12 @@ class Listening:
         layers.edit(layers.draft, own, "Forget the pickups", for_instrument=nothing)
         self._taught = None
 
+    def tune(self, is_on: bool) -> None:
+        self._tuner = StrumListener() if is_on else None
+
     def tend(self) -> None:
+        if self._tuner:
+            self._tuner.tend(self._owner.engine, self._owner.preset)
         self._tend_teaching(ends=False)
         try:
             if not (found := self._calibrating and self._calibrating.advance(self._owner.engine)):
@@ -116,6 +126,7 @@ class Listening:
         return {
             "calibrating": self._calibrating and self._calibrating.progress,
             "lesson": lesson and {"strings": [string._asdict() for string in lesson.strings]},
+            "strum": self._tuner and self._tuner.cents,
             "hand": engine and hand.status(engine.state)._asdict(),
         }
 
@@ -138,6 +149,7 @@ class Listening:
         )
         return {
             "calibration": found,
+            "tuning": self._tuner is not None,
             "teaching": self._teaching is not None,
             "taught": taught,
             "has_learned": bool(has_learned),

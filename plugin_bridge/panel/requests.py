@@ -8,7 +8,7 @@ from plugin_bridge.engine.live.foot_control import BYPASS
 from plugin_bridge.engine.live.performance import Performance
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.hosting.scanning.editing import check_for_desktop
-from plugin_bridge.panel import commands, devices, rack_edits
+from plugin_bridge.panel import commands, devices, rack_edits, set_requests
 from plugin_bridge.panel.learning import Learning
 from plugin_bridge.panel.listening import Listening
 from plugin_bridge.panel.lookups import Lookups
@@ -35,6 +35,7 @@ class Requests:
         self.plugin_edits = PluginEdits(self._layers, lookups, self._say)
         self.learning = Learning(performance, lookups, self._gather_all)
         self.listening = Listening(self._owner)
+        self._session.is_measured = self.listening.is_measuring
         self._owner.before_leaving = self._gather_all
 
     def _gather(self, *, waits: bool) -> bool:
@@ -200,8 +201,12 @@ class Requests:
                 self.learning.answer(command.answer)
             case commands.ForgetHand():
                 self.listening.forget_hand(command.confirm)
+            case commands.SetList():
+                set_requests.obey(owner, command, self._say)
+            case commands.Tuner():
+                self.listening.tune(command.on)
             case commands.Connect():
                 self._connect(command)
             case commands.Remember():
                 first = layers.draft.path if command.with_preset else None
-                self._say(devices.remember(self._session.choices, first))
+                self._say(devices.remember(self._session.choices, first, owner.set_list.path))

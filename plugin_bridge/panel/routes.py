@@ -49,6 +49,8 @@ class _Page:
         seen = self._mailbox.posted
         while True:
             await self._send_state(if_new=True)
+            for advice in self._mailbox.take_unheard():
+                await self._socket.send_text(advice)
             for seen, news in self._mailbox.news_after(seen):  # noqa: B007, B020
                 await self._socket.send_text(news)
             await asyncio.sleep(POLL_S)
@@ -75,7 +77,7 @@ class _Page:
 
 class Routes:
     def __init__(self, mailbox: Mailbox, token: str) -> None:
-        self._mailbox, self._pages = mailbox, 0
+        self._mailbox = mailbox
         self._files = {f.name: f.read_bytes() for f in PAGE.iterdir() if f.suffix in TYPES}
         self._files["index.html"] = self._files["index.html"].replace(b"TOKEN", token.encode())
         self.app = Starlette(
@@ -113,16 +115,16 @@ class Routes:
         return JSONResponse({"error": None})
 
     async def _socket(self, socket: WebSocket) -> None:
-        if self._pages >= MOST_PAGES:
+        if self._mailbox.pages >= MOST_PAGES:
             await socket.close(TRY_LATER)
             return
-        self._pages += 1
+        self._mailbox.pages += 1
         try:
             await socket.accept()
             page = _Page(socket, self._mailbox)
             await _until_one_ends(page.tell(), page.obey())
         finally:
-            self._pages -= 1
+            self._mailbox.pages -= 1
 
 
 async def _until_one_ends(*jobs: Coroutine[Any, Any, None]) -> None:

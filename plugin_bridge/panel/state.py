@@ -5,7 +5,7 @@ from contextlib import suppress
 from plugin_bridge.engine.calibration import STEPS
 from plugin_bridge.engine.live.performance import Performance
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.panel import devices, views
+from plugin_bridge.panel import devices, set_requests, views
 from plugin_bridge.panel.requests import Requests
 from plugin_bridge.panel.views import View
 from plugin_bridge.panel.wording import LISTS, for_page
@@ -67,6 +67,7 @@ def of_playing(performance: Performance, requests: Requests) -> View:
         "rack": views.rack(owner.layers.heard, lookups, rack, requests.plugin_edits.turned),
         **views.lists(preset),
         **views.scale(preset),
+        **set_requests.view(owner),
         "frozen": owner.is_frozen,
         "bypassed": owner.is_bypassed,
         "learning": requests.learning.view,

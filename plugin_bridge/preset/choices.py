@@ -22,6 +22,7 @@ DEVICE_KEYS = ("input", "output", "driver", "channel", "rate", "buffer")
 
 class DeviceChoices(Section):
     preset: str = DEFAULT_PRESET
+    set_list: str | None = None
     audio: Annotated[Literal["auto", "jack", "portaudio", "pedalboard", "file"], AnyCase] = "auto"
     input: str | None = None
     output: str | None = None
@@ -46,7 +47,13 @@ class DeviceChoices(Section):
 
     def only_listening(self) -> "DeviceChoices":
         return self.model_copy(
-            update={"output": None, "monitor": False, "midi_out": (), "midi_in": ()}
+            update={
+                "output": None,
+                "monitor": False,
+                "midi_out": (),
+                "midi_in": (),
+                "set_list": None,
+            }
         )
 
 
@@ -72,6 +79,8 @@ def with_saved(**given: Any) -> DeviceChoices:
     base = saved().model_dump()
     if any(given.get(key, base[key]) != base[key] for key in ("audio", "input")):
         base = {key: value for key, value in base.items() if key not in DEVICE_KEYS}
+    if "preset" in given:  # it is asked for in place of the kept set list
+        base.pop("set_list")
     return checked(base | given, "--")
 
 

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 
 Span = tuple[float, float]
 OF_THE_INSTRUMENT = object()  # marks a field or a section that belongs to one guitar and its player
+NOTE = "note"  # the unit of a MIDI note, which is shown by its name
 PERCENT = "%"  # the unit of a value from 0 to 1, which is shown a hundred times as large
 
 

@@ -84,7 +84,7 @@ Semitones = Annotated[Whole, between(-48, 48)]
 
 class NoteRange(Section):
     lowest: Note = 0
-    """The lowest note that it takes: as played for a split, and as sent for an instrument."""
+    """The lowest note that it takes, as played."""
     highest: Note = 127
     """The highest. Where splits overlap, the first wins."""
 

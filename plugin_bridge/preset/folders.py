@@ -51,6 +51,11 @@ def reference(path: Path) -> str:
     return SHIPPED + path.stem if is_shipped(path) else str(path.absolute())
 
 
+def name_for(path: Path) -> str:
+    """The shortest that finds it."""
+    return path.stem if path in named_presets().values() else reference(path)
+
+
 def is_path(name: str) -> bool:
     return name.lower().endswith(SUFFIX) or "/" in name or os.sep in name
 

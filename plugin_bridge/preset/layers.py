@@ -1,7 +1,7 @@
 """The settings in layers: a sound, the instrument, the command line, the edits and the playing."""
 
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +20,7 @@ from plugin_bridge.preset.draft import (
 from plugin_bridge.preset.instruments import LEARNED, TUNING, Kind, kind_of
 from plugin_bridge.preset.loading import Changes
 from plugin_bridge.preset.pedalling import Field, Playing
-from plugin_bridge.preset.pedals import setting_of
+from plugin_bridge.preset.pedals import Pedal, setting_of
 from plugin_bridge.preset.schema import Preset
 from plugin_bridge.preset.settings import INSTRUMENT_KEYS
 from plugin_bridge.preset.unsaved import Unsaved
@@ -50,6 +50,7 @@ class Layers:
         self.unsaved = Unsaved(say)
         self.drafts: dict[Path, Draft] = {}  # by resolved path, so that one preset has one
         self.playing: Playing = {}
+        self.set_pedals: Sequence[Pedal] = ()
         self._values: dict[str, Changes] = {}  # of the instruments, by name
         self._instrument_stamps: Stamps = {}
         # What has been learned of the pickups and is not stored, with what was stored at the time.
@@ -74,6 +75,12 @@ class Layers:
 
     def draft_at(self, path: Path) -> Draft:
         return self.drafts.get(path.resolve()) or Draft.read(path.absolute(), self.command_line)
+
+    def open(self, path: Path) -> Draft:
+        """Its slots then keep their IDs until it is played."""
+        draft = self.draft_at(path)
+        check_references(draft.version)
+        return self.drafts.setdefault(path.resolve(), draft)
 
     def is_playing(self, draft: Draft) -> bool:
         return draft.path == self.draft.path
@@ -136,6 +143,7 @@ class Layers:
         touched: Collection[Field] = (),
         plays: bool = False,
         is_another: bool = False,
+        carried: Callable[[Version], Playing] = lambda _: {},
     ) -> None:
         """Stores a draft. It is heard if it was being played, or with `plays`."""
         is_in_use = instrument and instrument.name == self.instrument_of(draft)
@@ -145,9 +153,9 @@ class Layers:
             instruments.write(instrument.name, instrument.after)
             self.values_of(instrument.name, afresh=True)
         if is_another:
-            self._play(draft, rest, {}, is_another)
+            self._play(draft, rest, carried(rest), is_another)
         elif plays or self.is_playing(draft):
-            playing = pedalling.still_playing(self.playing, self._rest, rest)
+            playing = pedalling.still_playing(self.playing, self._rest, rest, self.set_pedals)
             self._play(draft, rest, {f: v for f, v in playing.items() if f not in touched}, False)
         elif instrument:
             self.take(self.draft)
@@ -177,8 +185,11 @@ class Layers:
         self.values_of(self.instrument_of(self.draft), afresh=True)
         self.take(self.reread(self.draft))
 
-    def switch(self, path: Path) -> None:
-        """One that has been played before still plays if its file has since been spoilt."""
+    def switch(self, path: Path, carried: Callable[[Version], Playing] = lambda _: {}) -> None:
+        """One that has been opened still plays if its file has since been spoilt.
+
+        `carried` gives the playing that it starts with.
+        """
         draft = self.draft_at(path)
         if path.resolve() in self.drafts:
             try:
@@ -186,7 +197,7 @@ class Layers:
             except BridgeError as error:
                 draft = replace(draft, stamps=stamps_of(draft.stamps))
                 self._say(f"{error} It plays as it last loaded.")
-        self.take(draft, is_another=True)
+        self.take(draft, is_another=True, carried=carried)
 
     def move(self, field: Field, value: object) -> None:
         """As a pedal or a tap does."""

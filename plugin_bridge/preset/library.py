@@ -10,7 +10,7 @@ import tomlkit
 from plugin_bridge.device_names import listed
 from plugin_bridge.errors import BridgeError, QuestionError
 from plugin_bridge.files import cannot_write, write_text
-from plugin_bridge.preset import choices, folders, state_files, updating, writing
+from plugin_bridge.preset import choices, folders, set_lists, state_files, updating, writing
 from plugin_bridge.preset.draft import Draft
 
 
@@ -41,6 +41,7 @@ def _references(document: Any) -> Iterator[tuple[Any, Any]]:
         yield document, writing.key_in(document, "extends")
     programs = inside(inside(document, "control"), "programs")
     yield from ((programs, place) for place in range(len(programs)))
+    yield from ((song, writing.key_in(song, "preset")) for song in inside(document, "songs"))
     for action in (*inside(document, "actions"), *inside(document, "cues")):
         if str(inside(action, "target")).strip().lower() == "preset":
             yield action, writing.key_in(action, "value")
@@ -49,7 +50,7 @@ def _references(document: Any) -> Iterator[tuple[Any, Any]]:
 def _users_of(path: Path, opened: Collection[Path]) -> dict[Path, tuple[Any, list[Any]]]:
     """The user's files that name the preset at `path`, each with its document and those places."""
     found: dict[Path, tuple[Any, list[Any]]] = {}
-    for file in labelled(opened).values():
+    for file in (*labelled(opened).values(), *folders.presets_in(set_lists.folder()).values()):
         with suppress(
             BridgeError, TypeError, KeyError
         ):  # what does not load has no meaning to keep

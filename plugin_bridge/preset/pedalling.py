@@ -1,5 +1,6 @@
 """The top layer of the settings: where pedals and taps have put them. It is never saved."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from plugin_bridge.errors import BridgeError
@@ -53,9 +54,14 @@ def value_of(field: Field, version: Version) -> Any:
     return preset.rack.has_dry if field.key == "rack.dry" else setting_of(preset, field.key)
 
 
-def still_playing(playing: Playing, before: Version, after: Version) -> Playing:
-    """Less what has lost its pedal, or has since been set in a layer under it."""
-    fields = pedalled_fields(after) | {TAPPED}
+def still_playing(
+    playing: Playing, before: Version, after: Version, others: Sequence[Pedal]
+) -> Playing:
+    """Less what has lost its pedal, or has since been set in a layer under it.
+
+    `others` are the pedals that are not the preset's.
+    """
+    fields = pedalled_fields(after) | {TAPPED, *(Field(pedal.target) for pedal in others)}
     return {
         field: value
         for field, value in playing.items()

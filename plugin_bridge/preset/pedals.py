@@ -10,7 +10,19 @@ from plugin_bridge.preset.fields import AnyCase, Controller, Section, one_of
 from plugin_bridge.preset.rack import Value
 from plugin_bridge.preset.settings import LIVE_SETTINGS, SLOT_SETTINGS
 
-Button = Literal["next_preset", "previous_preset", "freeze", "tap", "record", "panic"]
+Button = Literal[
+    "next_preset",
+    "previous_preset",
+    "freeze",
+    "tap",
+    "record",
+    "panic",
+    "loop",
+    "loop_undo",
+    "loop_stop",
+    "loop_clear",
+    "loop_save",
+]
 BUTTONS, SLOT_KEYS, LIVE_KEYS = get_args(Button), tuple(SLOT_SETTINGS), tuple(LIVE_SETTINGS)
 SlotKey = Annotated[str, one_of(SLOT_KEYS)]
 LiveKey = Annotated[str, one_of(LIVE_KEYS)]

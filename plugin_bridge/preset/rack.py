@@ -1,14 +1,28 @@
 """The settings of the rack: effects on the dry sound, and instruments that the notes play."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from plugin_bridge.preset.declaring import PERCENT, Live
-from plugin_bridge.preset.fields import AnyCase, NoteRange, Number, Section, Share, between
+from plugin_bridge.preset.declaring import NOTE, PERCENT, ClashError, Live
+from plugin_bridge.preset.fields import (
+    AnyCase,
+    Note,
+    NoteRange,
+    Number,
+    Section,
+    Semitones,
+    Share,
+    Whole,
+    between,
+)
 
 Gain = Annotated[Number, between(-90, 24)]
+Velocity = Annotated[Whole, between(1, 127)]
+KEYS = (0, 127)
+LOOP_LENGTHS: dict[object, str] = {0: "Free", 1: "Whole beats"}
+LOOP_LENGTHS |= {beats: f"Whole bars of {beats} beats" for beats in range(2, 8)}
 Value = bool | float | str
 
 
@@ -46,6 +60,16 @@ Chain = Annotated[tuple[Effect, ...], Field(max_length=32)]
 
 
 class HostedInstrument(NoteRange, Slot):
+    lowest: Annotated[Note, Live("From note", "Layer", NOTE, slider=KEYS)] = 0
+    """The lowest note that it plays, as that is sent. Instruments' ranges may overlap."""
+    highest: Annotated[Note, Live("To note", "Layer", NOTE, slider=KEYS)] = 127
+    """The highest."""
+    softest: Annotated[Velocity, Live("From velocity", "Layer")] = 1
+    """The least velocity that it plays."""
+    hardest: Annotated[Velocity, Live("To velocity", "Layer")] = 127
+    """The greatest."""
+    transpose: Annotated[Semitones, Live("Shift", "Layer", "semitones", slider=(-24, 24))] = 0
+    """For this instrument alone, after its range has chosen its notes."""
     bridge: Annotated[bool, Live("Bridge the wait with the string's sound", "Slot")] = False
     """While playing live, fill the wait for each note with sound made from the string."""
     bridge_db: Annotated[Number, between(-24, 12), Live("Bridge level", "Slot", "dB", step=0.5)] = (
@@ -54,6 +78,14 @@ class HostedInstrument(NoteRange, Slot):
     """On that sound, which otherwise matches the instrument's level."""
     effects: Chain = ()
     """Its own chain, with the keys of `rack.effects`."""
+
+    @model_validator(mode="after")
+    def _has_velocities(self) -> Self:
+        if self.softest > self.hardest:
+            raise ClashError(
+                "softest must not be above hardest", "From velocity must not be above To velocity."
+            )
+        return self
 
 
 class Rack(Section):
@@ -68,7 +100,7 @@ class Rack(Section):
     tempo_bpm: Annotated[
         Number, between(20, 400), Live("Plugins' beat", "Rack", "a minute", slider=(40, 240))
     ] = 120.0
-    """The arpeggiator's tempo. Plugins are told it too, unless MIDI clock comes in."""
+    """The tempo of the arpeggiator, the looper and the plugins, unless MIDI clock comes in."""
     load_limit_s: Annotated[Number, between(1, 600)] = 15.0
     """How long one plugin may take to load."""
 
@@ -81,6 +113,13 @@ class Rack(Section):
     @property
     def has_dry(self) -> bool:
         return bool(self.effects or not self.instruments) if self.dry is None else self.dry
+
+
+class Looper(Section):
+    bar_beats: Annotated[
+        Whole, between(0, 7), Live("Loop length", "Looper", choices=LOOP_LENGTHS)
+    ] = 0
+    """A new loop is a whole number of bars long, each of so many beats. 0 leaves it free."""
 
 
 class Wire(Section):
@@ -102,3 +141,9 @@ class WiredRack(Rack):
     gate_db: float = -60.0
     hard_db: float = -6.0
     pluck_range_mm: tuple[float, float] = (20, 200)
+
+    def places_in(self, other: "WiredRack") -> list[int] | None:
+        """Where each of its slots stands in `other`. None unless the two have the same slots."""
+        if len(self.slots) != len(other.slots) or set(self.slot_ids) != set(other.slot_ids):
+            return None
+        return [other.slot_ids.index(one) for one in self.slot_ids] or list(range(len(self.slots)))

@@ -25,7 +25,7 @@ from plugin_bridge.preset.fields import (
 )
 from plugin_bridge.preset.modulation import Pluck
 from plugin_bridge.preset.poly import Poly
-from plugin_bridge.preset.rack import Rack
+from plugin_bridge.preset.rack import Looper, Rack
 
 SENSITIVITY_SPAN_DB = 30.0
 Slurs = Literal["notes", "legato", "bend"]
@@ -344,4 +344,5 @@ class Sections(Section):
     midi: Midi = Midi()
     harmony: Harmony = Harmony()
     arpeggiator: Arpeggiator = Arpeggiator()
+    looper: Looper = Looper()
     rack: Rack = Rack()

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import TypeAdapter
 from pydantic.fields import FieldInfo
 
-from plugin_bridge.preset.declaring import OF_THE_INSTRUMENT, Live, Parameter, Span
+from plugin_bridge.preset.declaring import NOTE, OF_THE_INSTRUMENT, Live, Parameter, Span
 from plugin_bridge.preset.explain import Schema, bounds, resolved
 from plugin_bridge.preset.fields import Section
 from plugin_bridge.preset.rack import Effect, HostedInstrument
@@ -60,7 +60,7 @@ def _schema_of(field: FieldInfo) -> Schema:
 
 def _setting(key: str, field: FieldInfo, live: Live) -> Setting:
     schema = _schema_of(field)
-    legal = bounds(schema)
+    legal = live.slider if live.unit == NOTE else bounds(schema)
     choices = live.choices or {word: word.capitalize() for word in schema.get("enum", ())}
     return Setting(
         key=key,

@@ -7,6 +7,7 @@ import sys
 from plugin_bridge import load_preset
 from tests.support.panel import Remote
 from tests.support.plugins import zam
+from tests.support.sounds import line, write
 
 SONG = """extends = "guitar"
 
@@ -94,3 +95,11 @@ def test_a_scanned_plugin_is_added_and_set_in_its_own_units(serve, tmp_path):
         assert remote.ask("save", name="echo") is None
     (slot,) = load_preset("echo").rack.effects
     assert (slot.plugin, slot.format, slot.parameters) == ("ZamDelay", "clap", {"time": 250})
+
+
+def test_advice_that_came_before_the_page_waits_for_it(serve, tmp_path):
+    panel = serve("--input", write(tmp_path / "low.wav", line([33] * 3)), "--loop")
+    panel.live.says("was played")
+    with panel.socket() as socket:
+        notice = Remote(socket).until(lambda message: message["kind"] == "notice")
+    assert "Choose another Tuning under Play" in notice["text"]

@@ -1,6 +1,8 @@
 """The whole live program in this process, on a sound card that a test turns by hand."""
 
 import json
+import math
+import time
 from contextlib import ExitStack, contextmanager
 from unittest import mock
 
@@ -33,7 +35,7 @@ class Cables:
     def __init__(self):
         self.has_audio = self.has_synth = True
         self.heard, self.pedals, self.news = [], [], PortNews.NONE
-        self.card = None
+        self.card, self.blocks = None, []  # of the left output
 
     @property
     def held(self):
@@ -58,7 +60,7 @@ class Cables:
 
 def _card_on(cables):
     class Card(Backend):
-        name, device, has_midi_port = "jack", "a card", True
+        name, device, has_midi_port, is_steady = "jack", "a card", True, True
         sample_rate, buffer, input_s = RATE, 256, 256 / RATE
 
         def open(self):
@@ -70,12 +72,13 @@ def _card_on(cables):
 
         def run(self, block):
             if cables.has_audio:
-                run_cycle(self._engine.cycle, self._engine.state, block.copy())
+                cables.blocks.append(block.astype(np.float32))
+                run_cycle(self._engine.cycle, self._engine.state, cables.blocks[-1])
                 sent = wire.midi_of(self._sent.read().tolist())
                 cables.heard += sent * cables.has_synth
 
         def is_running(self):
-            self.run(SILENCE[: self.buffer])
+            self.run(SILENCE[:0])
             return cables.has_audio
 
         def close(self):
@@ -102,18 +105,20 @@ def _card_on(cables):
 
 
 def _no_rack(*_):
-    """Plugins play in another process, which the tests on JACK cover."""
+    """Plugins play in other processes, which are slow to start."""
     quiet = {"load": 0, "late_blocks": 0, "latency_s": (0, 0), "window": None, "faults": {}}
     return mock.Mock(**quiet, take_edits=lambda **_: [])
 
 
 @contextmanager
-def bench_top():
+def bench_top(has_racks=False):
     """Gives the cables. Nothing waits for a clock, and every move is a step of its own."""
     cables = Cables()
     with ExitStack() as undo:
         undo.enter_context(mock.patch.dict(selection.BACKENDS, jack=_card_on(cables)))
-        undo.enter_context(mock.patch.object(connection, "LiveRack", _no_rack))
+        if not has_racks:
+            undo.enter_context(mock.patch.object(connection, "LiveRack", _no_rack))
+        undo.enter_context(mock.patch.object(connection, "STALLED_S", math.inf))
         undo.enter_context(mock.patch.object(Lookups, "description", lambda *_: None))
         undo.enter_context(mock.patch.multiple(session, RETRY_S=0, SEARCH_S=0))
         undo.enter_context(mock.patch.multiple(clients, PROGRAM_REST_S=-1, WATCH_S=0))
@@ -131,10 +136,10 @@ def write_preset(name, text):
 class Program:
     """One run of `live --panel`."""
 
-    def __init__(self, cables, preset, command_line=None, instrument=None):
+    def __init__(self, cables, preset, command_line=None, instrument=None, set_list=None):
         self.cables, self.said = cables, []
         choices, options = (
-            DeviceChoices(preset=str(preset), audio="jack"),
+            DeviceChoices(preset=str(preset), audio="jack", set_list=set_list),
             SessionOptions(stays_open=True),
         )
         self.performance = Performance(
@@ -155,6 +160,24 @@ class Program:
         if self.cables.card:
             self.cables.card.run(audio)
         self.turn(1)
+
+    def hear(self, audio):
+        """The output, with every rack waited for, so that a busy machine leaves no gap."""
+        card, first = self.cables.card, len(self.cables.blocks)
+        for number, block in enumerate(
+            audio[: len(audio) // card.buffer * card.buffer].reshape(-1, card.buffer)
+        ):
+            card.run(block)
+            deadline = time.monotonic() + 60
+            while any(link.wet.written < link.dry.written for link in self.owner.engine._racks):
+                assert time.monotonic() < deadline, "a rack has stopped"
+                time.sleep(0.0002)
+            self.turn(number % 12 == 0)
+        return np.concatenate(self.cables.blocks[first:])
+
+    @property
+    def rack(self):
+        return self.performance.session.connection.rack
 
     def send(self, kind, **fields):
         self.cables.pedals += [mido.Message(kind, **fields)] * self.cables.has_audio

@@ -38,9 +38,11 @@ class MidiClient:
         elif message.type == "program_change":
             self._commands.put(partial(owner.change_program, message.program), "no program")
         elif message.type == "clock":
-            self._commands.put(partial(owner.tempo.tick, time.monotonic()))
-        elif message.type == "start":
-            self._commands.put(owner.tempo.start)
+            self._commands.put(partial(owner.tempo.tick, owner.played_s))
+        elif message.type in ("start", "songpos"):
+            self._commands.put(partial(owner.tempo.locate, getattr(message, "pos", 0)))
+        if message.type in ("start", "continue", "stop"):
+            self._commands.put(partial(owner.tempo.roll, message.type != "stop"))
 
     def _follow_actions(self) -> None:
         """The audio thread does the rest of them, but cannot read a preset."""
@@ -49,7 +51,7 @@ class MidiClient:
         for signal, action in enumerate(actions, FIRST_ACTION_SIGNAL):
             if signal in signals and action.aim[0] == "preset":
                 self._commands.put(
-                    partial(self._owner.go_to, str(action.value), "Action"), "action"
+                    partial(self._owner.go_to, str(action.value), cause="Action"), "action"
                 )
 
     def poll(self) -> None:
@@ -64,10 +66,13 @@ class MidiClient:
 
 class FileWatcher:
     def __init__(self, owner: SettingsOwner, commands: CommandQueue) -> None:
-        self._owner, self._commands, self._watch, self._due_s = owner, commands, Watch(), 0.0
+        self._owner, self._commands, self._due_s = owner, commands, 0.0
+        self._watch, self._set_watch = Watch(), Watch()
 
     def poll(self) -> None:
         if time.monotonic() >= self._due_s:
             self._due_s = time.monotonic() + WATCH_S
             if self._watch.was_edited(self._owner.layers.stamps):
                 self._commands.put(self._owner.reload, "reload")
+            if self._set_watch.was_edited(self._owner.set_list.stamps):
+                self._commands.put(partial(self._owner.use_set, self._owner.set_list.path), "set")

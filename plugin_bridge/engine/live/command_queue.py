@@ -10,7 +10,7 @@ from plugin_bridge.errors import BridgeError
 
 
 class _Command(NamedTuple):
-    run: Callable[[], None]
+    run: Callable[[], object]
     topic: Hashable
     outcome: Future[None] | None
 
@@ -21,11 +21,11 @@ class CommandQueue:
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say, self._waiting = say, queue.SimpleQueue[_Command]()
 
-    def put(self, run: Callable[[], None], topic: Hashable = None) -> None:
+    def put(self, run: Callable[[], object], topic: Hashable = None) -> None:
         """If it is refused, that is said."""
         self._waiting.put(_Command(run, topic, None))
 
-    def ask(self, run: Callable[[], None], topic: Hashable = None) -> Future[None]:
+    def ask(self, run: Callable[[], object], topic: Hashable = None) -> Future[None]:
         """If it is refused, the result raises BridgeError."""
         outcome: Future[None] = Future()
         self._waiting.put(_Command(run, topic, outcome))
@@ -46,7 +46,7 @@ class CommandQueue:
                 self._say(str(refusal))
 
 
-def _attempt(run: Callable[[], None]) -> BridgeError | None:
+def _attempt(run: Callable[[], object]) -> BridgeError | None:
     try:
         run()
     except BridgeError as error:

@@ -101,7 +101,7 @@ class Connection:
         owner, backend = self._owner, self.backend
         self._start_pump()
         self._move_files_on()
-        self.rack.tend(owner.rack, backend.buffer)
+        self.rack.tend(owner.rack, backend.buffer, owner.upcoming_racks if is_heard else ())
         reading = self.meter.read(owner.preset)
         return Status(
             reading,

@@ -3,7 +3,7 @@
 Each field that the two share has one writer, and changes in a single store.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Annotated, Any
 
@@ -20,12 +20,14 @@ from plugin_bridge.dsp.records import Samples, Struct, blank, by_name
 from plugin_bridge.dsp.ring import IntRing, Reader, SampleRing
 from plugin_bridge.dsp.stopwatch import Stopwatch
 from plugin_bridge.engine import pipeline
-from plugin_bridge.engine.live import bursts
+from plugin_bridge.engine.live import bursts, mixer
 from plugin_bridge.engine.live.bursts import Bursts
+from plugin_bridge.engine.live.loop import Loop
+from plugin_bridge.engine.live.mixer import DRY, SILENT, Mix, Mixer
 from plugin_bridge.engine.pipeline import ANNOUNCE, BYPASS, FREEZE, PANIC, SUSTAIN
-from plugin_bridge.hosting.process import shared_memory
 from plugin_bridge.hosting.process.shared_memory import SharedMemory
 from plugin_bridge.midi import wire
+from plugin_bridge.midi.step_clock import Transport
 from plugin_bridge.midi.wire import Outbox
 from plugin_bridge.once import once
 from plugin_bridge.preset.schema import Preset
@@ -33,7 +35,6 @@ from plugin_bridge.tracking.clock import HOP_RATE
 
 AUDIO_FRAMES = 1 << 20  # 5 s at the highest rate
 EXTRA_MESSAGES = 1024
-DRY, SILENT = 0, 1
 CHROMA_SPAN_DB = 60.0
 
 
@@ -43,7 +44,8 @@ class LiveState(Struct):
     # Written by the control thread:
     settings: int
     switches: int
-    rack: int  # the address of a SharedMemory, or DRY or SILENT
+    mix: int  # these two are addresses too
+    transport: int
     announcements_asked: int
     panics_asked: int
     plays_file: bool
@@ -58,10 +60,11 @@ class LiveState(Struct):
     cycles: int
     watch: Stopwatch
     bursts: Bursts
+    mixer: Mixer
     heard: Annotated[SampleRing, AUDIO_FRAMES, 1]
 
 
-_live_at = native.record_at(LiveState)
+_live_at, _transport_at = native.record_at(LiveState), native.record_at(Transport)
 
 
 @kernel
@@ -82,16 +85,8 @@ def _send_extra(live: LiveState, outbox: Outbox) -> None:
 
 
 @kernel
-def _sound(
-    rack: int, outbox: Outbox, first_message: int, left: Samples, right: Samples, burst: int
-) -> None:
-    if rack not in (DRY, SILENT):
-        link = shared_memory.link_at(rack)
-        shared_memory.post(link, outbox, first_message, left)
-        shared_memory.fetch(link, left, right, burst)
-        return
-    for n in range(len(left)):
-        right[n] = left[n] = left[n] if rack == DRY else 0
+def _follow_song(song: Transport, told: Transport) -> None:
+    song.bpm, song.beats, song.at, song.is_rolling = told.bpm, told.beats, told.at, told.is_rolling
 
 
 def _cycle(address: int, block: int, right: int, count: int) -> None:
@@ -99,11 +94,13 @@ def _cycle(address: int, block: int, right: int, count: int) -> None:
     burst = bursts.usual_size(live.bursts, stopwatch.now_s(live.watch), count)
     if live.plays_file:
         _play_back(live, samples)
-    asked, settings, rack = live.announcements_asked, live.settings, live.rack
-    outbox = pipeline.state_at(live.state).encoder.outbox
+    asked, state = live.announcements_asked, pipeline.state_at(live.state)
+    settings, mix, transport = live.settings, mixer.mix_at(live.mix), _transport_at(live.transport)
+    outbox, song = state.encoder.outbox, state.arpeggiator.clock.transport
     _send_extra(live, outbox)
     first_message = outbox.messages.written
     native.memory_barrier()
+    _follow_song(song, transport)
     requests = live.switches | (ANNOUNCE if asked != live.announcements_made else 0)
     live.announcements_made, panics = asked, live.panics_asked
     requests |= PANIC if panics != live.panics_made else 0
@@ -115,7 +112,8 @@ def _cycle(address: int, block: int, right: int, count: int) -> None:
         live.heard.items[ring.slot(live.heard, live.heard.written + n), 0] = samples[n]
     ring.publish(live.heard, count)
     burst = count if live.is_steady else burst
-    _sound(rack, outbox, first_message, samples, native.samples_at(right, count), burst)
+    mixer.post(live.mixer, mix, outbox, first_message, samples, song)
+    mixer.fetch(live.mixer, mix, samples, native.samples_at(right, count), burst)
     live.bursts.rested_from_s = stopwatch.now_s(live.watch)
     live.cycles += 1
 
@@ -166,7 +164,13 @@ class LiveEngine:
         self.plays_file = plays_file
         self._outbox = self.state.encoder.outbox
         # Each with the cycle at which it came.
-        self._kept: dict[str, list[tuple[int, Struct | None]]] = {}
+        self._kept: dict[str, list[tuple[int, object]]] = {}
+        self._live.mixer.sample_rate = sample_rate
+        self._current: int = DRY
+        self._racks: list[SharedMemory] = []
+        self._loop: Loop | None = None
+        self._set_mix()
+        self.set_clock(0, 0, 0, is_rolling=False)
         self.set_preset(preset)
         self.link = base.Engine(compiled().address, self._address, self._outbox)
         self.run(np.zeros(0, np.float32))
@@ -179,7 +183,7 @@ class LiveEngine:
     def frames(self) -> int:
         return int(self._live.heard.written)
 
-    def _point(self, field: str, address: int, target: Struct | None) -> None:
+    def _point(self, field: str, address: int, target: object) -> None:
         """What it pointed at is kept until the cycle that may still be reading it has ended."""
         _hand_over(by_name(self._live)[field].reshape(1), address)
         kept = self._kept.setdefault(field, [])
@@ -192,9 +196,36 @@ class LiveEngine:
         self._point("settings", native.address_of(settings), settings)
         self.is_poly = preset.is_poly
 
-    def set_rack(self, shared: SharedMemory | None, *, passes_dry: bool = False) -> None:
+    def _set_mix(self) -> None:
+        mix = blank(Mix)
+        mix.current, mix.count = self._current, len(self._racks)
+        mix.racks[: mix.count] = [native.address_of(link) for link in self._racks]
+        mix.loop = 0 if self._loop is None else native.address_of(self._loop)
+        self._point("mix", native.address_of(mix), (mix, self._racks, self._loop))
+
+    def set_rack(
+        self,
+        shared: SharedMemory | None,
+        *,
+        passes_dry: bool = False,
+        ringing: Sequence[SharedMemory] = (),
+    ) -> None:
+        """New notes go to `shared`. Those that are `ringing` are still heard."""
         without = DRY if passes_dry else SILENT
-        self._point("rack", without if shared is None else native.address_of(shared), shared)
+        self._current = without if shared is None else native.address_of(shared)
+        self._racks = [*ringing] if shared is None else [*ringing, shared]
+        self._set_mix()
+
+    def set_loop(self, loop: Loop | None) -> None:
+        self._loop = loop
+        self._set_mix()
+
+    def set_clock(self, bpm: float, beats: float, at_s: float, *, is_rolling: bool) -> None:
+        """Of incoming MIDI clock: its song stood at `beats` when `at_s` had been played."""
+        song = blank(Transport)
+        song.bpm, song.beats, song.is_rolling = bpm, beats, is_rolling
+        song.at = at_s * self.sample_rate
+        self._point("transport", native.address_of(song), song)
 
     def set_switches(self, *, bypass: bool, sustain: bool, freeze: bool = False) -> None:
         self._live.switches = BYPASS * bypass | SUSTAIN * sustain | FREEZE * freeze

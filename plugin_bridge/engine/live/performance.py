@@ -11,6 +11,7 @@ from plugin_bridge.engine.live.command_queue import CommandQueue
 from plugin_bridge.engine.live.owner import SettingsOwner
 from plugin_bridge.engine.live.session import Session, SessionOptions
 from plugin_bridge.engine.live.status import Status
+from plugin_bridge.preset import set_lists
 from plugin_bridge.preset.choices import DeviceChoices
 from plugin_bridge.preset.draft import CommandLine
 
@@ -37,7 +38,8 @@ class Performance:
     ) -> None:
         self.listeners, self._should_stop, self._undo = [say], False, ExitStack()
         self.commands = CommandQueue(self.say)
-        self.owner = SettingsOwner(choices.preset, command_line, self.say, instrument)
+        gig = set_lists.find(choices.set_list) if choices.set_list else None
+        self.owner = SettingsOwner(choices.preset, command_line, self.say, instrument, gig)
         self.session = Session(choices, self.owner, self.say, options)
         self.clients: list[Client] = [
             MidiClient(self.owner, self.session, self.commands),

@@ -49,12 +49,15 @@ class Session:
         self._extras = Extras(loops=options.loops, record_in=options.record_in)
         racks = [resolve_rack(preset.wired_rack) for preset in owner.reachable]
         self._has_rack = any(rack.slots for rack in racks) or owner.may_reach_any_preset
+        self._has_rack |= any(pedal.target == "loop" for pedal in owner.foot_control.pedals)
+        owner.looper.folder = options.record_in or takes_folder()
         self._debts, self._retry_at = Debts(), math.inf
         self._has_lost_pedals = self._must_pay = self._must_restart = False
         self.devices: Devices | None = None
         self.connection: Connection | None = None
         self.status: Status | None = None  # the last
         self.problem, self.is_over = "", False
+        self.is_measured: Callable[[], bool] = lambda: False  # as by a calibration
         owner.on_record, owner.on_panic = self._switch_recording, self._pay
         self._find_recording()
 
@@ -175,15 +178,15 @@ class Session:
         self._must_pay = True
 
     def _sound_rack(self, devices: Devices, connection: Connection) -> None:
-        """For a rack that has come since the start. A take is never cut in two for it."""
-        if self._owner.rack.slots and not self._has_rack:
+        """For a rack or a loop that has come since the start. No take or lesson is cut short."""
+        if (self._owner.rack.slots or self._owner.looper.is_used) and not self._has_rack:
             self._has_rack = True
             if self.choices.monitor is None and not devices.choices.wants_output:
                 devices.choices = devices.choices.model_copy(update={"monitor": True})
                 self._must_restart = not devices.backend.add_outputs(None)
                 if self._must_restart and connection.recorder:
                     self._say("The rack will be heard once this recording has ended.")
-        if self._must_restart and not connection.recorder:
+        if self._must_restart and not (connection.recorder or self.is_measured()):
             self._must_restart = False
             self.choose(self.choices)
 
@@ -197,12 +200,10 @@ class Session:
 
     def follow(self) -> None:
         """Call every few milliseconds."""
-        if self.connection:
-            tempo, is_playing = self._owner.tempo, not self._owner.is_bypassed
-            clock_bpm = tempo.clock_bpm(time.monotonic())
-            self.connection.rack.follow(
-                fills_attacks=is_playing, clock_bpm=clock_bpm, starts=tempo.starts
-            )
+        if connection := self.connection:
+            owner = self._owner
+            connection.rack.want(owner.rack, connection.backend.buffer)
+            connection.rack.follow(fills_attacks=not owner.is_bypassed, clock_bpm=owner.clock_bpm)
 
     def _serve(self, devices: Devices, connection: Connection) -> Status:
         news, now_s = devices.tend(), time.monotonic()

@@ -4,23 +4,52 @@ from contextlib import suppress
 from pathlib import Path
 
 from plugin_bridge.errors import BridgeError
-from plugin_bridge.preset import folders
+from plugin_bridge.preset import folders, set_lists
 from plugin_bridge.preset.instruments import kind_of
 from plugin_bridge.preset.layers import Layers
 from plugin_bridge.preset.schema import Preset
+from plugin_bridge.preset.set_lists import Gig
+from plugin_bridge.preset.watching import Stamps, stamps_of
 
 RESCUED = "unsaved-"  # the first releases kept unsaved edits as presets of such names
 
 
 class SetList:
-    """It is `control.programs` of the last preset that had any."""
+    """A set list's songs, or else `control.programs` of the last preset that had any."""
 
     def __init__(self) -> None:
         self.names: tuple[str, ...] = ()
         self.place = 0  # of the last one played, since a preset may be listed twice
+        self.path: Path | None = None
+        self.gig = Gig()
+        self.stamps: Stamps = {}
 
     def follow(self, preset: Preset) -> None:
-        self.names = preset.control.programs or self.names
+        if self.path is None:
+            self.names = preset.control.programs or self.names
+
+    def use(self, path: Path | None) -> None:
+        """Reads it again if it is in use. The place follows its song to wherever that has moved."""
+        self.stamps = stamps_of([path] if path else [])  # first, so that a mistake is said once
+        gig, old = (
+            set_lists.read(path) if path else Gig(),
+            self.gig.songs[self.place : self.place + 1],
+        )
+        if old and gig.songs[self.place : self.place + 1] != old and old[0] in gig.songs:
+            self.place = gig.songs.index(old[0])
+        self.path, self.gig, self.names = path, gig, tuple(song.preset for song in gig.songs)
+
+    def place_of(self, path: Path) -> int | None:
+        """The last one played, if that is this preset, or else its first."""
+        own = path.resolve()
+        with suppress(BridgeError, IndexError):
+            if folders.find(self.names[self.place]).resolve() == own:
+                return self.place
+        return next((place for place, listed in enumerate(self.paths()) if listed == own), None)
+
+    def tempo_at(self, place: int | None) -> float | None:
+        songs = self.gig.songs
+        return songs[place].tempo_bpm if place is not None and place < len(songs) else None
 
     def paths(self) -> list[Path | None]:
         def found(name: str) -> Path | None:
@@ -40,15 +69,13 @@ class SetList:
             presets += [layers.draft_at(folders.find(name)).edited for name in names]
         return presets
 
-    def step(self, layers: Layers, steps: int) -> str:
-        """The name of the preset that is so many on. With no list, of all for this instrument."""
+    def beside(self, layers: Layers, steps: int) -> tuple[str, int | None]:
+        """The preset so many on, and its place. With no list, of all for this instrument."""
         if not self.names:
-            return _neighbour(layers, steps)
-        places = [n for n, path in enumerate(self.paths()) if path == layers.draft.path.resolve()]
-        if places and self.place not in places:
-            self.place = places[0]
-        self.place = ((self.place if places else -(steps > 0)) + steps) % len(self.names)
-        return self.names[self.place]
+            return _neighbour(layers, steps), None
+        place = self.place_of(layers.draft.path)
+        place = ((-(steps > 0) if place is None else place) + steps) % len(self.names)
+        return self.names[place], place
 
 
 def _neighbour(layers: Layers, steps: int) -> str:

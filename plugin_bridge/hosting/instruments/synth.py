@@ -25,6 +25,7 @@ CONTROLS = {
     "follow_filter": ((0, 6, "octaves"), 0),
     "glide": ((0, 1000, "ms"), 0),
     "sub": ((0, 1, ""), 0),
+    "sub_floor": ((0, 60, "Hz"), 0),
     "detune": ((0, 50, "cents"), 0),
     "drive": ((0, 1, ""), 0),
     "lfo_rate": ((0.05, 20, "Hz"), 5),

@@ -22,6 +22,7 @@ SWELL_S, FOLLOW_S, HAND_S = 0.2, 0.004, 0.02
 FOLLOWED_DB = 30.0  # the filter follows the string over this much
 HARDEST = 1.5  # of hard playing
 FULL_DETUNE_CENTS = 3.0  # the second oscillator has faded in by here
+SUB_FADE = 0.025  # either side of its floor, as a share of that: under half a semitone
 FIRST, SECOND, SUB = range(3)
 
 
@@ -56,6 +57,7 @@ class SynthState(Struct):
     mono: float
     glide: float
     sub: float
+    sub_floor: float
     detune: float
     drive: float
     lfo_rate: float
@@ -126,7 +128,7 @@ def _play(synth: SynthState, voice: Voice, out: Samples, start: int, stop: int) 
     fall, gliding = _rate(synth.decay, rate), _rate(max(0.01, synth.glide / 3), rate)
     damping, apart = 2 - 1.9 * synth.resonance, 2 ** (synth.detune / 2400)
     second, push = 0.5 * min(1.0, synth.detune / FULL_DETUNE_CENTS), 1 + 9 * synth.drive
-    step = tuned = strength = tremolo = 0.0
+    step = tuned = strength = tremolo = sub = 0.0
     for n in range(start, stop):
         _follow(voice, synth.strings[n] * 1.0, step_s)
         voice.slide -= gliding * voice.slide * (abs(voice.slide) > SILENT)
@@ -140,13 +142,15 @@ def _play(synth: SynthState, voice: Voice, out: Samples, start: int, stop: int) 
             cutoff = max(synth.heard_cutoff, hz) * 2 ** _octaves(synth, voice, wobble)
             step, tuned = min(0.45, hz / rate), filters.tuning(cutoff, rate)
             strength = voice.velocity * (voice.string / voice.velocity) ** synth.follow_level
+            over_floor = (hz / 2 / max(1.0, synth.sub_floor) - 1 + SUB_FADE) / (2 * SUB_FADE)
+            sub = synth.sub * min(1.0, max(0.0, over_floor))
             tremolo = 1 - synth.lfo_level * (1 - wobble) / 2
         wave = _oscillate(voice, FIRST, step / apart, synth.squareness)
         if second:
             other = _oscillate(voice, SECOND, step * apart, synth.squareness)
             wave += second * (1.4 * other - 0.6 * wave)
-        if synth.sub:
-            wave += synth.sub * (0.8 * _oscillate(voice, SUB, step / 2, 1.0) - 0.3 * wave)
+        if sub:
+            wave += sub * (0.8 * _oscillate(voice, SUB, step / 2, 1.0) - 0.3 * wave)
         low = filters.low_pass(voice.filter, wave, tuned, damping)
         if synth.drive:
             low += min(1.0, 4 * synth.drive) * (0.75 * math.tanh(push * low) - low)

@@ -71,6 +71,8 @@ class MainThread:
                 with self._calling(number):
                     watch.accept_state()
         self._on_audio(change)
+        if plan.wires != before.wires:
+            self._parent.tell(rewired=True)
 
     def _look(self, *, captures: bool = False) -> None:
         self._looked_at = now = time.monotonic()
@@ -80,7 +82,7 @@ class MainThread:
                     self._parent.tell(edited=number, values=values)
                 is_settled = watch.changed_at is not None and now > watch.changed_at + SETTLED_S
                 if (captures or is_settled) and (captured := watch.capture()):
-                    absorbed = self._rack.plan.slots[number].parameters
+                    absorbed = self._rack.slot(number).parameters
                     self._parent.tell(edited=number, absorbed=absorbed, **captured)
             if watch.changed_at is None and number != self._window:
                 del self._watches[number]

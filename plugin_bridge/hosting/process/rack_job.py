@@ -26,6 +26,7 @@ from plugin_bridge.hosting.rack.rack import Rack
 from plugin_bridge.preset import rack as settings
 
 POLL_S = 0.0002  # the engine's audio thread may not wake us, since that can block
+IDLE_POLL_S, IDLE_POLLS = 0.001, 1000  # after so many in vain, it is a rack that waits its turn
 PRIMING_BLOCKS = 4  # some plugins know their latency only once they have run
 MOST_BLOCKS_BEHIND = 8
 LOAD_MEMORY = 0.01
@@ -47,26 +48,25 @@ class _AudioThread(threading.Thread):
         self._dry, self._reader = np.zeros((1, link.block), np.float32), Reader(link.midi)
         self._mark = partial(by_name(link).__setitem__, "on_audio_thread")
         self._report_load = partial(by_name(link).__setitem__, "load")
-        self._told: Any = by_name(link)[["tempo", "fills_attacks", "starts"]].item
-        self._starts = -1
+        self._told: Any = by_name(link)[["tempo", "fills_attacks"]].item
         self.changes: deque[Callable[[], None]] = deque()
         self.is_primed, self.should_stop = False, False
         self.error: BridgeError | None = None
 
     def _follow_engine(self) -> None:
-        tempo, self._rack.fills_attacks, starts = self._told()
+        tempo, self._rack.fills_attacks = self._told()
         self._rack.playing.bpm = tempo or self._rack.plan.tempo_bpm
-        if starts != self._starts:
-            self._starts, self._rack.playing.beats, self._rack.playing.seconds = starts, 0.0, 0.0
 
     def _play(self) -> None:
         link, dry, messages = self._link, self._dry, deque[list[int]]()
         address, block, load = native.address_of(link), dry.shape[1], 0.0
         most_behind = MOST_BLOCKS_BEHIND * block if self._is_live else shared_memory.FRAMES
+        polls = 0
         while not self.should_stop:
             start = shared_memory.take_block(address, dry, most_behind)
-            if start < 0:
-                time.sleep(POLL_S)
+            polls = polls + 1 if start < 0 else 0
+            if polls:
+                time.sleep(POLL_S if polls < IDLE_POLLS else IDLE_POLL_S)
                 continue
             began, midi = time.perf_counter(), []
             while self.changes:
@@ -78,6 +78,8 @@ class _AudioThread(threading.Thread):
                 frame, status, first, second = messages.popleft()
                 midi.append((max(0, frame - start), status, first, second))
             shared_memory.give_block(address, self._rack.process(dry, midi, self._mark))
+            if midi:
+                link.is_holding = bool(self._rack.handover.held)
             load += LOAD_MEMORY * ((time.perf_counter() - began) / self._block_s - load)
             self._report_load(load)
 
@@ -109,6 +111,8 @@ def run_rack(
         parent.tell(loading=number)
 
     rack = Rack(settings.WiredRack(**plan), sample_rate, int(link.block), mark, left_out)
+    if is_live:
+        rack.handover.wait()
     gc.collect()
     gc.freeze()  # later collections are then too short to make a block late
     sys.setswitchinterval(POLL_S)

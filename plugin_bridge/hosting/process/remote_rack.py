@@ -8,7 +8,7 @@ from plugin_bridge.hosting.process import shared_memory
 from plugin_bridge.hosting.process.child import START_LIMIT_S, Child, Message
 from plugin_bridge.hosting.process.one_job import FAREWELL_S, see_log
 from plugin_bridge.hosting.rack.rack import NOBODY
-from plugin_bridge.preset.rack import WiredRack
+from plugin_bridge.preset.rack import Slot, WiredRack
 
 LIVE_HANG_S, FILE_HANG_S = 0.7, 5.0  # on one block
 CAPTURE_S = 3.0
@@ -30,7 +30,14 @@ def warm_child() -> Child:
     return child
 
 
+def _is_loaded_as(old: Slot, new: Slot) -> bool:
+    loaded, wanted = ((type(s), s.plugin, s.id, s.state_key) for s in (old, new))
+    return loaded == wanted and old.parameters.keys() <= new.parameters.keys()
+
+
 class RemoteRack:
+    """Its slots are numbered as `plan` has them. The child keeps the numbers that it began with."""
+
     def __init__(
         self,
         child: Child,
@@ -43,6 +50,8 @@ class RemoteRack:
     ) -> None:
         """`plan` has been through catalogue.resolve_rack."""
         self._child, self.plan, self.left_out = child, plan, set(left_out)
+        self._places = list(range(len(plan.slots)))  # by the child's numbers
+        self.was_rewired = False
         self._name = name = shared_memory.new_name()
         self.link = shared_memory.mapped(name)
         self.link.block = self.link.delay = block
@@ -63,12 +72,11 @@ class RemoteRack:
         if self._child.was_halted and not is_told:
             cause = see_log(self._child.fate or "was stopped from outside")
             return PluginError(self.plan, NOBODY, cause, is_sure=False)
-        running = map(
-            int, (self.link.on_main_thread, self.link.on_audio_thread, self.link.in_window)
-        )
+        calls = (self.link.on_main_thread, self.link.on_audio_thread, self.link.in_window)
+        running = [self._places[number] for number in calls if number != NOBODY]
         slots = enumerate(self.plan.slots)
         foreign = [n for n, slot in slots if slot.format != "builtin" and n not in self.left_out]
-        caught = [n for n in running if n in foreign or (is_told and n != NOBODY)]
+        caught = [n for n in running if n in foreign or is_told]
         suspect = (*caught, *foreign[::-1], NOBODY)[0]
         return PluginError(self.plan, suspect, cause, is_sure=is_told or bool(caught))
 
@@ -84,9 +92,11 @@ class RemoteRack:
         elif "ready" in message:
             self.names = message["ready"]
         elif "window" in message:
-            self.window = message["window"]
+            self.window = None if message["window"] is None else self._places[message["window"]]
+        elif "rewired" in message:
+            self.was_rewired = True
         elif "edited" in message:
-            self.edits.append(message)
+            self.edits.append(message | {"edited": self._places[message["edited"]]})
         elif "captured" in message:
             self._is_capturing = False
 
@@ -120,6 +130,9 @@ class RemoteRack:
 
     def ask(self, **request: int | None) -> None:
         self.is_edited = True
+        for key in ("window", "slot"):
+            if (place := request.get(key)) in self._places:
+                request[key] = self._places.index(place)
         self._child.send(**request)
 
     def capture(self, say: Callable[[str], None]) -> None:
@@ -130,9 +143,19 @@ class RemoteRack:
             if message := self._child.receive(0.01):
                 self._hear(message, say)
 
+    def can_become(self, plan: WiredRack) -> bool:
+        """With no plugin loaded again."""
+        places, slots = self.plan.places_in(plan), plan.slots
+        pairs = zip(self.plan.slots, places or (), strict=False)
+        return places is not None and all(_is_loaded_as(old, slots[place]) for old, place in pairs)
+
     def update(self, plan: WiredRack) -> None:
-        """New settings for the same plugins."""
-        self.plan = plan
+        """New settings, links and order for the same plugins."""
+        moved, self.plan = self.plan.places_in(plan) or [], plan
+        self._places = [moved[place] for place in self._places]
+        self.left_out = {moved[place] for place in self.left_out}
+        self.window = None if self.window is None else moved[self.window]
+        self.edits = [edit | {"edited": moved[edit["edited"]]} for edit in self.edits]
         self._child.send(plan=plan.model_dump())
 
     def close(self, *, politely: bool = True) -> None:

@@ -30,7 +30,10 @@ class SharedMemory(Struct):
     is_ragged: bool
     fills_attacks: bool
     tempo: float  # of incoming MIDI clock, or 0
-    starts: int  # how often that clock has begun its song
+    song_told_at: float
+    is_playing: bool  # new notes are for it
+    is_muted: bool
+    gain: float
     # Written by the rack:
     wet: Annotated[SampleRing, FRAMES, 2]
     on_audio_thread: int  # the number of the slot whose code is running
@@ -39,6 +42,7 @@ class SharedMemory(Struct):
     latency: int
     tail: int
     load: float
+    is_holding: bool  # a note or a pedal
 
 
 link_at = native.record_at(SharedMemory)

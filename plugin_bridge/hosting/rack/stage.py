@@ -51,7 +51,7 @@ class Fader:
 class Glide:
     def __init__(self, parameter: Parameter, raw: float) -> None:
         self.parameter, self.base, self.heard, self.target = parameter, raw, raw, raw
-        self.is_modulation, self.share = False, 1.0
+        self.is_modulation, self.is_returning, self.share = False, False, 1.0
         self.stepped_at = -math.inf  # a block
 
     def step(self, plugin: Plugin) -> bool:
@@ -61,6 +61,7 @@ class Glide:
         self.heard = self.target if is_near else self.heard + self.share * gap
         if self.is_modulation:
             plugin.modulate(parameter, self.heard, self.base)
+            self.is_modulation = not (is_near and self.is_returning)
         else:
             self.base = self.heard
             plugin.set(parameter, self.heard)
@@ -106,11 +107,18 @@ class Stage:
         glide = self._glides.setdefault(key_of(name), Glide(parameter, self.plugin.get(parameter)))
 
         def move(raw: float, smoothing_s: float, is_modulation: bool) -> None:
-            glide.target, glide.is_modulation = raw, is_modulation
+            glide.target, glide.is_modulation, glide.is_returning = raw, is_modulation, False
             glide.share = 1 - math.exp(-self._block_s / smoothing_s) if smoothing_s else 1.0
             self._moving[id(glide)] = glide
 
         return move
+
+    def unlink(self, key: str) -> None:
+        """The parameter glides back to where it was set."""
+        glide = self._glides[key]
+        if glide.is_modulation:
+            glide.target, glide.is_returning = glide.base, True
+            self._moving[id(glide)] = glide
 
     @property
     def driven(self) -> dict[str, Parameter]:
@@ -139,8 +147,10 @@ class Stage:
         glide.base = glide.heard = glide.target = raw
         return True
 
-    def run(self, audio: Samples, midi: Midi, dry: Samples, all_midi: Midi | None = None) -> None:
-        """In place, on two rows. The fill needs `all_midi`, with other instruments' notes."""
+    def run(
+        self, audio: Samples, midi: Midi, dry: Samples, fill: tuple[Samples, Midi] | None = None
+    ) -> None:
+        """In place, on two rows. The fill needs its guitar, and other instruments' notes too."""
         plugin, source = self.plugin, audio
         if self._moving and not self._is_held:
             for glide in self._moving.values():
@@ -150,9 +160,10 @@ class Stage:
             source = self._mono
             mixing.fold(audio, source)
         wet = plugin.process(source, midi, dry if self._has_side_chain else None)
-        if self._has_fill and all_midi is not None:
-            start = next((m for m in all_midi if m[1] & 0xF0 == wire.NOTE_ON), None)
-            wet = self._fill.join(wet, dry, start[0] if start else NO_NOTE, start in midi)
+        if self._has_fill and fill is not None:
+            start = next((m[0] for m in fill[1] if m[1] & 0xF0 == wire.NOTE_ON), NO_NOTE)
+            is_own = any(m[0] == start and m[1] & 0xF0 == wire.NOTE_ON for m in midi)
+            wet = self._fill.join(wet, fill[0], start, is_own)
         self._dry_delay.apply(audio, plugin.latency)
         self.bad_samples += self._fader.blend(audio, wet)
         self.blocks += 1

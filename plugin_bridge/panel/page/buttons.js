@@ -13,7 +13,7 @@ const FLASH_MS = 150;
 let isPanicking = false;
 
 /** @param {Button} name @param {string} text @param {Properties<"button">} more */
-const pressed = (name, text, more) =>
+export const pressed = (name, text, more) =>
   button(text, () => engine.ask({ do: "press", button: name }, { isUrgent: true }), {
     id: name,
     ...learnable({ target: name }),

@@ -3,7 +3,7 @@
 import { hint, row } from "./dom.js";
 import { check, chooser, entry, linear, numberEntry, slider } from "./fields.js";
 import { setSetting } from "./sound.js";
-import { capitalised, percent, signed, withUnit } from "./words.js";
+import { capitalised, nameOf, percent, signed, withUnit } from "./words.js";
 
 /** @import { Field } from "./fields.js" */
 /** @import { Aim, Declaration, Pair, Plain, SettingValue, State } from "./protocol.js" */
@@ -11,6 +11,7 @@ import { capitalised, percent, signed, withUnit } from "./words.js";
 /** @param {Declaration} declaration @param {number} value */
 function textOf({ unit, zero, slider: span }, value) {
   if (value === 0 && zero) return zero;
+  if (unit === "note") return nameOf(value);
   if (unit === "%") return percent(value);
   const write = span && span[0] < 0 && span[1] > 0 ? signed : withUnit;
   return write(

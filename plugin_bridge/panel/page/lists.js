@@ -147,7 +147,8 @@ export function zones(state) {
 /** @param {State} state @param {Pedal} pedal @param {number} n */
 function pedalItem(state, { controller, target, number, range, toggles }, n) {
   const owner = typeof number === "number" ? `${state.rack[number]?.name}: ` : "";
-  const isSwitch = typeof range[0] !== "number" && !/preset|tap|record|panic/.test(target);
+  const isSwitch =
+    typeof range[0] !== "number" && !/preset|tap|record|panic|^loop(_|$)/.test(target);
   /** @param {boolean} isOn */
   const onChange = (isOn) =>
     changeList(state, "pedals", (all) => Object.assign(all[n] ?? {}, { toggles: isOn }));

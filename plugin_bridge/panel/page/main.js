@@ -8,19 +8,27 @@ import { engine } from "./engine.js";
 import { fileTab, showWork, startDropping } from "./file.js";
 import { instrumentBar } from "./instruments.js";
 import { showLearning } from "./learn.js";
+import { looperGroup } from "./looper.js";
 import { playTab } from "./play.js";
 import { presetBar } from "./presets.js";
 import { labelOfAim, rackTab } from "./rack.js";
+import { setListGroups } from "./set_list.js";
+import { showSongView } from "./song_view.js";
 import { showStage, startStage } from "./stage.js";
+import { showStrum, strumGroup } from "./strum.js";
 import { shownTab, TABS, tabButtons } from "./tabs.js";
 import { showTeaching } from "./teach.js";
 import { onRedraw, render } from "./view.js";
 
 /** @import { State } from "./protocol.js" */
 
+/** @param {State} state */
+const gigTab = (state) => [looperGroup(state), strumGroup(), setListGroups(state)];
+
 const PANELS = {
   play: playTab,
   rack: rackTab,
+  gig: gigTab,
   devices: devicesTab,
   calibrate: calibrateTab,
   file: fileTab,
@@ -48,6 +56,8 @@ onRedraw(() => {
   render(byId("buttons"), stageButtons(state));
   setText(byId("audio"), state.audio ?? "");
   showStage(state);
+  showStrum(state);
+  showSongView(state);
   showWork();
   showTabs(state);
   showDialog(state, isGone);

@@ -14,6 +14,7 @@ import { NAMES, spelled } from "./words.js";
 /** @import { Child } from "./view.js" */
 
 const FIRST_GROUPS = ["Tracking", "MIDI", "Velocity", "Instrument", "Plucking point"];
+const ELSEWHERE = ["Rack", "Looper"];
 const OTHER = "";
 /** @type {[string, string][]} */
 const TUNINGS = [
@@ -112,7 +113,9 @@ const LAID_OUT = {
 /** @param {State} state */
 export function playTab(state) {
   const declared = Object.values(state.declared.settings).map((one) => one.group);
-  const titles = [...new Set([...FIRST_GROUPS, ...declared])].filter((title) => title !== "Rack");
+  const titles = [...new Set([...FIRST_GROUPS, ...declared])].filter(
+    (title) => !ELSEWHERE.includes(title),
+  );
   /** @param {Declaration} declaration */
   const control = (declaration) => (LAID_OUT[declaration.key] ?? settingField)(state, declaration);
   return [

@@ -114,6 +114,20 @@ export interface Lists {
   pedals: Pedal[];
 }
 
+export interface Song {
+  name: string;
+  preset: string;
+  tempo_bpm: number | null;
+}
+
+export interface SetList {
+  name: string;
+  songs: Song[];
+  /** The place of the one that plays. Null if the preset is no song's. */
+  song: number | null;
+  pedals: Pedal[];
+}
+
 export interface Plugin {
   key: string;
   name: string;
@@ -247,6 +261,10 @@ export interface State extends Lists {
   rack: Slot[];
   plugins: Plugin[];
   scanning: boolean;
+  sets: string[];
+  set: SetList | null;
+  /** The strum tuner is on. */
+  tuning: boolean;
   frozen: boolean;
   taking: boolean;
   bypassed: boolean;
@@ -300,6 +318,15 @@ export interface Frame {
   dropped: number;
   calibrating: { step: number; left: number; share: number } | null;
   clock: number | null;
+  loop: {
+    mode: "empty" | "recording" | "playing" | "overdubbing" | "stopped";
+    at_s: number;
+    /** 0 until it is known. */
+    length_s: number;
+    overdub: "heard" | "undone" | null;
+  };
+  /** Each open string's cents, from the lowest. */
+  strum: (number | null)[] | null;
 }
 
 export type Message =
@@ -309,7 +336,18 @@ export type Message =
   | { kind: "notice"; text: string }
   | ({ kind: "answer" } & Answer);
 
-export type Button = "previous_preset" | "next_preset" | "freeze" | "tap" | "record" | "panic";
+export type Button =
+  | "previous_preset"
+  | "next_preset"
+  | "freeze"
+  | "tap"
+  | "record"
+  | "panic"
+  | "loop"
+  | "loop_undo"
+  | "loop_stop"
+  | "loop_clear"
+  | "loop_save";
 
 /** What a pedal is taught to move. */
 export interface Aim {
@@ -349,7 +387,12 @@ export type Command =
   | { do: "delete_instrument"; instrument: string; confirm?: boolean }
   | { do: "restore" | "discard"; offer: string }
   | { do: "press"; button: Button }
-  | { do: "bypass"; on: boolean }
+  | { do: "bypass" | "tuner"; on: boolean }
+  | { do: "set_list" | "new_set_list"; name: string | null }
+  | { do: "rename_set_list"; set_list: string; name: string }
+  | { do: "delete_set_list"; set_list: string; confirm?: boolean }
+  | { do: "change_set_list"; set_list: string; songs?: Song[]; pedals?: Pedal[] }
+  | { do: "song" | "share_pedal"; set_list: string; number: number }
   | { do: "remember"; with_preset: boolean }
   | ({ do: "connect" } & Choices);
 

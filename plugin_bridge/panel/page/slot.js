@@ -97,13 +97,13 @@ function tools(state, slot) {
   );
 }
 
-/** @param {State} state @param {Slot} slot What the rack itself does with the plugin's sound. */
-const ownFields = (state, slot) =>
+/** @param {State} state @param {Slot} slot @param {string} wanted The rack's own, for a plugin. */
+const ownFields = (state, slot, wanted) =>
   Object.values(state.declared.slots).map((declaration) => {
-    const { key, label } = declaration;
+    const { key, label, group } = declaration;
     /** @type {SettingValue} */
     const value = Reflect.get(slot, key) ?? null;
-    if (value === null || key === "bypass") return null;
+    if (value === null || key === "bypass" || group !== wanted) return null;
     return declaredField(declaration, {
       label,
       id: `${slot.id} own ${key}`,
@@ -130,6 +130,13 @@ export function slotView(state, slot) {
     programRow(state, slot),
     slot.response !== null && responseRow(state, slot),
     parameterList(state, slot),
-    h("div", { className: "parameters" }, ownFields(state, slot)),
+    h("div", { className: "parameters" }, ownFields(state, slot, "Slot")),
+    slot.role === "instrument" &&
+      h(
+        "details",
+        {},
+        h("summary", {}, "Layer: which notes it plays"),
+        h("div", { className: "parameters" }, ownFields(state, slot, "Layer")),
+      ),
   );
 }

@@ -1,10 +1,10 @@
-// Which of the five tabs is open. It is remembered through a reload.
+// Which of the tabs is open. It is remembered through a reload.
 
 import { button } from "./dom.js";
 import { redraw } from "./view.js";
 import { capitalised } from "./words.js";
 
-export const TABS = /** @type {const} */ (["play", "rack", "devices", "calibrate", "file"]);
+export const TABS = /** @type {const} */ (["play", "rack", "gig", "devices", "calibrate", "file"]);
 /** @typedef {(typeof TABS)[number]} Tab */
 
 /** @type {Tab} */

@@ -14,7 +14,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from plugin_bridge import load_preset
 from plugin_bridge.midi.ports import PortNews
-from plugin_bridge.preset import folders, instruments
+from plugin_bridge.preset import folders, instruments, set_lists
 from plugin_bridge.preset.layers import Layers
 from plugin_bridge.preset.pedals import setting_of
 from tests.support.bench_top import SILENCE, Program, bench_top, write_preset
@@ -29,6 +29,12 @@ PEDALS = {
         {{ controller = {SUSTAIN}, target = "midi.mpe" }}""",
     "three": f'{{ controller = {SWEEP}, target = "input.gain_db", range = [-3, 3] }}',
 }
+PATTERN, LATCH, VOICE = 24, 25, 26
+SETS_PEDALS = [
+    {"controller": PATTERN, "target": "arpeggiator.pattern", "range": ["off", "up"]},
+    {"controller": LATCH, "target": "arpeggiator.latch"},
+    {"controller": VOICE, "target": "harmony.semitones.1", "range": [0, 12]},
+]
 FILE = """# Keep this remark.
 extends = "bass"
 description = "{name}"
@@ -73,6 +79,8 @@ class Gig(RuleBasedStateMachine):
         self.cables = self.undo.enter_context(bench_top())
         for name, pedals in PEDALS.items():
             write_preset(name, FILE.format(name=name, pedals=pedals))
+        songs = [{"preset": name, "tempo_bpm": 200} for name in ("three", "one", "one", "two")]
+        set_lists.write(set_lists.free_path("Friday"), songs=songs, pedals=SETS_PEDALS)
         instruments.write("Jazz", {INSTRUMENTS_GAIN: 1})
         self.expected = {name: Expected(_values(load_preset(name))) for name in PEDALS}
         self.instrument, self.pieces, self.stamps = {INSTRUMENTS_GAIN: 1}, count(), count(1)
@@ -144,14 +152,14 @@ class Gig(RuleBasedStateMachine):
         self.expected[name].file[key] = value
 
     @rule(
-        controller=st.sampled_from([SWEEP, NEXT, FREEZE, TAP, SUSTAIN, BYPASS]),
+        controller=st.sampled_from([SWEEP, NEXT, FREEZE, TAP, SUSTAIN, BYPASS, PATTERN, VOICE]),
         position=st.sampled_from([0, 50, 127, 127]),
     )
     def pedal(self, controller, position):
         self.program.pedal(controller, position)
         self.play(1)
 
-    @rule(controller=st.sampled_from([FREEZE, SUSTAIN]))
+    @rule(controller=st.sampled_from([FREEZE, SUSTAIN, PATTERN, LATCH, VOICE]))
     def hold_a_note(self, controller):
         self.program.pedal(controller, 0)
         self.program.play(PIECES[1])
@@ -161,9 +169,14 @@ class Gig(RuleBasedStateMachine):
     def change_program(self, number):
         self.program.send("program_change", program=number)
 
-    @rule(button=st.sampled_from(["next_preset", "previous_preset", "panic"]))
+    @rule(name=st.sampled_from(["Friday", None]))
+    def choose_a_set(self, name):
+        self.program.ask("set_list", name=name)
+
+    @rule(button=st.sampled_from(["next_preset", "previous_preset", "panic", "loop", "loop_undo"]))
     def press(self, button):
-        self.program.ask("press", button=button)
+        if self.cables.card or button != "loop":
+            self.program.ask("press", button=button)
 
     @rule(pieces=st.integers(1, 3))
     def play(self, pieces):
@@ -211,7 +224,7 @@ class Gig(RuleBasedStateMachine):
     def each_edit_is_on_its_own_preset(self):
         for name, own in self.expected.items():
             assert _values(self.program.layers.draft_at(folders.find(name)).edited) == own.edited
-        assert instruments.read("Jazz") == self.instrument
+        assert self.instrument.items() <= instruments.read("Jazz").items()
         assert not [text for text in self.program.said if "failed" in text or "aside" in text]
 
     @invariant()
@@ -227,7 +240,7 @@ class Gig(RuleBasedStateMachine):
         with self.undo:
             try:
                 self._mend_cables()
-                for controller in (FREEZE, SUSTAIN):
+                for controller in (FREEZE, SUSTAIN, LATCH):
                     self.program.pedal(controller, 0)
                 for _ in range(2):
                     self.program.play(SILENCE)

@@ -18,6 +18,7 @@ from tests.support.running import wait_until
 from tests.support.sounds import RATE
 
 BLOCK = 128
+FADE_FRAMES = int(0.021 * RATE)  # from the dry sound to the rack
 
 
 def _callbacks(driver_frames, is_cut):
@@ -55,7 +56,7 @@ def test_the_rack_has_no_gap_and_no_more_delay_than_a_burst(probe, frames, is_cu
     is_ragged = frames % BLOCK and not is_cut
     assert link.delay == (frames + BLOCK - 1 if is_ragged else -(-frames // BLOCK) * BLOCK)
     assert link.late_blocks == 0
-    assert set(np.diff(np.concatenate(heard)[2 * link.delay :]) * 2**20) == {1}
+    assert set(np.diff(np.concatenate(heard)[2 * link.delay + FADE_FRAMES :]) * 2**20) == {1}
 
 
 def test_the_engines_own_clock_tells_callbacks_that_come_back_to_back():

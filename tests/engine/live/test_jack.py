@@ -103,7 +103,8 @@ def test_bypass_ends_the_note_and_sends_no_more(stage, long_note):
 
 def test_an_incoming_controller_and_the_plucking_point_go_out_as_controllers(stage):
     route = 'modulation=[{source = "controller", controller = 11, target = "cc.7", invert = true}]'
-    s = stage("--set", route, "--set", "pluck.cc=16", "--set", "pickup.distance_mm=112")
+    settings = (route, "pluck.cc=16", "pickup.distance_mm=112", "pluck.range_mm=[20,200]")
+    s = stage(*(f"--set={one}" for one in settings))
     s.player.send("control_change", control=11, value=27)
     s.listener.hears("control_change", control=7, value=100)
     s.player.play(line([28], pluck_at=0.3))
