@@ -1,5 +1,10 @@
 // What the engine and the page say to each other. Only the type checker reads this file.
 
+import type { Slot, Source } from "./protocol_rack.js";
+
+export type * from "./protocol_file.js";
+export type * from "./protocol_rack.js";
+
 export type Pair<Value> = [Value, Value];
 export type Plain = boolean | number | string;
 export type SettingValue = Plain | Plain[] | null;
@@ -35,53 +40,6 @@ export interface Settings {
   "pluck.range_mm": Pair<number>;
   "rack.dry": boolean;
   "rack.tempo_bpm": number;
-}
-
-export type Source =
-  "pluck" | "string" | "fret" | "velocity" | "envelope" | "pitch" | "brightness" | "controller";
-
-export interface Link {
-  source: Source;
-  controller: number;
-  ends: Pair<Plain>;
-  /** Its place in a frame's `links`. */
-  route: number;
-}
-
-export interface Parameter {
-  key: string;
-  name: string;
-  value: Plain;
-  unit: string;
-  /** An endless end is "inf" or "-inf". With no range, it has only `choices`. */
-  range: Pair<number | string> | null;
-  /** 0 if it is continuous, and 1 for a switch. */
-  steps: number;
-  choices: string[];
-  takes: string;
-  link: Link | null;
-}
-
-export interface Slot {
-  /** It stays with the plugin when the rack's order changes. */
-  id: string;
-  name: string;
-  role: "effect" | "instrument" | "after";
-  format: string | null;
-  bypass: boolean;
-  gain_db: number;
-  mix: number | null;
-  bridge: boolean | null;
-  bridge_db: number | null;
-  has_window: boolean | null;
-  is_open: boolean;
-  programs: string[] | null;
-  program: number | null;
-  error: string | null;
-  /** Whether it has an impulse response, if it takes one. */
-  response: boolean | null;
-  /** Null until they have been read. */
-  parameters: Parameter[] | null;
 }
 
 export interface Split {
@@ -395,35 +353,3 @@ export type Command =
   | { do: "song" | "share_pedal"; set_list: string; number: number }
   | { do: "remember"; with_preset: boolean }
   | ({ do: "connect" } & Choices);
-
-export interface Note {
-  key: number;
-  start: number;
-  end: number;
-  velocity: number;
-  /** Times, each with its semitones. */
-  bends: Pair<number>[];
-  chord?: string;
-}
-
-export interface Beat {
-  bpm: number;
-  first_s: number;
-}
-
-/** A dropped recording's notes, as the File tab's controls leave them. */
-export interface Arranged {
-  notes: Note[];
-  beat: Beat | null;
-  remarks: string[];
-}
-
-export interface Take extends Arranged {
-  take: string;
-  seconds: number;
-  range: Pair<number>;
-  found: string[];
-  /** The waveform: a byte in base 64 for each `column_s`. */
-  sizes: string;
-  column_s: number;
-}
