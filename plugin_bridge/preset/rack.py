@@ -98,7 +98,7 @@ class Rack(Section):
     gain_db: Annotated[Gain, Live("Output", "Rack", "dB", step=0.5, slider=(-60, 24))] = 0.0
     """On the whole mix."""
     tempo_bpm: Annotated[
-        Number, between(20, 400), Live("Plugins' beat", "Rack", "a minute", slider=(40, 240))
+        Number, between(20, 400), Live("Tempo", "Rack", "bpm", slider=(40, 240))
     ] = 120.0
     """The tempo of the arpeggiator, the looper and the plugins, unless MIDI clock comes in."""
     load_limit_s: Annotated[Number, between(1, 600)] = 15.0

@@ -70,7 +70,7 @@ def test_effects_go_after_the_synth_and_convolution_takes_a_response(stage, tmp_
     picker.set_input_files(write(tmp_path / "hall.wav", np.hanning(200)))
     expect(button(page, "Choose another response")).to_be_visible()
     page.get_by_label("Bridge the wait").uncheck()
-    page.get_by_label("Plugins' beat").fill("50")
+    page.locator("#rack").get_by_label("Tempo").fill("50")
     rack = saved(page).rack
     (synth,) = rack.instruments
     assert (rack.effects, rack.has_dry, rack.tempo_bpm, synth.bridge) == ((), False, 90, False)

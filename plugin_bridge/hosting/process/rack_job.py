@@ -90,6 +90,7 @@ class _AudioThread(threading.Thread):
             for _ in range(PRIMING_BLOCKS):
                 self._rack.process(self._dry, (), self._mark)
                 time.sleep(SERVE_S)
+            self._rack.playing.beats = self._rack.playing.seconds = 0.0
             self.is_primed = True
             self._play()
             for stage in self._rack.stages.values():

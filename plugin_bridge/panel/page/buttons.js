@@ -28,7 +28,7 @@ export function stageButtons({ frozen, taking, settings }) {
     pressed("previous_preset", "‹ Preset", { "aria-label": "Previous preset" }),
     pressed("next_preset", "Preset ›", { "aria-label": "Next preset" }),
     pressed("freeze", "Freeze", { "aria-pressed": frozen, title: "Hold the notes that sound now" }),
-    pressed("tap", tempo, { title: "Tap the plugins' tempo" }),
+    pressed("tap", tempo, { title: "Tap the tempo" }),
     pressed("record", "Record", { "aria-pressed": taking, title: "Record the input and its MIDI" }),
     learnButton(),
   ];

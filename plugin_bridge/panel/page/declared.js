@@ -58,8 +58,8 @@ export function declaredField(declaration, field) {
   );
 }
 
-/** @param {State} state @param {Declaration} declaration */
-export function settingField(state, declaration) {
+/** @param {State} state @param {Declaration} declaration @param {string} id For a second copy. */
+export function settingField(state, declaration, id = declaration.key) {
   const { key, label, parts } = declaration;
   const value = state.settings[key];
   if (!Array.isArray(value))
