@@ -58,14 +58,14 @@ export function declaredField(declaration, field) {
   );
 }
 
-/** @param {State} state @param {Declaration} declaration @param {string} id For a second copy. */
-export function settingField(state, declaration, id = declaration.key) {
-  const { key, label, parts } = declaration;
+/** @param {State} state @param {Declaration} declaration */
+export function settingField(state, declaration) {
+  const { key, label, group, parts } = declaration;
   const value = state.settings[key];
   if (!Array.isArray(value))
     return declaredField(declaration, {
       label,
-      id: `${key} ${label}`,
+      id: `${key} ${group}`,
       value,
       aim: { target: key },
       onChange: (own) => setSetting(state, key, () => own),

@@ -99,7 +99,7 @@ function scaleFilter(state, { key, label, unset }) {
 /** @param {State} state @param {Declaration} rate The Rack tab has no tempo until it has a plugin. */
 const withTempo = (state, rate) => [
   settingField(state, rate),
-  settingField(state, state.declared.settings["rack.tempo_bpm"], "arpeggiator tempo"),
+  settingField(state, { ...state.declared.settings["rack.tempo_bpm"], group: "Arpeggiator" }),
 ];
 
 /** @type {Record<string, (state: State, declaration: Declaration) => Child>} */
