@@ -12,8 +12,9 @@ import pytest
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.support.desktop import picture_of, screen, windows_named
-from tests.support.exported import Hosted, lesson, play_in_window, plucked
+from tests.support.exported import Hosted, lesson, plucked
 from tests.support.hands import Played
+from tests.support.plugin_window import play_in_window
 from tests.support.sounds import RATE
 
 TEACH = (790, 29)

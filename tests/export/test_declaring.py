@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 
@@ -28,22 +27,29 @@ from plugin_bridge import load_preset
 from plugin_bridge.engine.pipeline import make_settings
 from plugin_bridge.midi.routing import velocity_of
 from plugin_bridge.panel import commands, views
-from plugin_bridge.preset.pedalling import changes_at
+from plugin_bridge.preset import pedalling
+from plugin_bridge.preset.draft import Version
 from plugin_bridge.preset.refusals import refusal
 
 pedal = {"controller": 11, "target": "velocity.sag", "range": [1, 3]}
 preset = load_preset("guitar", {"pedals": [pedal]})
-pressed = load_preset("guitar", changes_at(preset, preset.pedals[0], 127))
+rest, (pedal,) = Version(preset), preset.pedals
+pressed = pedalling.played(rest, {pedalling.field_of(pedal, rest): pedal.value_at(127, 1.0)})
 command = commands.Set(do="set", key="velocity.sag", value=3)
 print(json.dumps({
     "label": views.DECLARED["settings"]["velocity.sag"]["label"],
-    "set": load_preset("guitar", {command.key: command.value}) == pressed,
+    "set": load_preset("guitar", {command.key: command.value}).velocity == pressed.velocity,
     "shown": views.settings(pressed)["velocity.sag"],
     "refused": refusal(preset, {"velocity.sag": 5}),
     "velocities": [velocity_of(make_settings(p, 48000).routing, -24) for p in (preset, pressed)],
 }))
 """
-EXPORT_CACHE = "from plugin_bridge.export import machine_code as m; print(m.cache_folder(None))"
+FILL_EXPORT_CACHE = """
+import shutil, sys
+from plugin_bridge.export import machine_code
+with machine_code.cache_folder(None) as folder:
+    shutil.copytree(sys.argv[1], folder, dirs_exist_ok=True)
+"""
 
 
 def _replace(path, old, new):
@@ -75,8 +81,8 @@ def test_the_page_and_a_pedal_change_it(python):
 
 
 def test_the_plugin_has_it_as_a_parameter(python, wheel, exported, host, tmp_path):
-    (compiled,) = (wheel.site / "cache").rglob("export-*/")
-    shutil.copytree(compiled, python("-c", EXPORT_CACHE).strip(), dirs_exist_ok=True)
+    (compiled,) = (wheel.site / "cache").rglob("export_*/")
+    python("-c", FILL_EXPORT_CACHE, compiled)
     python("-m", "plugin_bridge", "export-plugin", "-o", tmp_path / "plugins")
     audio = line([45, 52], level_db=-24)
     ours = notes_of(host(tmp_path / "plugins", sag=3).play(audio))

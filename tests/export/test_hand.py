@@ -11,8 +11,9 @@ from plugin_bridge.hosting.formats.clap.abi import ffi
 from plugin_bridge.hosting.formats.loading import open_plugin
 from plugin_bridge.preset import learned_text
 from plugin_bridge.preset.rack import Slot
-from tests.support.exported import converted, lesson, play_in_window, plucked
+from tests.support.exported import converted, lesson, plucked
 from tests.support.hands import GUITAR, Played
+from tests.support.plugin_window import play_in_window
 from tests.support.sounds import RATE
 
 KEY = b"learned\0"

@@ -1,6 +1,6 @@
 """The exported CLAP in our own host, and what the converter makes of the same audio."""
 
-from functools import cache, partial
+from functools import cache
 
 import mido
 import numpy as np
@@ -8,12 +8,10 @@ import numpy as np
 from plugin_bridge.hosting.formats.loading import open_plugin
 from plugin_bridge.hosting.plugin import Playing
 from plugin_bridge.preset.rack import Slot
-from tests.support.desktop import click, windows_named
 from tests.support.hands import GUITAR, sound_of, sweeps
 from tests.support.sounds import RATE, stamped
 
 AS_EXPORTED = {"midi.aftertouch": True, "pluck.cc": 16}
-DRAWING_TICKS = 30  # of the window's loop, in which it has surely been drawn again
 
 
 class Hosted:
@@ -52,27 +50,6 @@ def plucked(notes):
 @cache
 def lesson(strings=6):
     return plucked(sweeps(GUITAR, 6)[: 6 * strings])
-
-
-def play_in_window(hosted, steps):
-    """With the window open. Each step is a place to click, audio to play, or a function."""
-
-    def ticks():
-        for step in [*steps, np.zeros(256, np.float32)]:
-            yield from range(DRAWING_TICKS)
-            if isinstance(step, tuple):
-                click(windows_named("^plugin-bridge$")[0], *step)
-            elif callable(step):
-                step()
-            else:
-                for first in range(0, len(step), 1 << 13):
-                    yield hosted.play(step[first : first + (1 << 13)])
-
-    def goes_on(left):
-        hosted.plugin.serve()
-        return next(left, ...) is not ...
-
-    hosted.plugin.show_window(partial(goes_on, ticks()))
 
 
 def notes_of(messages):
