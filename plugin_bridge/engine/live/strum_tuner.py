@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
-from scipy.signal.windows import kaiser
 
 from plugin_bridge.dsp.records import Doubles, Ints, Samples
 
@@ -49,7 +48,7 @@ class _String(NamedTuple):
 
 def _peaks(audio: Samples, sample_rate: float) -> _Peaks:
     size = 1 << math.ceil(math.log2(4 * len(audio)))
-    spectrum = np.abs(np.fft.rfft((audio - audio.mean()) * kaiser(len(audio), 6), size))
+    spectrum = np.abs(np.fft.rfft((audio - audio.mean()) * np.kaiser(len(audio), 6), size))
     db = 20 * np.log10(spectrum[: int(6000 * size / sample_rate)] + 1e-12)
     tops = 1 + np.flatnonzero((db[1:-1] > db[:-2]) & (db[1:-1] >= db[2:]))
     # A window's own ripples lie far under the peak that they are beside.
