@@ -2,11 +2,13 @@
 
 import tempfile
 from array import array
+from contextlib import suppress
 
 import numpy as np
 from scipy import signal
 
 from plugin_bridge.dsp.records import Doubles, Samples
+from plugin_bridge.files import using_temporary_folder
 from plugin_bridge.tracking.clock import RATE as HEARD_RATE
 
 STRIDE = 4
@@ -23,7 +25,8 @@ class Tape:
     def __init__(self, stride: int = STRIDE) -> None:
         """With a `stride` of 1, it keeps the high partials too."""
         self._stride = stride
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        with using_temporary_folder():
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115
         self._low_pass = signal.ellip(6, 1, 60, HIGHEST_HZ, output="sos", fs=HEARD_RATE)
         self._held = np.zeros((len(self._low_pass), 2))
         self._places, self._times_s, self.length = array("d"), array("d"), 0
@@ -35,7 +38,9 @@ class Tape:
         low, stride = np.ravel(hops).astype(float), self._stride
         if stride > 1:
             low, self._held = signal.sosfilt(self._low_pass, low, zi=self._held)
-        self._file.write(low[::stride].astype(SAMPLE).tobytes())
+        with using_temporary_folder():
+            self._file.write(low[::stride].astype(SAMPLE).tobytes())
+            self._file.flush()
         self._places.extend([self.length, self.length + (hops.size - hops.shape[1]) // stride])
         self._times_s.extend(times_s[[0, -1]])
         self.length += hops.size // stride
@@ -55,4 +60,5 @@ class Tape:
         return audio
 
     def close(self) -> None:
-        self._file.close()
+        with suppress(OSError):  # what a full disk refused is tried once more, and is not wanted
+            self._file.close()
