@@ -37,18 +37,18 @@ class _Page:
     """One open socket."""
 
     def __init__(self, socket: WebSocket, mailbox: Mailbox) -> None:
-        self._socket, self._mailbox, self._sent, self._turn = socket, mailbox, "", asyncio.Lock()
+        self._socket, self._mailbox, self._sent, self._is_asking = socket, mailbox, "", False
 
     async def _send_state(self, *, if_new: bool) -> None:
-        async with self._turn:
-            if not if_new or self._sent != self._mailbox.state:
-                self._sent = self._mailbox.state
-                await self._socket.send_text(self._sent)
+        if not if_new or self._sent != self._mailbox.state:
+            self._sent = self._mailbox.state
+            await self._socket.send_text(self._sent)
 
     async def tell(self) -> None:
         seen = self._mailbox.posted
         while True:
-            await self._send_state(if_new=True)
+            if not self._is_asking:  # the page could not tell whether its command is in it
+                await self._send_state(if_new=True)
             for advice in self._mailbox.take_unheard():
                 await self._socket.send_text(advice)
             for seen, news in self._mailbox.news_after(seen):  # noqa: B007, B020
@@ -70,9 +70,12 @@ class _Page:
         while (message := await self._socket.receive())["type"] == "websocket.receive":
             while not allowance.spend():
                 await asyncio.sleep(1 / COMMANDS_A_SECOND)
+            self._is_asking = True
             answer = await self._answer(message.get("text") or "")
+            await self._socket.send_text(encoded("done", {}))
             await self._send_state(if_new=answer["error"] is not None)
             await self._socket.send_text(encoded("answer", answer))
+            self._is_asking = False
 
 
 class Routes:

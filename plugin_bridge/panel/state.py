@@ -76,7 +76,7 @@ def of_playing(performance: Performance, requests: Requests) -> View:
         "scanning": lookups.is_scanning,
         "devices": lookups.devices | {"advice": list(map(for_page, lookups.devices["advice"]))},
         "listing": lookups.is_listing,
-        "choices": session.choices.model_dump(),
+        "choices": session.choices.model_dump(exclude={"set_list"}),
         "kept": devices.kept(session.choices),
         "missing": session.devices.missing if session.devices else [],
         "recording": first.input if first.input_file else None,

@@ -41,6 +41,7 @@ class Engine {
   #asked = null;
   /** @type {((message: Message) => void)[]} */
   #listeners = [];
+  #isDone = false;
   #watch = 0;
   #retries = 0;
 
@@ -78,6 +79,7 @@ class Engine {
     this.#socket.onclose = ({ code }) => {
       for (const { resolve } of this.#unanswered) resolve({ error: LOST });
       [this.#waiting, this.#asked] = [[], null];
+      this.#isDone = false;
       this.#setGone(true);
       if (code !== STOPPED && this.#retries++ < MOST_RETRIES)
         setTimeout(() => this.connect(), RETRY_MS);
@@ -91,6 +93,10 @@ class Engine {
     clearTimeout(this.#watch);
     this.#watch = setTimeout(() => this.#setGone(true), SILENCE_MS);
     if (message.kind === "state") this.told = message;
+    // That state holds what the command did, which must not be shown a second time over it.
+    if (message.kind === "state" && this.#isDone && this.#asked) this.#asked.expect = undefined;
+    if (message.kind === "done" || message.kind === "answer")
+      this.#isDone = message.kind === "done";
     if (message.kind === "notice") notify(message.text);
     if (message.kind === "answer") this.#settle(message);
     if (message.kind === "state" || message.kind === "answer") redraw();

@@ -290,7 +290,7 @@ export interface Frame {
 export type Message =
   | State
   | Frame
-  | { kind: "waiting" | "pulse" }
+  | { kind: "waiting" | "pulse" | "done" }
   | { kind: "notice"; text: string }
   | ({ kind: "answer" } & Answer);
 
