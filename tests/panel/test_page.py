@@ -96,12 +96,12 @@ def test_a_link_made_in_two_clicks_changes_the_audio(on_jack, jackd):
     assert "system:playback_1" in jackd.peers("plugin-bridge:out_1")
     page.get_by_label("Link Gain").click()
     page.get_by_role("button", name="Plucking point").click()
-    panel.live.says("Rack: Gain", 2)
     for text in (r"^2\d%", r"^8\d%"):
         expect(page.locator(".link output").first).to_have_text(re.compile(text))
     linked = loudest()
     assert plain == pytest.approx(10 ** (-11 / 20), abs=0.01)  # Gain starts at 1 dB
     assert linked > 3 * plain
+    assert panel.live.text.count("Rack: Gain") == 1  # a link loads nothing
     page.get_by_label("Bypass Gain").click()
     expect(page.get_by_label("Bypass Gain")).to_have_attribute("aria-pressed", "true")
     wait_until(lambda: loudest() == pytest.approx(10 ** (-12 / 20), abs=0.01), "the bypass")

@@ -21,7 +21,8 @@ def test_the_page_is_told_a_settings_label_unit_and_ranges():
         *("Transpose", "MIDI", "whole", "semitones", [-48, 48], [-24, 24])
     ]
     assert declared["settings"]["midi.slurs"]["choices"][0] == ["notes", "New notes"]
-    assert set(declared["slots"]) == {"bypass", "mix", "gain_db", "bridge", "bridge_db"}
+    layer = {"lowest", "highest", "softest", "hardest", "transpose"}
+    assert set(declared["slots"]) == {"bypass", "mix", "gain_db", "bridge", "bridge_db", *layer}
 
 
 def test_the_instrument_has_its_own_sections_and_the_players_levels_and_reach():
