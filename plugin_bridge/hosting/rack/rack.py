@@ -15,7 +15,7 @@ from plugin_bridge.hosting.rack.attack_fill import AttackFill
 from plugin_bridge.hosting.rack.branch import Branch
 from plugin_bridge.hosting.rack.handover import Handover
 from plugin_bridge.hosting.rack.links import Links
-from plugin_bridge.hosting.rack.stage import GLIDE_S, Delay, Stage
+from plugin_bridge.hosting.rack.stage import GLIDE_S, Delay, Fill, Stage
 from plugin_bridge.midi import wire
 from plugin_bridge.preset import rack as settings
 
@@ -142,7 +142,7 @@ class Rack:
                     self._hear_signal(frame, number, value)
             midi = [m for m in midi if m[1] != wire.SIGNAL or m[2] == wire.PAST_RANGE]
         guitar = self.handover.faded(dry)
-        fill = (guitar, midi) if self.fills_attacks else None
+        fill = Fill(guitar, midi, self.handover.is_settled) if self.fills_attacks else None
         for branch in self._branches:
             audio, is_guitar = branch.audio, branch is self._guitar
             audio[:] = guitar if is_guitar else 0

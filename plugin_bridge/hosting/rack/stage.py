@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,14 @@ RAMP_S = 0.02
 GLIDE_S = 0.02
 ARRIVED = 1e-4  # of a parameter's range
 SHOWN_S = 0.25  # a plugin may take so long to show a value that it was given
+
+
+class Fill(NamedTuple):
+    """What filling an attack needs for one block."""
+
+    guitar: Samples
+    midi: Midi  # with other instruments' notes
+    is_heard: bool
 
 
 class Delay:
@@ -147,10 +156,8 @@ class Stage:
         glide.base = glide.heard = glide.target = raw
         return True
 
-    def run(
-        self, audio: Samples, midi: Midi, dry: Samples, fill: tuple[Samples, Midi] | None = None
-    ) -> None:
-        """In place, on two rows. The fill needs its guitar, and other instruments' notes too."""
+    def run(self, audio: Samples, midi: Midi, dry: Samples, fill: Fill | None = None) -> None:
+        """In place, on two rows."""
         plugin, source = self.plugin, audio
         if self._moving and not self._is_held:
             for glide in self._moving.values():
@@ -161,9 +168,10 @@ class Stage:
             mixing.fold(audio, source)
         wet = plugin.process(source, midi, dry if self._has_side_chain else None)
         if self._has_fill and fill is not None:
-            start = next((m[0] for m in fill[1] if m[1] & 0xF0 == wire.NOTE_ON), NO_NOTE)
+            start = next((m[0] for m in fill.midi if m[1] & 0xF0 == wire.NOTE_ON), NO_NOTE)
             is_own = any(m[0] == start and m[1] & 0xF0 == wire.NOTE_ON for m in midi)
-            wet = self._fill.join(wet, fill[0], start, is_own)
+            joined = self._fill.join(wet, fill.guitar, start, is_own)
+            wet = joined if fill.is_heard else wet
         self._dry_delay.apply(audio, plugin.latency)
         self.bad_samples += self._fader.blend(audio, wet)
         self.blocks += 1

@@ -53,7 +53,7 @@ def _levels(audio):
 @pytest.mark.parametrize("kind", ["built in", "clap"])
 def test_a_held_note_rings_on_in_its_sound_and_the_next_is_in_the_new(begin, long_note, kind):
     plugin = "Synth" if kind == "built in" else built("Kars", kind)
-    program = begin(_synth(plugin), _synth(plugin, "transpose = 12"))
+    program = begin(_synth(plugin), _synth(plugin, "transpose = 12\nbridge = true"))
     before = program.hear(long_note[: 100 * 256])
     program.send("program_change", program=1)
     assert len(program.rack.others.ringing) == 1
@@ -61,6 +61,7 @@ def test_a_held_note_rings_on_in_its_sound_and_the_next_is_in_the_new(begin, lon
     whole, last = np.concatenate([before, after]), before[-4096:]
     assert np.abs(np.diff(whole[-len(after) - 1 :])).max() < 1.1 * np.abs(np.diff(last)).max()
     assert _levels(after)[:4].min() > 0.6 * _levels(last).min() > 0
+    assert _levels(after).max() < 1.05 * _levels(last).max()  # the new sound takes it for no pluck
     assert pitch_of(after) == 33 + 19
     program.hear(SILENCE)
     next_note = program.hear(line([40], length_s=0.6))[int(0.35 * RATE) : int(0.7 * RATE)]
