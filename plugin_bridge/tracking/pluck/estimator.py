@@ -1,4 +1,4 @@
-"""Measures each note once enough of it has been heard, a step at each hop, after its note-on."""
+"""Measures each note once enough of it has been heard, a step at a time, after its note-on."""
 
 from plugin_bridge.dsp import biquad, fft
 from plugin_bridge.dsp.envelope import from_db
@@ -22,8 +22,9 @@ from plugin_bridge.tracking.pluck.student import Student
 
 IDLE, LISTENING, FITTING, WEIGHING = range(4)
 FEWEST_PERIODS = 3.2  # to tell neighbouring partials apart
-SADDLE_HOPS, GUITAR_HOPS, BASS_HOPS = 32, 40, 64
+SADDLE_HOPS, GUITAR_HOPS, BASS_HOPS = 31, 39, 63
 LONGEST_HOPS = 140
+STEP_HOPS = 3  # from one step to the next, so that no block of 128 frames at 48 kHz takes two
 
 _is_bass = setting(tunings.is_bass)
 
@@ -57,6 +58,7 @@ class PluckEstimator(Struct):
     is_plucked: bool
     window_hops: int
     next_allowed: float  # a hop
+    hops_to_wait: int  # until the next step
 
 
 @setting
@@ -185,15 +187,18 @@ def advance(
             _name_string(estimator, events, voice, instrument, found.string)
         else:
             estimator.step = LISTENING
-    if estimator.step == FITTING and own.step == student.IDLE:
+    if own.step == student.IDLE and estimator.step == LISTENING:
+        _listen(estimator, events, listener, voice, settings)
+    estimator.hops_to_wait = max(0, estimator.hops_to_wait - 1)
+    is_due = estimator.hops_to_wait == 0
+    if is_due and estimator.step == FITTING and own.step == student.IDLE:
         heard.note, heard.is_plucked = voice.named, estimator.is_plucked
         partials.find(heard, estimator.fft, voice.follower.period, estimator.window_hops * HOP)
         estimator.step, own.step = WEIGHING, student.OPENING
-    if own.step != student.IDLE:
+    if is_due and own.step != student.IDLE:
         if student.work(own, instrument, heard) and estimator.step == WEIGHING:
             _name_string(estimator, events, voice, instrument, own.verdict.string)
             if heard.is_plucked:
                 found.mm, found.confidence = own.verdict.mm, own.verdict.confidence
                 _send_place(estimator, events, listener.hops, voice, settings)
-    elif estimator.step == LISTENING:
-        _listen(estimator, events, listener, voice, settings)
+        estimator.hops_to_wait = STEP_HOPS
