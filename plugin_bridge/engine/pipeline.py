@@ -176,6 +176,7 @@ def _meet_requests(
         announce.forget(out.announced)
         announce.update(out.announced, out.outbox, routing)
         modulator.repeat(state.modulator, out.outbox, modulation)
+        encoder.repeat_sustain(out)
 
 
 @spliced

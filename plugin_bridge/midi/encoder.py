@@ -231,6 +231,14 @@ def sustain(encoder: Encoder, routing: Routing, is_down: bool) -> None:
 
 
 @kernel
+def repeat_sustain(encoder: Encoder) -> None:
+    """For a synth that was not listening when the pedal went down."""
+    for channel in range(CHANNELS):
+        if encoder.sustains[channel]:
+            send(encoder.outbox, wire.CONTROL | channel, wire.SUSTAIN, 127)
+
+
+@kernel
 def freeze(encoder: Encoder, is_wanted: bool) -> None:
     """Holds the notes that sound now. Few synths obey sostenuto, so their note-offs wait too."""
     if is_wanted == encoder.is_frozen:

@@ -74,6 +74,18 @@ def test_a_control_in_a_window_is_heard_shown_saved_and_found_again(desktop, ban
         wait_until(lambda: band.level() == pytest.approx(heard, rel=0.1), "the same sound")
 
 
+def test_a_window_stays_open_through_a_new_link_and_a_new_order(desktop, band):
+    options, title, _, key = WINDOWS["CLAP"]
+    with band.start(*options(), "--plugin", "Gain") as (panel, remote):
+        assert remote.ask("window", slot=0) is None
+        window = wait_until(lambda: windows_named(title), lambda: panel.live.text)
+        assert remote.ask("link", slot=0, parameter=key, source="velocity") is None
+        assert remote.ask("down", slot=0) is None
+        remote.await_state(lambda state: state["rack"][1]["is_open"])
+        assert windows_named(title) == window
+    assert panel.live.text.count("Rack: ") == 1
+
+
 def test_a_turn_in_a_window_stays_with_its_preset_when_a_pedal_steps_on(desktop, band):
     options, title, mouse, key = WINDOWS["CLAP"]
     pedals = 'pedals = [{ controller = 21, target = "next_preset" }]'

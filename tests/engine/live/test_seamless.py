@@ -1,8 +1,12 @@
 """Changes of sound, with real racks in their own processes."""
 
+import signal
+from unittest import mock
+
 import numpy as np
 import pytest
 
+from plugin_bridge.engine.live import looper
 from tests.support.bench_top import Program, bench_top, write_preset
 from tests.support.plugins import built, pitch_of
 from tests.support.running import wait_until
@@ -70,6 +74,35 @@ def test_a_held_note_rings_on_in_its_sound_and_the_next_is_in_the_new(begin, lon
         lambda: program.hear(SILENCE) is None or program.rack.others.waiting, "its rest", 120
     )
     assert not program.rack.others.ringing
+
+
+def test_a_sustain_pedal_that_is_down_holds_the_new_sound_too_until_it_is_lifted(begin):
+    program = begin(_synth("Synth"), _synth("Synth", "transpose = 12"))
+    program.pedal(64, 127)
+    program.hear(SILENCE)
+    program.send("program_change", program=1)
+    program.hear(np.r_[SILENCE, line([40], length_s=0.4), SILENCE])
+    assert pitch_of(program.hear(SILENCE)) == 40 + 19 + 12
+    program.pedal(64, 0)
+    wait_until(lambda: np.abs(program.hear(SILENCE)).max() < 1e-4, "silence")
+
+
+def test_a_loop_plays_on_while_a_plugin_crashes_and_its_rack_comes_back(begin, probe):
+    program = begin(_effects(f'plugin = "{probe("thru")}"'), "")
+    with mock.patch.object(looper, "DOUBLE_PRESS_S", 0):
+        for _ in range(2):
+            program.hear(TONE)
+            program.ask("press", button="loop")
+    program.hear(SILENCE)
+    program.rack._playing._child._process.send_signal(signal.SIGSEGV)
+
+    def is_back():
+        program.cables.card.run(SILENCE[:256])  # `hear` would wait for the dead rack
+        assert np.abs(program.cables.blocks[-1]).max() > 0.1
+        program.turn()
+        return sum(text.endswith("ready.") for text in program.said) == 2
+
+    wait_until(is_back, lambda: program.said, 300)
 
 
 @pytest.mark.parametrize("racks", [(1, 1), (1, 0), (0, 1)], ids=str)
