@@ -23,6 +23,7 @@ PARTIALS = (-12, -5, 0, 7, 12, 16, 19, 24, 28, 31, 34, 36, 38, 40, 42, 43)
 RIVALS = (-28, -24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19)
 REACHES = (1, 2, 4, 8, 15)  # in frames, of each stage
 NOTE_AXIS, FRAME_AXIS = 1, 2
+MOST_TAPPED = 48  # channels at once, which bounds the memory
 
 _STAGE = {
     "near": (WIDTH, 3 * WIDTH),
@@ -84,6 +85,22 @@ def _mixed(weight: Any, values: Any) -> Any:
     return (weight @ values.reshape(len(values), -1)).reshape(len(weight), *values.shape[1:])
 
 
+def _mixed_taps(
+    weight: Any, values: Any, offsets: Sequence[int], place: tuple[int, int], ops: Operations
+) -> Any:
+    """`place` is the axis and the count that `tapped` takes."""
+    channels, total = len(values), None
+    step = MOST_TAPPED // channels
+    for first in range(0, len(offsets), step):
+        own = weight[:, first * channels : (first + step) * channels]
+        part = _mixed(own, ops.tapped(values, offsets[first : first + step], *place))
+        if total is None:
+            total = part
+        else:
+            total += part
+    return total
+
+
 def forward(weights: Mapping[str, Any], rows: Any, setting: Any, ops: Operations = _NUMPY) -> Any:
     """The inputs are those of `inputs_for`."""
     notes, frames = setting.shape[NOTE_AXIS], rows.shape[FRAME_AXIS]
@@ -91,16 +108,14 @@ def forward(weights: Mapping[str, Any], rows: Any, setting: Any, ops: Operations
         near = _mixed(weights[name], ops.tapped(rows, (-1, 0, 1), axis, rows.shape[axis]))
         rows = ops.rectified(near + weights[f"{name}_bias"][..., None])
     offsets = [partial - PARTIALS[0] for partial in PARTIALS]
-    heard = _mixed(weights["partials"], ops.tapped(rows, offsets, NOTE_AXIS, notes))
+    heard = _mixed_taps(weights["partials"], rows, offsets, (NOTE_AXIS, notes), ops)
     heard = heard + _mixed(weights["whole"], ops.greatest(rows))
     state = ops.rectified(heard + _mixed(weights["setting_bias"], setting))
     for n, reach in enumerate(REACHES):
         own = {name: weights[f"{n}_{name}"] for name in _STAGE}
         told = _mixed(own["told"], state)
-        around = _mixed(own["near"], ops.tapped(state, (-reach, 0, reach), FRAME_AXIS, frames))
-        around = around + _mixed(
-            own["rivals"], ops.tapped(told[:MESSAGE], RIVALS, NOTE_AXIS, notes)
-        )
+        around = _mixed_taps(own["near"], state, (-reach, 0, reach), (FRAME_AXIS, frames), ops)
+        around += _mixed_taps(own["rivals"], told[:MESSAGE], RIVALS, (NOTE_AXIS, notes), ops)
         around += _mixed(own["pooled"], ops.greatest(told[MESSAGE:])) + own["bias"][..., None]
         state = state + _mixed(own["change"], ops.rectified(around))
     return _mixed(weights["scores"], state) + weights["scores_bias"][..., None]

@@ -98,7 +98,7 @@ def listen(blocks: Iterable[Samples], sample_rate: float, preset: Preset, found:
     # The network takes about as long as the live tracker.
     with (
         closing(Tape()) as tape,
-        closing(Tape(1)) as bright,
+        closing(Tape(is_bright=True)) as bright,
         ThreadPoolExecutor(1) as network,
         ExitStack() as undo,
     ):
