@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from plugin_bridge.chart.beams import beams_of
 from plugin_bridge.chart.model import QUARTER, Chart, Head, Link, Slot
 from plugin_bridge.music.chord_names import Chord
 from plugin_bridge.music.spelling import Signature, Spelling
@@ -139,7 +140,9 @@ def _accidental(note: Element, head: Head, key: Signature, shown: Shown) -> None
         _add(note, "accidental", ACCIDENTALS[spelling.sharps])
 
 
-def _note(slot: Slot, head: Head | None, staff: int, chart: Chart, shown: Shown) -> Element:
+def _note(
+    slot: Slot, head: Head | None, staff: int, chart: Chart, shown: Shown, beams: list[str]
+) -> Element:
     note, notations, value = Element("note"), Element("notations"), slot.value
     is_first = not slot.heads or head is slot.heads[0]
     if not is_first:
@@ -165,6 +168,8 @@ def _note(slot: Slot, head: Head | None, staff: int, chart: Chart, shown: Shown)
     if head and head.played.is_dead:
         _add(note, "notehead", "x")
     _add(note, "staff", staff)
+    for number, beam in enumerate(beams if is_first else (), 1):
+        _add(note, "beam", beam, number=number)
     if head:
         _techniques(notations, head, staff)
     if len(notations):
@@ -172,12 +177,18 @@ def _note(slot: Slot, head: Head | None, staff: int, chart: Chart, shown: Shown)
     return note
 
 
+def bend_sign(semitones: int, is_released: bool) -> str:
+    size = {1: "½", 2: "full", 3: "1½"}.get(semitones, f"{semitones / 2:g}")
+    return f"↑{size}{'↓' * is_released}"
+
+
 def _bend_words(measure: Element, slot: Slot) -> None:
     """Many programs keep a bend's element and draw nothing for it."""
     if bent := next((head for head in slot.heads if head.bend), None):
-        size = {1: "½", 2: "full", 3: "1½"}.get(bent.bend, f"{bent.bend / 2:g}")
         direction = _add(measure, "direction", placement="above")
-        _fill(_add(direction, "direction-type"), words=f"↑{size}{'↓' * bent.played.is_released}")
+        _fill(
+            _add(direction, "direction-type"), words=bend_sign(bent.bend, bent.played.is_released)
+        )
         _add(direction, "staff", TAB)
 
 
@@ -192,13 +203,13 @@ def _measure(chart: Chart, index: int) -> Element:
     for staff in (NOTATION, TAB):
         if staff == TAB:
             _fill(_add(measure, "backup"), duration=sum(slot.value.ticks for slot in slots))
-        for slot in slots:
+        for slot, beams in zip(slots, beams_of(slots, chart.beat.metre), strict=True):
             if staff == TAB:
                 _bend_words(measure, slot)
             elif slot.chord:
                 _harmony(measure, slot.chord.name, chart.signature)
             heads: list[Head | None] = [*slot.heads] or [None]
-            measure.extend([_note(slot, head, staff, chart, shown) for head in heads])
+            measure.extend([_note(slot, head, staff, chart, shown, beams) for head in heads])
     if index == len(chart.bars) - 1:
         _fill(_add(measure, "barline", location="right"), bar_style="light-heavy")
     return measure
