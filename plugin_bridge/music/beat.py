@@ -1,8 +1,9 @@
 """Where a take's beats and bar lines fall."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -46,6 +47,26 @@ class Beat:
 
     def seconds_at(self, beats: ArrayLike) -> Floats:
         return _extended(beats, *self._knots[::-1])
+
+    def beats_over(self, seconds: float) -> Floats:
+        """Their numbers, in whole bars that hold the first bar line and all from 0 to `seconds`."""
+        first, last = self.beats_at([0.0, seconds]) / self.metre.beats
+        bars = min(np.floor(first), 0), max(np.ceil(last), 1)
+        return np.arange(bars[0] * self.metre.beats, bars[1] * self.metre.beats + 1)
+
+    def with_bar_lines(self, lines_s: Sequence[float], seconds: float) -> Self:
+        """The nearest bar line moves to each, and the bars on its two sides stretch to meet it."""
+        if not lines_s:
+            return self
+        beats = self.beats_over(seconds)
+        times_s = self.seconds_at(beats)
+        old_s = times_s[:: self.metre.beats]
+        new_s = old_s.copy()
+        for line_s in lines_s:
+            new_s[np.argmin(np.abs(old_s - line_s))] = line_s
+        times_s = np.interp(times_s, old_s, new_s).round(4)
+        first_s = float(times_s[beats == 0][0])
+        return replace(self, first_s=first_s, times_s=tuple(times_s.tolist()))
 
     def summary(self) -> dict[str, Any]:
         return {

@@ -14,13 +14,13 @@ from plugin_bridge.chart.layout import lay_out
 from plugin_bridge.chart.model import Chart, Played
 from plugin_bridge.chart.neck import Neck
 from plugin_bridge.dsp.records import Doubles
-from plugin_bridge.engine.files.second_pass.arranging import Arrangement
+from plugin_bridge.engine.files.second_pass.arranging import Arrangement, beat_of
 from plugin_bridge.engine.files.second_pass.edits import Edits
 from plugin_bridge.engine.files.second_pass.listening import Take
 from plugin_bridge.engine.files.second_pass.performer import Performer
 from plugin_bridge.engine.tuning_fit import Fit
 from plugin_bridge.midi.programs import usual_program
-from plugin_bridge.music.beat import Beat, Given
+from plugin_bridge.music.beat import Beat
 from plugin_bridge.music.spelling import Signature
 from plugin_bridge.rhythm.progression import Change
 
@@ -120,5 +120,5 @@ def sheet_of(
         usual_program(take.preset),
         sorted([*notes, *_dead(notes, dead_s)]),
         arrangement.chords,
-        partial(take.beat, edits.given or Given()),
+        partial(beat_of, take, edits),
     )

@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from plugin_bridge.engine.files.second_pass.corrections import Fixes, corrected
 from plugin_bridge.engine.files.second_pass.edits import Edits
 from plugin_bridge.engine.files.second_pass.listening import Take
 from plugin_bridge.engine.files.second_pass.quantising import quantise
 from plugin_bridge.hindsight import voicing
 from plugin_bridge.hindsight.proposals import Notes
-from plugin_bridge.music.beat import Beat
+from plugin_bridge.music.beat import Beat, Given
 from plugin_bridge.music.key_finding import find_key
 from plugin_bridge.music.metre import DEFAULT_BPM
 from plugin_bridge.music.spelling import Signature
@@ -24,7 +25,9 @@ JOINED_S = 0.03  # a note that ends so near the next goes straight into it
 @dataclass(frozen=True)
 class Arrangement:
     heard: Notes  # as they were played
-    notes: Notes  # the same ones, as they are to be written
+    unquantised: Notes  # the same ones, corrected and in key
+    notes: Notes  # and as they are to be written
+    fixes: Fixes
     beat: Beat | None  # None if it was to be found, and was not
     signature: Signature | None  # None if too few notes tell it
     is_poly: bool
@@ -70,18 +73,26 @@ def joins(notes: Notes) -> NDArray[np.bool_]:
     return np.append(False, notes["start_s"][1:] - notes["end_s"][:-1] < JOINED_S)[: len(notes)]
 
 
+def beat_of(take: Take, edits: Edits) -> Beat | None:
+    found = take.beat(edits.given or Given())
+    return found and found.with_bar_lines(edits.bar_lines_s, take.seconds)
+
+
 def arrange(take: Take, edits: Edits) -> Arrangement:
-    heard, preset = likely_notes(take, edits), take.preset
-    beat = take.beat(edits.given) if edits.given else Beat()
-    notes, crowded = heard.copy(), 0
+    likely, is_poly = likely_notes(take, edits), take.preset.is_poly
+    heard, meant, fixes = corrected(likely, take.candidates, edits.corrections, is_poly)
+    beat = beat_of(take, edits) if edits.given else Beat()
+    signature = edits.signature or find_key(meant)
     if edits.key:
         in_key = np.array([0, *(edits.key.nearest(note) for note in range(1, 128))])
-        notes["note"], notes["glides_from"] = in_key[notes["note"]], in_key[notes["glides_from"]]
+        meant["note"] = np.where(fixes["has_pitch"], meant["note"], in_key[meant["note"]])
+        meant["glides_from"] = in_key[meant["glides_from"]]
+    notes, crowded = meant.copy(), 0
     if edits.grid and beat and len(notes):
-        crowded = quantise(notes, beat, edits, preset.is_poly, joins(notes) & (not preset.is_poly))
+        crowded = quantise(notes, beat, edits, is_poly, joins(notes) & (not is_poly))
     order = np.argsort(notes["start_s"], kind="stable")
-    heard, notes = heard[order], notes[order]
-    notes["end_s"] = voicing.ends_within(notes, preset.poly.notes if preset.is_poly else 1)
+    notes = notes[order]
+    notes["end_s"] = voicing.ends_within(notes, take.preset.poly.notes if is_poly else 1)
     is_left = notes["end_s"] > notes["start_s"]
-    signature = edits.signature or find_key(heard)
-    return Arrangement(heard[is_left], notes[is_left], beat, signature, preset.is_poly, crowded)
+    heard, meant, fixes = (own[order[is_left]] for own in (heard, meant, fixes))
+    return Arrangement(heard, meant, notes[is_left], fixes, beat, signature, is_poly, crowded)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from plugin_bridge.engine.files.second_pass.corrections import Correction
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.music.beat import Given
 from plugin_bridge.music.keys import Key, key_of
@@ -24,6 +25,8 @@ class Edits:
     tidies_ends: bool = False
     key: Key | None = None  # that notes are moved into
     signature: Signature | None = None  # None finds it
+    bar_lines_s: tuple[float, ...] = ()  # the nearest bar line moves to each
+    corrections: tuple[Correction, ...] = ()
 
     @property
     def step_quarters(self) -> float | None:

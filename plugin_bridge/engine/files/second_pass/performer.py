@@ -46,13 +46,15 @@ class Performer:
         preset: Preset | None = None,
         channels: Sequence[int] = (),
         neck: Neck | None = None,
+        strings: Ints | None = None,
     ) -> None:
         """With no `preset`, the velocities are fitted to the take.
 
         `channels` gives each string its own, from 0 and from the highest string.
+        `strings` are the notes' own, if they are already chosen.
         """
         self.neck = neck or Neck.of(take.preset.instrument.tuning, take.preset.instrument.frets)
-        self._arrangement, self._channels = arrangement, channels
+        self._arrangement, self._channels, self._strings = arrangement, channels, strings
         self._take, self._heard, self._notes = take, arrangement.heard, arrangement.notes
         self._replay, self.now, self._done = (
             Replay(preset or take.fitted, take.sample_rate, channels),
@@ -73,7 +75,7 @@ class Performer:
     @cached_property
     def placings(self) -> Placings:
         """The search for them is slow, and a picture of the notes does without."""
-        return placings_of(self._take, self._arrangement, self.neck)
+        return placings_of(self._take, self._arrangement, self.neck, self._strings)
 
     @property
     def frames(self) -> int:
@@ -144,6 +146,7 @@ class Performer:
             & (not take.preset.is_poly),
         )
         fits = np.where(is_live, fits & ~(is_pitch & (times_s >= heard["lost_s"])), is_same)
+        fits &= ~(is_pitch & self._arrangement.fixes["is_straight"][owners])
         fits &= ages_s < notes["end_s"] - notes["start_s"]
         fits = np.where(is_place, is_same & (ages_s >= 0) & (ages_s < 2 * SAME_S), fits)
         rows[:, AT] = np.round((notes["start_s"] + ages_s * ~is_place) * rate)

@@ -69,8 +69,10 @@ def _by_sound(plucks: Plucks, heard: Notes, strings: int) -> Doubles:
     return np.asarray(costs * is_measured[:, None])
 
 
-def placings_of(take: Take, arrangement: Arrangement, neck: Neck) -> Placings:
-    """One for each of the arrangement's notes."""
+def placings_of(
+    take: Take, arrangement: Arrangement, neck: Neck, strings: Ints | None = None
+) -> Placings:
+    """One for each of the arrangement's notes. `strings` spares the search for them."""
     order = np.argsort(arrangement.heard["start_s"], kind="stable")
     heard, found = arrangement.heard[order], np.zeros(len(order), PLACING)
     # The preset may have a spare string under those of the neck.
@@ -78,6 +80,8 @@ def placings_of(take: Take, arrangement: Arrangement, neck: Neck) -> Placings:
     sound = np.pad(sound, ((0, 0), (0, len(neck.tuning))))[:, : len(neck.tuning)]
     found["mm"] = _places_mm(take, heard)
     heard["note"] = arrangement.notes["note"][order]
-    found["string"] = choose_strings(heard, neck, SOUND_WORTH * sound)
+    found["string"] = (
+        choose_strings(heard, neck, SOUND_WORTH * sound) if strings is None else strings[order]
+    )
     found["fret"] = heard["note"] - np.take(neck.tuning, found["string"] - 1) - neck.capo
     return found[np.argsort(order)]
