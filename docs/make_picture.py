@@ -50,7 +50,6 @@ def main() -> None:
             page.screenshot(path=Path(__file__).with_name("panel.png"))
             page.get_by_role("tab", name="File").click()
             page.set_input_files("input[type=file]", take)
-            page.get_by_label("Find the beat").check(timeout=600_000)
             page.locator("#work").get_by_text("tempo").wait_for(timeout=600_000)
             page.screenshot(path=Path(__file__).with_name("file.png"))
         _lesson(page, take.with_name("lesson.wav"))

@@ -161,7 +161,7 @@ def browse(chromium):
         page.on("pageerror", faults.append)
         page.on("request", lambda asked: panel.host in asked.url or faults.append(asked.url))
         page.goto(panel.address)
-        expect(page.get_by_label("Preset", exact=True)).not_to_be_empty()
+        expect(page.locator("#presets, .editor #file")).not_to_be_empty()
         return page
 
     yield open_page

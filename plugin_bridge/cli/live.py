@@ -1,8 +1,5 @@
 """`live`: play."""
 
-import os
-import sys
-import threading
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from plugin_bridge.cli import options
+from plugin_bridge.cli.browser import open_in_browser
 from plugin_bridge.cli.device_options import UNSET, InputOptions, takes_input_options
 from plugin_bridge.cli.printing import say
 from plugin_bridge.cli.progress import progress_bar
@@ -18,15 +16,6 @@ from plugin_bridge.errors import BridgeError
 if TYPE_CHECKING:
     from plugin_bridge.engine.live.performance import Performance
     from plugin_bridge.preset.schema import Preset
-
-
-def _open_in_browser(address: str) -> None:
-    import webbrowser
-
-    has_screen = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
-    is_graphical = has_screen or sys.platform != "linux"  # a text browser would take the terminal
-    if is_graphical and sys.stdout.isatty():
-        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
 
 def _serve_panel(performance: "Performance", port: int, undo: ExitStack) -> str:
@@ -110,7 +99,7 @@ def live(
         display, log = undo.enter_context(screen.showing(performance)), screen.PlainLog()
         if address:
             say(f"Panel: {address}")
-            _open_in_browser(address)
+            open_in_browser(address)
         if save:
             say(f"Saved in {choices.save(chosen)}")
         for status in performance.play():

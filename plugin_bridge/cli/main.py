@@ -12,6 +12,7 @@ from plugin_bridge.cli import (
     demo,
     devices,
     doctor,
+    edit,
     evaluate,
     excitation,
     export_plugin,
@@ -31,6 +32,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (
     demo.demo,
     transcribe.transcribe,
+    edit.edit,
     render.render,
     live.live,
     export_plugin.export_plugin,

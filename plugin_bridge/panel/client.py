@@ -2,7 +2,7 @@
 
 import time
 from concurrent.futures import Future
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from typing import Self
 
 from plugin_bridge.engine.live.performance import Performance
@@ -12,7 +12,9 @@ from plugin_bridge.panel import commands, state, views
 from plugin_bridge.panel.lookups import Lookups
 from plugin_bridge.panel.mailbox import Mailbox, encoded
 from plugin_bridge.panel.requests import Requests
+from plugin_bridge.panel.routes import Routes
 from plugin_bridge.panel.server import Server
+from plugin_bridge.panel.takes.desk import Desk
 from plugin_bridge.panel.wording import for_page
 
 PULSE_S = 0.5  # with no audio, the page still hears that the engine is there
@@ -35,7 +37,8 @@ class PanelClient:
 
     def __enter__(self) -> Self:
         with ExitStack() as undo:
-            server = Server(self._mailbox, self._port)
+            desk = undo.enter_context(closing(Desk()))
+            server = Server(Routes(self._mailbox, desk).app_for, self._port, "--panel-port")
             undo.callback(server.close)
             undo.callback(self._lookups.close)
             self._owner.prepare_chords()  # a dropped file and the Mode control may need them

@@ -8,7 +8,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-REQUESTS_A_SECOND, REQUEST_BURST = 20, 200  # loading the page takes about twenty
+REQUESTS_A_SECOND, REQUEST_BURST = 20, 400  # loading the page takes about eighty
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; media-src 'self'; "
     "connect-src 'self' ws://{host}; base-uri 'self'; form-action 'none'; frame-ancestors 'none'"
@@ -54,11 +54,11 @@ class Guard:
         headers = Headers(scope=scope)
         hosts, origins = headers.getlist("host"), headers.getlist("origin")
         if len(hosts) != 1 or hosts[0] not in self._hosts:
-            return 403, "This page answers only at the address that `live` printed."
+            return 403, "This page answers only at the address that plugin-bridge printed."
         if any(origin != f"http://{hosts[0]}" for origin in origins):
             return 403, "Other sites may not use this page."
         if not has_token:
-            return 403, "Open the whole address that `live` printed. It is new at each start."
+            return 403, "Open the whole address that was printed. It is new at each start."
         return None if self._allowance.spend() else (429, "Too many requests. Wait a moment.")
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

@@ -3,30 +3,25 @@
 import asyncio
 from collections.abc import Coroutine
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from starlette.applications import Starlette
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.responses import JSONResponse, Response
 from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from plugin_bridge.errors import BridgeError, QuestionError
 from plugin_bridge.panel import commands
-from plugin_bridge.panel.file_routes import FileRoutes
 from plugin_bridge.panel.guard import Allowance
 from plugin_bridge.panel.mailbox import Mailbox, encoded
+from plugin_bridge.panel.page_files import page_routes
+from plugin_bridge.panel.takes.desk import Desk
+from plugin_bridge.panel.takes.one_step import one_step_routes
+from plugin_bridge.panel.takes.routes import TakeRoutes
 from plugin_bridge.panel.wording import for_page
 from plugin_bridge.preset.state_files import LARGEST_RESPONSE_BYTES
 
-PAGE = Path(__file__).with_name("page")
-TYPES = {
-    ".html": "text/html",
-    ".css": "text/css",
-    ".js": "text/javascript",
-    ".svg": "image/svg+xml",
-}
 MOST_PAGES = 8
 COMMANDS_A_SECOND, COMMAND_BURST = 40, 80
 POLL_S = 0.02
@@ -79,25 +74,19 @@ class _Page:
 
 
 class Routes:
-    def __init__(self, mailbox: Mailbox, token: str) -> None:
-        self._mailbox = mailbox
-        self._files = {f.name: f.read_bytes() for f in PAGE.iterdir() if f.suffix in TYPES}
-        self._files["index.html"] = self._files["index.html"].replace(b"TOKEN", token.encode())
-        self.app = Starlette(
+    def __init__(self, mailbox: Mailbox, desk: Desk) -> None:
+        self._mailbox, self._takes = mailbox, TakeRoutes(desk, lambda: mailbox.for_files)
+
+    def app_for(self, token: str) -> Starlette:
+        return Starlette(
             routes=[
-                Route("/", self._file),
-                *FileRoutes(mailbox).routes,
+                *self._takes.routes,
+                *one_step_routes(self._takes),
                 Route("/response/{slot}", self._response, methods=["POST"]),
-                Route("/{name}", self._file),
                 WebSocketRoute("/socket", self._socket),
+                *page_routes("index.html", token),
             ]
         )
-
-    async def _file(self, request: Request) -> Response:
-        name = request.path_params.get("name", "index.html")
-        if name not in self._files:
-            return PlainTextResponse("There is no such file.", 404)
-        return Response(self._files[name], media_type=TYPES[Path(name).suffix])
 
     async def _response(self, request: Request) -> Response:
         audio = bytearray()

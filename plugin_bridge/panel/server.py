@@ -4,13 +4,13 @@ import os
 import secrets
 import socket
 import threading
+from collections.abc import Callable
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from plugin_bridge.errors import BridgeError
 from plugin_bridge.panel.guard import Guard
-from plugin_bridge.panel.mailbox import Mailbox
-from plugin_bridge.panel.routes import Routes
 
 LOOPBACK = "127.0.0.1"
 LARGEST_COMMAND_BYTES = 16_384
@@ -19,16 +19,17 @@ FAREWELL_S = 1
 
 
 class Server:
-    def __init__(self, mailbox: Mailbox, port: int) -> None:
+    def __init__(self, app_for: Callable[[str], ASGIApp], port: int, flag: str) -> None:
+        """`app_for` is given the token. `flag` is the option that chose the port."""
         try:
             listener = socket.create_server((LOOPBACK, port))
         except OSError as error:
             reason = os.strerror(error.errno or 0)
-            raise BridgeError(f"--panel-port {port}: {reason}. Choose another, or none.") from None
+            raise BridgeError(f"{flag} {port}: {reason}. Choose another, or none.") from None
         token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
         self.address = f"http://{LOOPBACK}:{port}/?token={token}"
         settings = uvicorn.Config(
-            Guard(Routes(mailbox, token).app, token, port),
+            Guard(app_for(token), token, port),
             loop="asyncio",
             ws="websockets-sansio",
             ws_max_size=LARGEST_COMMAND_BYTES,

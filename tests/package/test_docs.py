@@ -21,6 +21,7 @@ from plugin_bridge.strings.phrases import chord_sequence
 from tests.support.installing import OFFLINE, PIP, copy_of_source
 from tests.support.jack_rig import Player
 from tests.support.manual import PAGES, ROOT, blocks, commands
+from tests.support.panel import running_editor
 from tests.support.running import running
 from tests.support.sounds import BASS_NOTES, RATE, line, write
 
@@ -39,7 +40,8 @@ main()
 def _kind(words):
     if words[0] != "plugin-bridge":
         return " ".join(words[:2])
-    return words[1] if words[1] in ("live", "calibrate", "doctor", "export-plugin") else "at once"
+    waits = words[1] in ("live", "edit", "calibrate", "doctor", "export-plugin")
+    return words[1] if waits else "at once"
 
 
 def _each(kind):
@@ -48,7 +50,7 @@ def _each(kind):
 
 
 def test_every_kind_of_command_has_a_test():
-    here = {"at once", "live", "calibrate", "doctor", "export-plugin"}
+    here = {"at once", "live", "edit", "calibrate", "doctor", "export-plugin"}
     here |= {"pip install", "python3 run.py"}
     elsewhere = {"python -m", "pipx install", "uv tool"}  # tests/training and tests/systems
     assert {_kind(words) for words in commands()} == here | elsewhere
@@ -81,6 +83,14 @@ def test_each_live_command_plays(cli, jackd, words):
         player.begin(line([45, 45, 45]))
         live.says("A2   velocity")
         assert live.finish(signal.SIGINT) == 0
+
+
+@_each("edit")
+def test_the_editor_serves_its_page_until_it_is_stopped(words, tmp_path):
+    write(tmp_path / "take.wav", line([45]))
+    with running_editor(*words[2:], cwd=tmp_path) as editor:
+        assert b"take.wav" in editor.request(f"/{editor.token}/takes")[1]
+        assert editor.live.finish(signal.SIGINT) == 0
 
 
 @_each("doctor")

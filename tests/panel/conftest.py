@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.support.jack_rig import Listener, Player
-from tests.support.panel import running_panel
+from tests.support.panel import running_editor, running_panel
 
 
 @pytest.fixture
@@ -14,6 +14,13 @@ def serve(tmp_path):
         yield lambda *arguments, **options: stack.enter_context(
             running_panel(*arguments, cwd=tmp_path, **options)
         )
+
+
+@pytest.fixture
+def edit(tmp_path):
+    """`edit(*arguments)` starts `edit`."""
+    with ExitStack() as stack:
+        yield lambda *arguments: stack.enter_context(running_editor(*arguments, cwd=tmp_path))
 
 
 @pytest.fixture

@@ -10,7 +10,8 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from plugin_bridge.panel import dropped, guard, routes
+from plugin_bridge.panel import guard, routes
+from plugin_bridge.panel.takes.routes import LARGEST_BYTES
 from tests.support.panel import Remote
 from tests.support.running import run
 from tests.support.sounds import line, write
@@ -71,7 +72,7 @@ def test_it_listens_on_loopback_alone_with_a_new_token_each_time(serve):
 
 def test_sizes_and_rates_are_limited(serve):
     panel = serve()
-    too_long = {"Content_Length": str(dropped.LARGEST_BYTES + 1)}
+    too_long = {"Content_Length": str(LARGEST_BYTES + 1)}
     assert panel.request(f"/{panel.token}/transcribe", "POST", b"RIFF", **too_long)[0] == 413
     with panel.socket() as flooding, pytest.raises(ConnectionClosed, match="1009"):
         Remote(flooding).ask("choose", name="x" * 20_000)

@@ -77,6 +77,13 @@ class Remote:
 
 
 @contextmanager
+def running_editor(*arguments, **options):
+    with running("edit", *arguments, **options) as editor:
+        editor.says("Ctrl-C")
+        yield Panel(editor, re.search(r"Editor: (\S+)", editor.text)[1])
+
+
+@contextmanager
 def running_panel(*arguments, **options):
     with running("live", "--panel", *arguments, **options) as live:
         live.says("Panel: ")

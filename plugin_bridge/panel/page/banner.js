@@ -13,6 +13,8 @@ const GONE =
 const WHEN = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 /** @type {Set<string>} The offers that wait until the page is next opened. */
 const putOff = new Set();
+/** The problem whose banner was closed, as when only files are wanted. */
+let closed = sessionStorage.getItem("closed");
 
 /** @param {string} text @param {Children} buttons */
 const banner = (text, ...buttons) =>
@@ -46,8 +48,18 @@ export function banners(state) {
   if (engine.isGone) return [banner(GONE)];
   if (!state) return [];
   const { problem, missing, bypassed, offers } = state;
+  const close = () => {
+    closed = problem;
+    sessionStorage.setItem("closed", problem ?? "");
+    redraw();
+  };
   return [
-    problem && banner(`${problem} Choose an input under Devices, or drop a recording here.`),
+    problem &&
+      problem !== closed &&
+      banner(
+        `${problem} Choose an input under Devices, or drop a recording here.`,
+        button("Close", close),
+      ),
     missing.length > 0 &&
       banner(
         `Waiting for ${listed(missing.map(quoted))}. Plug it in, or choose another under Devices.`,

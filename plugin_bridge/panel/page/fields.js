@@ -163,14 +163,14 @@ export const numberEntry = (field, more = {}) =>
   );
 
 /**
- * @param {string} text @param {string} accept @param {(file: File) => unknown} onPick
+ * @param {string} text @param {string} accept @param {(...files: File[]) => unknown} onPick
  * @param {Properties<"button">} more
  */
-export function filePicker(text, accept, onPick, more = {}) {
+export function filePicker(text, accept, onPick, more = {}, multiple = false) {
   /** @param {Event} event */
   const onchange = (event) => {
-    const file = inputOf(event).files?.[0];
-    if (file) onPick(file);
+    const files = [...(inputOf(event).files ?? [])];
+    if (files.length) onPick(...files);
     inputOf(event).value = "";
   };
   /** @param {Event} event */
@@ -180,7 +180,7 @@ export function filePicker(text, accept, onPick, more = {}) {
   };
   return [
     h("button", { onclick, ...more }, text),
-    h("input", { type: "file", accept, hidden: true, onchange }),
+    h("input", { type: "file", accept, multiple, hidden: true, onchange }),
   ];
 }
 

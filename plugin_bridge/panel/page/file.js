@@ -1,74 +1,94 @@
-// The File tab, and a recording dropped anywhere on the page.
+// The File tab, and recordings dropped anywhere on the page.
 
+import { downloads } from "./chart_view.js";
 import { byId, hint } from "./dom.js";
 import { filePicker } from "./fields.js";
 import { notify } from "./notices.js";
-import { openTab, shownTab } from "./tabs.js";
+import { Shelf } from "./shelf.js";
+import { takeControls } from "./take_controls.js";
+import { sendUnsent } from "./take_edits.js";
+import { ask } from "./take_requests.js";
 import { h, redraw, render } from "./view.js";
 import { Work } from "./work.js";
+import { KEYS, startKeys } from "./work_keys.js";
+import { workStage } from "./work_stage.js";
 
-/** @import { Refusal, State, Take } from "./protocol.js" */
+/** @import { Arranged, Take, TakeKind, TakeRefusal } from "./protocol.js" */
 
-const LARGEST_BYTES = 200e6; // as the engine's, which would refuse it only after the wait
 /** @type {Work | null} */
 let work = null;
-let status = "";
+let openings = 0;
+const shelf = new Shelf(open, (id) => id === work?.edits.id && replace(null));
 
-/** @param {File} file @returns {Promise<Take | Refusal>} */
-async function transcribed(file) {
-  if (file.size > LARGEST_BYTES)
-    return { error: `${file.name}: is over 200 MB. Use plugin-bridge transcribe for it.` };
-  try {
-    const address = `transcribe?name=${encodeURIComponent(file.name)}`;
-    return await (await fetch(address, { method: "POST", body: file })).json();
-  } catch {
-    return {
-      error: `${file.name}: could not be sent. Drop one audio file, while the engine runs.`,
-    };
-  }
+/** @param {Work | null} next */
+function replace(next) {
+  work?.close();
+  work = next;
+  redraw();
 }
 
-/** @param {File} file */
-async function convert(file) {
-  status = `Converting ${file.name}…`;
-  const notice = notify(status);
-  redraw();
-  const result = await transcribed(file);
-  notice.remove();
-  status = "error" in result ? result.error : "";
-  redraw();
-  if ("error" in result) return void notify(status, true);
-  work?.listening.close();
-  work = new Work(file.name, result);
-  openTab("file");
-  queueMicrotask(() => byId("listen").focus());
+/** @param {string} id */
+async function open(id) {
+  const opening = ++openings;
+  await (id === work?.edits.id ? work.edits.isKept() : sendUnsent(id));
+  /** @type {Take | TakeRefusal} */
+  const take = await ask("GET", `/${id}`);
+  if ("error" in take) return void notify(take.error, true);
+  /** @type {Arranged | TakeRefusal} */
+  const arranged = await ask("GET", `/${id}/arranged?revision=${take.revision}`);
+  if ("error" in arranged) return void notify(arranged.error, true);
+  if (opening !== openings) return;
+  replace(new Work(id, take, arranged, (/** @type {TakeKind=} */ kind) => shelf.open(id, kind)));
+  queueMicrotask(() => work?.tracks.roll.focus({ preventScroll: true }));
 }
 
-/** The recording takes the stage's place while its tab is open. */
-export function showWork() {
-  const isShown = work !== null && shownTab() === "file";
+/** @param {boolean} isWanted Whether the File tab is open. @returns {boolean} Whether it shows. */
+export function showWork(isWanted) {
+  const { waiting } = shelf;
+  const isShown = isWanted && Boolean(work || waiting);
   byId("work").hidden = !isShown;
-  byId("stage").hidden = isShown;
-  if (!isShown) work?.listening.audio.pause();
-  render(byId("work"), work?.stage() ?? []);
+  if (!isShown || waiting) work?.listening.audio.pause();
+  if (isShown) render(byId("work"), waiting ? [[waiting]] : work ? workStage(work) : []);
+  return isShown;
 }
 
-/** @param {State} state */
-export const fileTab = ({ scales }) => [
-  work && h("div", { className: "opened" }, work.controls(scales)),
+const keyList = () =>
   h(
-    "div",
-    { className: "drop" },
-    h("p", {}, "Drop a recording anywhere on this page"),
-    filePicker("Choose a file", "audio/*,video/*", convert, { className: "main" }),
-  ),
-  hint(
-    "WAV, FLAC, MP3, M4A, a video and more. It is converted on this computer, with the settings under Play.",
-  ),
-  h("p", { role: "status" }, status),
-];
+    "details",
+    {},
+    h("summary", {}, "Keys"),
+    h(
+      "dl",
+      { className: "keys hint" },
+      KEYS.map(([keys, meaning]) => [h("dt", {}, keys), h("dd", {}, meaning)]),
+    ),
+  );
 
-export function startDropping() {
+export function fileTab() {
+  const shown = shelf.waiting ? null : work;
+  const pick = (/** @type {File[]} */ ...files) => shelf.add(files);
+  return [
+    h(
+      "div",
+      { className: "drop" },
+      h("p", {}, "Drop recordings anywhere"),
+      filePicker("Choose files", "audio/*,video/*", pick, { className: shown ? "" : "main" }, true),
+    ),
+    !shown && hint("WAV, FLAC, MP3, M4A, videos and more are converted on this computer."),
+    shelf.list(shown?.edits ?? null),
+    shown &&
+      h(
+        "div",
+        { key: shown.edits.id, className: "opened" },
+        downloads(shown.edits, shown.take.name),
+        takeControls(shown),
+        keyList(),
+      ),
+  ];
+}
+
+/** @param {() => void} onDrop */
+function startDropping(onDrop) {
   /** @param {boolean} isOver */
   const mark = (isOver) => document.body.classList.toggle("dropping", isOver);
   addEventListener("dragover", (event) => {
@@ -79,7 +99,18 @@ export function startDropping() {
   addEventListener("drop", (event) => {
     event.preventDefault();
     mark(false);
-    const file = event.dataTransfer?.files[0];
-    if (file) convert(file);
+    const files = [...(event.dataTransfer?.files ?? [])];
+    if (files.length) onDrop();
+    shelf.add(files);
   });
+}
+
+/** @param {() => void} onDrop */
+export function startFiles(onDrop) {
+  startDropping(onDrop);
+  startKeys(() => (byId("work").hidden || shelf.waiting ? null : work));
+  addEventListener("focus", () => shelf.look());
+  const id = sessionStorage.getItem("take") ?? new URLSearchParams(location.search).get("take");
+  if (id) shelf.open(encodeURIComponent(id), undefined, true);
+  else shelf.look();
 }

@@ -1,47 +1,72 @@
-// Plays a dropped recording, its notes, or both. The recording is the clock even when it is muted.
+// Plays a take, its notes, or both. The recording is the clock even when it is muted.
 
-/** @import { Note } from "./protocol.js" */
+import { redraw } from "./view.js";
+
+/** @import { Note, Pair } from "./protocol.js" */
 
 const AHEAD_S = 0.3;
-const TICK_MS = 60;
+const TICK_MS = 15; // a loop overshoots its end by no more
 const FADE_S = 0.012;
+const AUDITION_S = 0.25;
+
+export const HEARD = {
+  Recording: { recording: true, notes: false },
+  Notes: { recording: false, notes: true },
+  Both: { recording: true, notes: true },
+};
 
 export class Listening {
   audio = new Audio();
+  heard = HEARD.Both;
+  /** @type {Pair<number> | null} */
+  loop = null;
   /** @type {Note[]} */
   #notes = [];
-  #hearsNotes = true;
+  #transpose = 0;
   /** @type {Set<GainNode>} */
   #voices = new Set();
   /** @type {AudioContext | undefined} */
   #context;
   /** @type {number | null} */
   #scheduledTo = null;
-  #timer = setInterval(() => this.#schedule(), TICK_MS);
+  #timer = setInterval(() => this.#tick(), TICK_MS);
 
   /** @param {string} address */
   constructor(address) {
     this.audio.src = address;
-    for (const event of ["pause", "seeking", "waiting"])
+    for (const event of ["pause", "seeking", "waiting", "ratechange"])
       this.audio.addEventListener(event, () => this.#silence());
+    this.audio.addEventListener("ended", () => this.loop && this.toggle());
   }
 
   toggle() {
     this.#context ??= new AudioContext();
-    if (this.audio.paused) this.audio.play().catch(() => {});
-    else this.audio.pause();
+    const { audio, loop } = this;
+    if (!audio.paused) return audio.pause();
+    if (loop && (audio.ended || audio.currentTime < loop[0])) audio.currentTime = loop[0];
+    audio.play().catch(() => {});
   }
 
-  /** @param {{ recording: boolean, notes: boolean }} heard */
-  hear({ recording, notes }) {
-    [this.audio.muted, this.#hearsNotes] = [!recording, notes];
+  /** @param {typeof HEARD.Both} heard */
+  hear(heard) {
+    [this.audio.muted, this.heard] = [!heard.recording, heard];
     this.#silence();
+    redraw();
   }
 
-  /** @param {Note[]} notes */
-  set notes(notes) {
-    this.#notes = notes;
+  /** @param {Note[]} notes @param {number} transpose */
+  setNotes(notes, transpose) {
+    [this.#notes, this.#transpose] = [notes, transpose];
+    if (!this.audio.paused) this.#silence();
+  }
+
+  /** Sounds one note briefly, so that it can be corrected by ear. @param {Note} note */
+  audition(note) {
+    if (!this.audio.paused || !this.heard.notes) return;
+    this.#context ??= new AudioContext();
+    const now = this.#context.currentTime;
     this.#silence();
+    this.#sound(this.#context, { ...note, start: 0, end: AUDITION_S, bends: [] }, (at) => now + at);
   }
 
   close() {
@@ -60,20 +85,27 @@ export class Listening {
     this.#scheduledTo = null;
   }
 
-  #schedule() {
-    if (this.audio.paused || this.audio.seeking || !this.#hearsNotes || !this.#context) return;
-    const now = this.audio.currentTime;
-    const [from, to] = [this.#scheduledTo, now + AHEAD_S];
-    const lead = this.#context.currentTime - now;
+  #tick() {
+    const { audio, loop } = this;
+    if (audio.paused || audio.seeking) return;
+    if (loop && audio.currentTime >= loop[1]) audio.currentTime = loop[0];
+    else if (this.heard.notes && this.#context) this.#schedule(this.#context);
+  }
+
+  /** @param {AudioContext} context */
+  #schedule(context) {
+    const { currentTime: now, playbackRate: speed } = this.audio;
+    const [from, to] = [this.#scheduledTo, Math.min(now + AHEAD_S, this.loop?.[1] ?? Infinity)];
+    const begun = context.currentTime;
     for (const note of this.#notes)
       if (note.start < to && (from === null ? note.end > now : note.start >= from))
-        this.#sound(this.#context, note, (at) => lead + Math.max(at, now));
+        this.#sound(context, note, (at) => begun + Math.max(0, at - now) / speed);
     this.#scheduledTo = to;
   }
 
   /** @param {AudioContext} context @param {Note} note @param {(at: number) => number} clock */
   #sound(context, { key, start, end, velocity, bends }, clock) {
-    const frequency = 440 * 2 ** ((key - 69) / 12);
+    const frequency = 440 * 2 ** ((key + this.#transpose - 69) / 12);
     const level = 0.02 + velocity / 1200;
     const wave = new OscillatorNode(context, { type: "sawtooth", frequency });
     const tone = new BiquadFilterNode(context, { frequency: 700 + 3 * frequency });

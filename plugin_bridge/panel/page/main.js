@@ -5,7 +5,7 @@ import { devicesTab, findDevices } from "./devices.js";
 import { showDialog } from "./dialogs.js";
 import { byId, guardDoubleClicks, setText } from "./dom.js";
 import { engine } from "./engine.js";
-import { fileTab, showWork, startDropping } from "./file.js";
+import { fileTab, showWork, startFiles } from "./file.js";
 import { instrumentBar } from "./instruments.js";
 import { showLearning } from "./learn.js";
 import { looperGroup } from "./looper.js";
@@ -16,7 +16,7 @@ import { setListGroups } from "./set_list.js";
 import { showSongView } from "./song_view.js";
 import { showStage, startStage } from "./stage.js";
 import { showStrum, strumGroup } from "./strum.js";
-import { shownTab, TABS, tabButtons } from "./tabs.js";
+import { openTab, shownTab, TABS, tabButtons } from "./tabs.js";
 import { showTeaching } from "./teach.js";
 import { onRedraw, render } from "./view.js";
 
@@ -58,12 +58,12 @@ onRedraw(() => {
   showStage(state);
   showStrum(state);
   showSongView(state);
-  showWork();
+  byId("stage").hidden = showWork(shownTab() === "file");
   showTabs(state);
   showDialog(state, isGone);
 });
 
 guardDoubleClicks();
-startDropping();
+startFiles(() => openTab("file"));
 startStage();
 engine.connect();

@@ -1,3 +1,4 @@
+import { USUAL_TUNINGS } from "./tunings.js";
 // The Play tab: all that is not the rack or a device.
 
 import { declaredIn, settingField } from "./declared.js";
@@ -17,18 +18,7 @@ const FIRST_GROUPS = ["Tracking", "MIDI", "Velocity", "Instrument", "Plucking po
 const ELSEWHERE = ["Rack", "Looper"];
 const OTHER = "";
 /** @type {[string, string][]} */
-const TUNINGS = [
-  ["E2 A2 D3 G3 B3 E4", "Guitar"],
-  ["D2 A2 D3 G3 B3 E4", "Guitar, drop D"],
-  ["D#2 G#2 C#3 F#3 A#3 D#4", "Guitar, E flat"],
-  ["D2 A2 D3 G3 A3 D4", "Guitar, DADGAD"],
-  ["D2 G2 D3 G3 B3 D4", "Guitar, open G"],
-  ["B1 E2 A2 D3 G3 B3 E4", "Seven strings"],
-  ["E1 A1 D2 G2", "Bass"],
-  ["D1 A1 D2 G2", "Bass, drop D"],
-  ["B0 E1 A1 D2 G2", "Five-string bass"],
-  [OTHER, "Other"],
-];
+const TUNINGS = [...USUAL_TUNINGS, [OTHER, "Other"]];
 /** @type {string | null} The tuning that was in use when Other was chosen, until one is typed. */
 let leftForOther = null;
 

@@ -4,17 +4,26 @@ import { box, cleared, colour, isBlack, label, line, tintOf } from "./paint.js";
 import { nameOf } from "./words.js";
 
 /** @import { Pen } from "./paint.js" */
-/** @import { Beat, Frame, Note, Pair } from "./protocol.js" */
+/** @import { Frame, Pair } from "./protocol.js" */
 
-/** @typedef {Omit<Note, "end"> & { end: number | null }} RollNote It has no end while it sounds. */
+/**
+ * @typedef {object} RollNote
+ * @property {number} key
+ * @property {number} start
+ * @property {number | null} end It has none while it sounds.
+ * @property {number} velocity
+ * @property {Pair<number>[]} bends
+ * @property {number} [hue]
+ */
 /** @typedef {(value: number) => number} Axis From seconds or keys to pixels. */
+/** @typedef {{ pen: Pen, x: Axis, y: Axis, height: number, rowHeight: number }} Axes */
+/** @typedef {(axes: Axes, times: Pair<number>) => void} Layer */
 /** @typedef {{ keys: Pair<number>, name: string }} Band The keys that a split sends. */
 
 export const KEYS_WIDTH = 46;
 const FEWEST_ROWS = 24;
 const MARGIN_ROWS = 4;
 export const SHOWN_S = 7;
-const MARKS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600];
 
 /** @param {RollNote[]} notes @param {Pair<number>} range @returns {Pair<number>} */
 export function rowsFor(notes, [low, high]) {
@@ -33,7 +42,8 @@ export function rowsFor(notes, [low, high]) {
 function drawNote(pen, note, x, y, rowHeight, now) {
   const [left, right] = [x(note.start), x(note.end ?? now)];
   const thickness = Math.max(6, rowHeight - 1);
-  const fill = note.end === null ? colour.text : `hsl(174 62% ${30 + note.velocity / 4}%)`;
+  const fill =
+    note.end === null ? colour.text : `hsl(${note.hue ?? 174} 62% ${30 + note.velocity / 4}%)`;
   box(pen, fill, left, y(note.key) - thickness / 2, Math.max(3, right - left - 1), thickness, 3);
   if (note.bends.length) {
     const points = note.bends.map(([at, bend]) => [x(at), y(note.key + bend)]);
@@ -43,33 +53,6 @@ function drawNote(pen, note, x, y, rowHeight, now) {
       [right, points[points.length - 1][1]],
     ]);
   }
-}
-
-/**
- * Each goes on the first line that has room for it.
- * @param {Pen} pen @param {RollNote[]} notes @param {Axis} x
- */
-function drawChordNames(pen, notes, x) {
-  const freeFrom = [0, 0, 0];
-  let named = "";
-  for (const { chord, start } of notes) {
-    const row = freeFrom.findIndex((edge) => edge <= x(start));
-    if (!chord || chord === named || row < 0) continue;
-    label(pen, chord, x(start), 16 + 20 * row, { fill: colour.text, size: 17, align: "left" });
-    [named, freeFrom[row]] = [chord, x(start) + pen.measureText(chord).width + 8];
-  }
-}
-
-/** @param {Pen} pen @param {Beat} beat @param {Pair<number>} times @param {Axis} x @param {number} height */
-function drawBeats(pen, { bpm, first_s: first }, [from, to], x, height) {
-  const length = 60 / bpm;
-  const every = 4 ** Math.max(0, Math.ceil(Math.log(14 / (x(length) - x(0))) / Math.log(4)));
-  for (
-    let n = Math.ceil((from - first) / length / every) * every;
-    first + n * length < to;
-    n += every
-  )
-    box(pen, n % (4 * every) ? colour.raised : colour.line, x(first + n * length), 0, 1, height);
 }
 
 /** @param {Pen} pen @param {Band[]} bands @param {Axis} y @param {number} width @param {number} height */
@@ -83,17 +66,24 @@ function drawBands(pen, bands, y, width, height) {
   }
 }
 
+/** @param {Axes} axes @param {Pair<number>} times */
+function drawSeconds({ pen, x, height }, [from, to]) {
+  for (let second = Math.ceil(from); second < to; second++)
+    box(pen, colour.raised, x(second), 0, 1, height);
+}
+
 /**
+ * `behind` and `over` draw more, under and on the notes. `shift` transposes the keyboard.
  * @param {HTMLCanvasElement} canvas @param {RollNote[]} notes
  * @param {Pair<number>} times @param {Pair<number>} rows
- * @param {{ now?: number, hasTimes?: boolean, beat?: Beat | null, bands?: Band[] }} extras
+ * @param {{ now?: number, bands?: Band[], shift?: number, behind?: Layer, over?: Layer }} extras
  */
 export function drawRoll(
   canvas,
   notes,
   [from, to],
   [low, high],
-  { now = to, hasTimes = false, beat = null, bands = [] } = {},
+  { now = to, bands = [], shift = 0, behind = drawSeconds, over } = {},
 ) {
   const { pen, width, height } = cleared(canvas);
   const rowHeight = height / (high - low + 1);
@@ -102,26 +92,21 @@ export function drawRoll(
   /** @type {Axis} */
   const y = (key) => height - (key - low + 0.5) * rowHeight;
   const keys = Array.from({ length: 128 }, (_, key) => key).filter(
-    (key) => key > low - 2 && key < high + 2,
+    (key) => key - shift > low - 2 && key - shift < high + 2,
   );
   for (const key of keys.filter(isBlack))
-    box(pen, "#00000038", 0, y(key) - rowHeight / 2, width, rowHeight);
-  const every = MARKS_S.find((step) => x(step) - x(0) >= 60 && (hasTimes || step >= 1)) ?? 600;
-  for (let n = Math.ceil(from / every); n * every < to; n++) {
-    if (!beat) box(pen, colour.raised, x(n * every), 0, 1, height);
-    const text = `${Number((n * every).toFixed(1))} s`;
-    if (hasTimes) label(pen, text, x(n * every) + 5, height - 12, { align: "left" });
-  }
-  if (beat) drawBeats(pen, beat, [from, to], x, height);
+    box(pen, "#00000038", 0, y(key - shift) - rowHeight / 2, width, rowHeight);
+  behind({ pen, x, y, height, rowHeight }, [from, to]);
   drawBands(pen, bands, y, width, height);
   for (const note of notes) drawNote(pen, note, x, y, rowHeight, now);
-  drawChordNames(pen, notes, x);
+  over?.({ pen, x, y, height, rowHeight }, [from, to]);
   box(pen, colour.raised, 0, 0, KEYS_WIDTH, height);
   const sounding = new Set(notes.filter((note) => note.end === null).map((note) => note.key));
   for (const key of keys) {
     const fill = sounding.has(key) ? colour.accent : isBlack(key) ? colour.back : "#566379";
-    box(pen, fill, KEYS_WIDTH - 12, y(key) - rowHeight / 2, 12, Math.max(1, rowHeight - 1));
-    const nameY = Math.max(12, Math.min(height - 14, y(key)));
+    const middle = y(key - shift);
+    box(pen, fill, KEYS_WIDTH - 12, middle - rowHeight / 2, 12, Math.max(1, rowHeight - 1));
+    const nameY = Math.max(12, Math.min(height - 14, middle));
     if (key % 12 === 0) label(pen, nameOf(key), 19, nameY, { size: 15 });
   }
 }

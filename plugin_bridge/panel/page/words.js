@@ -44,3 +44,6 @@ export function noteIn(text) {
   const shift = sign ? ("#♯".includes(sign) ? 1 : -1) : 0;
   return NAMES.indexOf(letter.toUpperCase()) + shift + 12 * (Number(octave) + 1);
 }
+
+/** @param {string} note Such as "Eb". */
+export const withSigns = (note) => note.replaceAll("#", "♯").replaceAll("b", "♭");

@@ -1,62 +1,54 @@
-// A dropped recording: its picture and its sound on the stage, and its controls in the File tab.
+// The take that is open in the editor. It joins the edits, the picture and the sound.
 
-import { button, hint, row, setText } from "./dom.js";
-import { Edits } from "./edits.js";
+import { ChartView } from "./chart_view.js";
+import { Correcting } from "./correcting.js";
+import { setText } from "./dom.js";
+import { startGestures } from "./gestures.js";
+import { clockText } from "./lanes.js";
 import { Listening } from "./listening.js";
 import { notify } from "./notices.js";
+import { TakeEdits } from "./take_edits.js";
 import { Tracks } from "./tracks.js";
-import { create, h, redraw } from "./view.js";
-import { counted } from "./words.js";
+import { create, redraw } from "./view.js";
 
-/** @import { Arranged, Refusal, Take } from "./protocol.js" */
+/** @import { Arranged, Note, Pair, Take, TakeKind } from "./protocol.js" */
 
-const HEARD = {
-  Recording: { recording: true, notes: false },
-  Notes: { recording: false, notes: true },
-  Both: { recording: true, notes: true },
-};
-const REST_MS = 70; // between requests, which keeps a dragged slider within the engine's limit
-const SLOW_MS = 700; // the first search for a beat compiles
-
-/** @param {number} at */
-const clockText = (at) => `${Math.floor(at / 60)}:${(at % 60).toFixed(1).padStart(4, "0")}`;
+const LOOP_MARGIN_S = 0.03;
 
 export class Work {
-  #clock = create("output", { className: "clock", "aria-live": "off", "aria-label": "Time" });
-  #summary = "";
-  #heard = HEARD.Both;
-  #isAsking = false;
-  #isSlow = false;
-  #asked = "";
-  #name;
-  #take;
-  #tracks;
-  #edits;
+  clock = create("output", { className: "clock", "aria-live": "off", "aria-label": "Time" });
+  showsChart = false;
+  movesOneBarLine = false;
 
-  /** @param {string} name @param {Take} take */
-  constructor(name, take) {
-    this.#name = name;
-    this.#take = take;
-    this.listening = new Listening(`takes/${take.take}/audio`);
+  /**
+   * @param {string} id @param {Take} take @param {Arranged} arranged
+   * @param {(kind?: TakeKind) => unknown} reopen
+   */
+  constructor(id, take, arranged, reopen) {
+    this.take = take;
+    this.edits = new TakeEdits(id, take, arranged, () => this.#show(), reopen);
+    this.correcting = new Correcting(this.edits, take.is_poly, (note) => this.#point(note));
+    this.tracks = new Tracks(take, this.edits, this.correcting);
+    this.chart = new ChartView(this.edits);
+    this.listening = new Listening(`takes/${id}/audio?revision=${take.revision}`);
+    /** @param {TakeKind} kind */
+    this.hearAs = async (kind) => (await this.edits.isKept()) && reopen(kind);
     const { audio } = this.listening;
-    this.#tracks = new Tracks(take, (at) => {
-      audio.currentTime = at;
-    });
-    this.#edits = new Edits(take.range, () => {
-      this.#ask();
-      redraw();
-    });
-    for (const event of ["play", "pause"]) audio.addEventListener(event, redraw);
+    for (const event of ["play", "pause", "ratechange"]) audio.addEventListener(event, redraw);
     audio.onplay = () => this.#run();
     audio.onpause = audio.onseeked = () => this.#follow();
+    startGestures(this);
     this.#follow();
-    this.#show(take);
+    this.#show();
+  }
+
+  get cursor() {
+    return this.listening.audio.currentTime;
   }
 
   #follow() {
-    const { currentTime, paused } = this.listening.audio;
-    setText(this.#clock, clockText(currentTime));
-    this.#tracks.moveCursor(currentTime, !paused);
+    setText(this.clock, clockText(this.cursor));
+    this.tracks.moveCursor(this.cursor, !this.listening.audio.paused);
   }
 
   #run() {
@@ -64,102 +56,79 @@ export class Work {
     if (!this.listening.audio.paused) requestAnimationFrame(() => this.#run());
   }
 
-  /** @param {typeof HEARD.Both} heard */
-  #hear(heard) {
-    this.#heard = heard;
-    this.listening.hear(heard);
+  #show() {
+    this.tracks.show();
+    this.listening.setNotes(this.edits.arranged.notes, this.edits.settings.transpose);
     redraw();
   }
 
-  stage() {
-    const { listening } = this;
-    /** @param {string} text @param {string} title @param {number} factor */
-    const zoom = (text, title, factor) =>
-      button(text, () => this.#tracks.zoom(factor), { "aria-label": title, title });
-    return [
-      row(
-        h("h3", { title: this.#name }, this.#name),
-        button(listening.audio.paused ? "Play" : "Pause", () => listening.toggle(), {
-          id: "listen",
-          className: "main",
-        }),
-        this.#clock,
-        Object.entries(HEARD).map(([text, heard]) =>
-          button(text, () => this.#hear(heard), { "aria-pressed": heard === this.#heard }),
-        ),
-        zoom("−", "Zoom out", 0.5),
-        zoom("+", "Zoom in", 2),
-      ),
-      this.#tracks.element,
-      this.#tracks.scroller,
-      h("p", { role: "status" }, this.#isSlow ? "Working…" : this.#summary),
-    ];
-  }
-
-  /** @param {string[]} scales */
-  controls(scales) {
-    const download = `${this.#name.replace(/\.[^.]*$/, "").replaceAll(":", "-")}.mid`;
-    const { href } = new URL(
-      `takes/${this.#take.take}/midi?${this.#edits.query}`,
-      document.baseURI,
-    );
-    return [
-      this.#edits.controls(scales),
-      button("Download MIDI", () => create("a", { href, download }).click(), {
-        className: "main",
-        draggable: true,
-        ondragstart: ({ dataTransfer }) =>
-          dataTransfer?.setData("DownloadURL", `audio/midi:${download}:${href}`),
-      }),
-      hint("In Chrome and Edge, that button can be dragged to a folder."),
-    ];
-  }
-
-  /** @param {Arranged} arranged */
-  #show({ notes, beat, remarks }) {
-    const { seconds, found } = this.#take;
-    const advice = notes.length ? [] : ["Check the tuning, the input gain and the controls."];
-    const count = `${counted(notes.length, "note")} in ${seconds.toFixed(1)} s.`;
-    this.#summary = [count, ...found, ...remarks, ...advice].join(" ");
-    this.#tracks.show({ notes, beat: this.#edits.hasBeat ? beat : null });
-    this.#edits.takeBeat(beat);
-    this.listening.notes = notes;
-  }
-
-  /** @param {boolean} isSlow */
-  #setSlow(isSlow) {
-    this.#isSlow = isSlow;
+  /** @param {Note} [note] */
+  #point(note) {
+    if (note) this.tracks.reveal(note);
+    if (note) this.listening.audition(note);
+    this.tracks.draw();
     redraw();
   }
 
-  async #fetchNotes() {
-    const patience = setTimeout(() => this.#setSlow(true), SLOW_MS);
-    try {
-      const response = await fetch(`takes/${this.#take.take}/notes?${this.#asked}`);
-      /** @type {Arranged | Refusal} */
-      const answer = await response.json();
-      if ("error" in answer) notify(answer.error, true);
-      else this.#show(answer);
-    } finally {
-      clearTimeout(patience);
-      this.#setSlow(false);
-    }
+  /** @param {number} at */
+  seek(at) {
+    this.listening.audio.currentTime = Math.max(0, at);
+    this.tracks.moveCursor(Math.max(0, at), true);
   }
 
-  // One request at a time, and then another if a control has moved since.
-  async #ask() {
-    if (this.#isAsking) return;
-    this.#isAsking = true;
-    try {
-      while (this.#asked !== this.#edits.query) {
-        this.#asked = this.#edits.query;
-        await this.#fetchNotes();
-        await new Promise((resume) => setTimeout(resume, REST_MS));
-      }
-    } catch {
-      this.#asked = "";
-      notify("The notes could not be fetched. Is the engine still running?", true);
-    }
-    this.#isAsking = false;
+  /** @param {boolean} isOn */
+  showChart(isOn) {
+    this.showsChart = isOn;
+    redraw();
+  }
+
+  /** @param {Pair<number> | null} loop */
+  setLoop(loop) {
+    this.listening.loop = this.tracks.loop = loop;
+    this.tracks.draw();
+    redraw();
+  }
+
+  /** The selected notes, or else the bar at the cursor, or else all. @returns {Pair<number>} */
+  #passage() {
+    const [{ selected }, { beat }] = [this.correcting, this.edits.arranged];
+    const end = selected.reduce((last, note) => Math.max(last, note.end), 0);
+    if (selected.length) return [selected[0].start - LOOP_MARGIN_S, end + LOOP_MARGIN_S];
+    const lines = beat?.times_s.filter((_, n) => n % beat.beats === 0) ?? [];
+    const next = lines.findIndex((at) => at > this.cursor + LOOP_MARGIN_S);
+    return next > 0 ? [lines[next - 1], lines[next]] : [0, this.take.seconds];
+  }
+
+  toggleLoop() {
+    if (this.listening.loop) return this.setLoop(null);
+    const [from, to] = this.#passage();
+    this.setLoop([Math.max(0, from), Math.min(this.take.seconds, to)]);
+    this.seek(from);
+  }
+
+  add() {
+    this.correcting.add(this.cursor, this.correcting.selected[0]?.key ?? this.tracks.middleKey);
+  }
+
+  /** @param {number} at */
+  split(at) {
+    if (this.correcting.selected.length && !this.correcting.split(at))
+      notify("That is too short to split. Make it longer first.", true);
+  }
+
+  join() {
+    if (this.correcting.selected.length && !this.correcting.join())
+      notify("No note follows that one. Select the notes to join.", true);
+  }
+
+  /** @param {number | null} string */
+  putOn(string) {
+    if (this.correcting.selected.length && !this.correcting.putOn(string))
+      notify(`That cannot be played on string ${string}. String 1 is the highest.`, true);
+  }
+
+  close() {
+    this.listening.close();
+    this.edits.close();
   }
 }
