@@ -59,7 +59,7 @@ def _signs(note: Element) -> _Signs:
 
 def _simplify_tab(score: Element) -> dict[str, _Signs]:
     """Verovio draws few signs in tab, and slurs across the staff. Gives the signs, by note ID."""
-    signs = {}
+    signs: dict[str, _Signs] = {}
     for measure in score.iter("measure"):
         for note in measure.findall("note[staff='2']"):
             note.set("id", f"tab-{len(signs)}")

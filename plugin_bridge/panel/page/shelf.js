@@ -164,7 +164,10 @@ export class Shelf {
       "div",
       { key: id },
       row(
-        button(name, () => this.open(id), { className: "take", "aria-pressed": isShown }),
+        button(name, () => isShown || this.open(id), {
+          className: "take",
+          "aria-pressed": isShown,
+        }),
         singleButton("Remove", () => this.#remove(take), {
           className: "small",
           "aria-label": `Remove ${name}`,

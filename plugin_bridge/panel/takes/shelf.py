@@ -151,8 +151,12 @@ def add(recording: Path, name: str, preset: Preset, keeps_tuning: bool) -> str:
 
 
 def remove(take: str) -> None:
-    with _alone(), suppress(FileNotFoundError):
-        shutil.rmtree(_folder_of(take))
+    """Windows keeps a recording that is still being read, so a later removal clears that."""
+    with _alone():
+        file_of(take).unlink(missing_ok=True)
+        for left in folder().iterdir():
+            if _ID.fullmatch(left.name) and not file_of(left.name).exists():
+                shutil.rmtree(left, ignore_errors=True)
 
 
 def is_edited(take: str) -> bool:
