@@ -72,6 +72,7 @@ class _Hearing:
         self._own, self._settings, self._tape = blank(PluckEstimator), blank(PluckSettings), tape
         estimator.configure(self._own)
         estimator.choose(self._settings, preset)
+        self._settings.window_hops += 1  # which live playing gives up, to answer in time
         periods = RATE / np.array([hertz_of(note) for note in notes["note"].tolist()])
         hops = np.array([estimator.window_hops(self._settings, each) for each in periods], int)
         spans_s = hops / HOP_RATE
