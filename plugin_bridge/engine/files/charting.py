@@ -18,14 +18,15 @@ from plugin_bridge.engine.files.second_pass.arranging import Arrangement, beat_o
 from plugin_bridge.engine.files.second_pass.edits import Edits
 from plugin_bridge.engine.files.second_pass.listening import Take
 from plugin_bridge.engine.files.second_pass.performer import Performer
+from plugin_bridge.engine.files.second_pass.placings import STRUM_S
 from plugin_bridge.engine.tuning_fit import Fit
 from plugin_bridge.midi.programs import usual_program
 from plugin_bridge.music.beat import Beat
 from plugin_bridge.music.spelling import Signature
 from plugin_bridge.rhythm.progression import Change
 
-STRETCH_S, DEAD_S, STRUM_S = 60, 0.05, 0.06
-PASSED_S = 0.12  # a slide stays no longer on a fret that it only passes
+STRETCH_S, DEAD_S = 60, 0.05
+PASSED_S = 0.12  # the most that a slide spends on a fret that it only passes
 WIDEST_HAMMER = 4  # in frets. A slur from one fret to a farther one is a slide
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 

@@ -4,6 +4,8 @@ import { h } from "./view.js";
 
 /** @import { Children, Properties } from "./view.js" */
 
+export const IS_APPLE = /Mac|iP/.test(navigator.platform);
+
 /** @param {string} id */
 export function byId(id) {
   const element = document.getElementById(id);

@@ -1,7 +1,7 @@
 // Undo and Redo, by button and by key.
 
 import { isDialogOpen } from "./dialogs.js";
-import { iconButton } from "./dom.js";
+import { IS_APPLE, iconButton } from "./dom.js";
 import { engine } from "./engine.js";
 import { notify } from "./notices.js";
 import { isInHand } from "./view.js";
@@ -10,7 +10,6 @@ import { capitalised } from "./words.js";
 /** @import { State } from "./protocol.js" */
 
 const WAYS = /** @type {const} */ (["undo", "redo"]);
-const IS_APPLE = /Mac|iP/.test(navigator.platform);
 const KEYS = IS_APPLE ? { undo: "⌘Z", redo: "⇧⌘Z" } : { undo: "Ctrl+Z", redo: "Ctrl+Y" };
 
 /**

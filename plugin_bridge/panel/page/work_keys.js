@@ -1,10 +1,10 @@
 // The editor's keys. They work wherever the focus is, but for those that its control needs.
 
 import { isDialogOpen } from "./dialogs.js";
+import { IS_APPLE } from "./dom.js";
 
 /** @import { Work } from "./work.js" */
 
-const IS_APPLE = /Mac|iP/.test(navigator.platform);
 const [CTRL, ALT] = IS_APPLE ? ["⌘", "Option"] : ["Ctrl", "Alt"];
 
 /** @type {[string, string][]} */

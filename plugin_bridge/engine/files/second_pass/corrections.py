@@ -45,11 +45,11 @@ class Corrected(NamedTuple):
     fixes: Fixes
 
 
-def nearest_within(known: Doubles, wanted: Doubles, most: float) -> Ints:
+def nearest_within(known: Doubles, wanted: Doubles, most: float = np.inf) -> Ints:
     """For each that is wanted, the number of the nearest known, or -1 if none is near enough."""
     if not len(known):
         return np.full(len(wanted), -1)
-    order = np.argsort(known)
+    order = np.argsort(known, kind="stable")
     found = order[np.searchsorted((known[order][1:] + known[order][:-1]) / 2, wanted)]
     return np.where(np.abs(known[found] - wanted) < most, found, -1)
 
@@ -68,9 +68,7 @@ def _originals(
     was_heard = np.array([not correction.is_added for correction in corrections])
     ends_s, own["lost_s"], own["peak_db"] = own["end_s"].copy(), own["end_s"], USUAL_PEAK_DB
     if len(likely):
-        own["peak_db"] = likely["peak_db"][
-            nearest_within(likely["start_s"], own["start_s"], np.inf)
-        ]
+        own["peak_db"] = likely["peak_db"][nearest_within(likely["start_s"], own["start_s"])]
     found = nearest_within(_places(candidates), _places(own), TOGETHER_S)
     is_found = was_heard & (found >= 0)
     own[is_found], own["end_s"] = candidates[found[is_found]], ends_s

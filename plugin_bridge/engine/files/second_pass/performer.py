@@ -74,7 +74,6 @@ class Performer:
 
     @cached_property
     def placings(self) -> Placings:
-        """The search for them is slow, and a picture of the notes does without."""
         return placings_of(self._take, self._arrangement, self.neck, self._strings)
 
     @property

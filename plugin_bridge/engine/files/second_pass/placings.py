@@ -9,6 +9,7 @@ from plugin_bridge.chart.fingering.search import choose_strings
 from plugin_bridge.chart.neck import Neck
 from plugin_bridge.dsp.records import Doubles, Ints
 from plugin_bridge.engine.files.second_pass.arranging import Arrangement
+from plugin_bridge.engine.files.second_pass.corrections import nearest_within
 from plugin_bridge.engine.files.second_pass.listening import Take
 from plugin_bridge.hindsight.plucks import Plucks, are_alone
 from plugin_bridge.hindsight.proposals import Notes
@@ -27,16 +28,11 @@ PLACING = np.dtype(
 )
 
 
-def _nearest(known: Doubles, wanted: Doubles) -> Ints:
-    """`known` is in order, and not empty."""
-    return np.searchsorted((known[1:] + known[:-1]) / 2, wanted)
-
-
 def _hand_mm(plucks: Plucks, times_s: Doubles, needed: float) -> Doubles:
     """An unsure pluck was where the nearest sure one was. A hand that never moved has one place."""
     sure = plucks[plucks["is_following"] & (plucks["sureness"] >= max(needed, 1e-9))]
     if len(sure):
-        return np.asarray(sure["mm"][_nearest(sure["start_s"], times_s)])
+        return np.asarray(sure["mm"][nearest_within(sure["start_s"], times_s)])
     seen = np.sort(plucks["mm"][plucks["sureness"] > 0])
     return np.full(len(times_s), seen[len(seen) // 2] if len(seen) else np.nan)
 
@@ -63,10 +59,19 @@ def _by_sound(plucks: Plucks, heard: Notes, strings: int) -> Doubles:
     """Each string's cost for each note, from the highest. It is 0 where nothing was measured."""
     if not len(plucks):
         return np.zeros((len(heard), strings))
-    own = plucks[_nearest(plucks["start_s"], heard["start_s"])]
+    own = plucks[nearest_within(plucks["start_s"], heard["start_s"])]
     is_measured = (own["note"] == heard["note"]) & (own["start_s"] == heard["start_s"])
     costs = np.minimum(UNLIKELY, own["string_costs"][:, strings - 1 :: -1])
     return np.asarray(costs * is_measured[:, None])
+
+
+def _searched(take: Take, heard: Notes, pitches: Ints, neck: Neck) -> Ints:
+    # The preset may have a spare string under those of the neck.
+    sound = _by_sound(take.plucks, heard, len(take.preset.instrument.tuning))
+    sound = np.pad(sound, ((0, 0), (0, len(neck.tuning))))[:, : len(neck.tuning)]
+    written = heard.copy()
+    written["note"] = pitches
+    return choose_strings(written, neck, SOUND_WORTH * sound)
 
 
 def placings_of(
@@ -75,13 +80,8 @@ def placings_of(
     """One for each of the arrangement's notes. `strings` spares the search for them."""
     order = np.argsort(arrangement.heard["start_s"], kind="stable")
     heard, found = arrangement.heard[order], np.zeros(len(order), PLACING)
-    # The preset may have a spare string under those of the neck.
-    sound = _by_sound(take.plucks, heard, len(take.preset.instrument.tuning))
-    sound = np.pad(sound, ((0, 0), (0, len(neck.tuning))))[:, : len(neck.tuning)]
     found["mm"] = _places_mm(take, heard)
-    heard["note"] = arrangement.notes["note"][order]
-    found["string"] = (
-        choose_strings(heard, neck, SOUND_WORTH * sound) if strings is None else strings[order]
-    )
-    found["fret"] = heard["note"] - np.take(neck.tuning, found["string"] - 1) - neck.capo
+    pitches = arrangement.notes["note"][order]
+    found["string"] = _searched(take, heard, pitches, neck) if strings is None else strings[order]
+    found["fret"] = pitches - np.take(neck.tuning, found["string"] - 1) - neck.capo
     return found[np.argsort(order)]
